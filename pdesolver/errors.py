@@ -1,0 +1,27 @@
+"""What the package raises and warns."""
+
+import os
+import sys
+import warnings
+
+
+class InputError(ValueError):
+    """Input that cannot be priced. The message names the argument, its value and the remedy."""
+
+
+class AccuracyWarning(UserWarning):
+    """A bounded amount of work did not reach the accuracy asked for. The result says what it did reach."""
+
+
+class UnitWarning(UserWarning):
+    """Input that is legal, but looks as if it were in the wrong unit."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the line of the user's program that called into the package."""
+    package = os.path.dirname(__file__) + os.sep
+    frame, level = sys._getframe(), 1
+    # A dataclass's generated __init__ reports "<string>" as its file.
+    while frame.f_back and (frame.f_code.co_filename.startswith(package) or frame.f_code.co_filename == "<string>"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
