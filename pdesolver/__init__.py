@@ -1,0 +1,49 @@
+"""Short-rate pricing by Crank–Nicolson and trinomial trees, to a stated tolerance. Start with `price`."""
+
+from pdesolver.analysis import cross_check
+from pdesolver.errors import AccuracyWarning, InputError, UnitWarning
+from pdesolver.instruments import BondOption, FixedRateBond, Swap, Swaption, ZeroCouponBond
+from pdesolver.io import read_curve
+from pdesolver.market import Curve
+from pdesolver.models import (
+    CIR,
+    CKLS,
+    Affine,
+    BlackKarasinski,
+    ExponentialVasicek,
+    HullWhite,
+    Piecewise,
+    Shifted,
+    ShortRateModel,
+    Vasicek,
+)
+from pdesolver.pricing import ClosedForm, CrankNicolson, Result, Tree, price
+
+__all__ = [
+    "CIR",
+    "CKLS",
+    "AccuracyWarning",
+    "Affine",
+    "BlackKarasinski",
+    "BondOption",
+    "ClosedForm",
+    "CrankNicolson",
+    "Curve",
+    "ExponentialVasicek",
+    "FixedRateBond",
+    "HullWhite",
+    "InputError",
+    "Piecewise",
+    "Result",
+    "Shifted",
+    "ShortRateModel",
+    "Swap",
+    "Swaption",
+    "Tree",
+    "UnitWarning",
+    "Vasicek",
+    "ZeroCouponBond",
+    "cross_check",
+    "price",
+    "read_curve",
+]

@@ -1,0 +1,92 @@
+"""The shape of a tree, before any discounting."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice import branching
+from lattice.branching import HIGH, LOW, Array, Integers
+
+WHOLE = (1e30, 1e30)  # a reach that cuts nothing off
+FINEST = 1e-14  # the spacing of a tree with no volatility
+
+
+class Geometry(NamedTuple):
+    steps: Array
+    layers: Integers
+    squared: bool
+
+    @property
+    def sizes(self) -> Integers:
+        return self.layers[:, HIGH] - self.layers[:, LOW] + 1
+
+    @property
+    def spacings(self) -> Array:
+        return np.append(self.steps[0, branching.SPACING], self.steps[:, branching.NEXT_SPACING])
+
+    def states(self, layer: int) -> Array:
+        spacing = self.steps[layer - 1, branching.NEXT_SPACING] if layer else self.steps[0, branching.SPACING]
+        nodes = np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1) * spacing
+        return np.asarray(nodes**2 if self.squared else nodes)
+
+    def branches(self, layer: int) -> tuple[Integers, Array]:
+        """Each node's children, as indices into the next layer, and their probabilities."""
+        low, high = self.layers[layer, :2]
+        children, chances = branching.tabulate(self.steps, layer, low, high, self.squared)
+        next_low, next_high = self.layers[layer + 1, :2]
+        return np.clip(children, next_low, next_high) - next_low, chances
+
+
+def gaussian(
+    lengths: Array, a: Array, sigma: Array, textbook: bool = False, reach: tuple[float, float] = WHOLE
+) -> Geometry:
+    """A tree for dx = -a x dt + sigma dW from zero, with `a` and `sigma` given for each step.
+
+    The spacing is sqrt(3 variance), at which a step matches the normal law's fourth moment too.
+    """
+    steps = _table(lengths)
+    pull = a * lengths
+    if textbook:
+        decay, variance = 1 - pull, sigma**2 * lengths
+        steps[:, branching.TURN] = np.floor(0.184 / np.maximum(pull, 1e-15)) + 1
+    else:
+        decay, variance = np.exp(-pull), sigma**2 * lengths * _average_decay(2 * pull)
+    steps[:, branching.DECAY], steps[:, branching.NOISE] = decay, variance
+    steps[:, branching.NEXT_SPACING] = np.maximum(np.sqrt(3 * variance), FINEST)
+    return _laid_out(steps, 0.0, False, reach)
+
+
+def square_root(
+    lengths: Array, start: float, a: Array, b: Array, sigma: Array, reach: tuple[float, float] = WHOLE
+) -> Geometry:
+    """A tree for dx = a (b - x) dt + sigma sqrt(x) dW, with nodes uniform in sqrt(x).
+
+    The spacing is the widest at which the node at zero has a branch with no negative probability.
+    """
+    steps = _table(lengths)
+    decay, duration = np.exp(-a * lengths), lengths * _average_decay(a * lengths)
+    steps[:, branching.PUSH], steps[:, branching.DECAY] = a * b * duration, decay
+    steps[:, branching.NOISE] = a * b * (sigma * duration) ** 2 / 2
+    steps[:, branching.GROWTH] = sigma**2 * decay * duration
+    # The floor keeps a quiet spell from multiplying the width, and node numbers within exact arithmetic.
+    steps[:, branching.NEXT_SPACING] = np.maximum(
+        np.maximum(sigma, sigma.max() / 32) * np.sqrt(duration / 2), 1e-7 * np.sqrt(max(start, b.max(), 1e-4))
+    )
+    return _laid_out(steps, start, True, reach)
+
+
+def _table(lengths: Array) -> Array:
+    steps = np.zeros((len(lengths), 8))
+    steps[:, branching.LENGTH], steps[:, branching.TURN] = lengths, 1e15
+    return steps
+
+
+def _laid_out(steps: Array, root: float, squared: bool, reach: tuple[float, float]) -> Geometry:
+    layers = np.zeros((len(steps) + 1, 5), np.int64)
+    branching.lay_out(steps, layers, float(root), squared, float(reach[0]), float(reach[1]))
+    return Geometry(steps, layers, squared)
+
+
+def _average_decay(z: Array) -> Array:
+    safe = np.where(z == 0, 1e-300, z)
+    return np.asarray(-np.expm1(-safe) / safe)

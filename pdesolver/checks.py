@@ -1,0 +1,113 @@
+"""Checks on arguments, shared by everything that a user builds."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdesolver.errors import InputError, UnitWarning, warn
+
+Array = NDArray[np.float64]
+
+
+def number(name: str, value: object) -> float:
+    """Return `value` as a finite float."""
+    if type(value) is not float:
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value.item()
+        if type(value) is not int and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+            raise InputError(f"{name} must be a number, not {value!r}.")
+        value = float(value)
+    if not math.isfinite(value):
+        raise InputError(f"{name} is {value}; give a finite number.")
+    return value
+
+
+def non_negative(name: str, value: object) -> float:
+    result = number(name, value)
+    if result < 0:
+        raise InputError(f"{name} is {result:g}, but cannot be negative; give zero or more.")
+    return result
+
+
+def positive(name: str, value: object) -> float:
+    result = number(name, value)
+    if result <= 0:
+        raise InputError(f"{name} is {result:g}; give a number above zero.")
+    return result
+
+
+def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
+    result = number(name, value)
+    if result != int(result) or not least <= result <= most:
+        limits = f"of {least} or more" if most == math.inf else f"from {least} to {most:,.0f}"
+        raise InputError(f"{name} is {value!r}; give a whole number {limits}.")
+    return int(result)
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    if isinstance(value, str) and value in options:
+        return value
+    nearest = difflib.get_close_matches(str(value).lower(), [option.lower() for option in options], n=1)
+    hint = "".join(f" Did you mean {option!r}?" for option in options if [option.lower()] == nearest)
+    raise InputError(f"{name} is {value!r}; give one of {', '.join(map(repr, options))}.{hint}")
+
+
+def is_list(value: object) -> bool:
+    """Whether `value` is several values in order, such as a list, a range or an array."""
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) and getattr(value, "ndim", 1) > 0
+    )
+
+
+def listed(name: str, values: Any) -> list[Any]:
+    if not is_list(values):
+        raise InputError(f"{name} must be a list, not {values!r}.")
+    return list(values)
+
+
+def number_list(name: str, values: object) -> list[float]:
+    return [
+        value if type(value) is float and math.isfinite(value) else number(f"{name}[{index}]", value)
+        for index, value in enumerate(listed(name, values))
+    ]
+
+
+def instance(name: str, value: object, kind: type | tuple[type, ...], wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not {type(value).__name__} {value!r:.60}.")
+
+
+def function(name: str, value: object, wanted: str) -> None:
+    if not callable(value):
+        raise InputError(f"{name} must be a function {wanted}, not {value!r}.")
+
+
+def decimal(name: str, value: float, limit: float = 1.0) -> float:
+    """Warn if a rate or a volatility is so large that it was probably meant in percent."""
+    if abs(value) >= limit:
+        warn(
+            f"{name} is {value:g}, which means {100 * value:g}%. Rates and volatilities are decimals: "
+            f"for {value:g}% write {value / 100:g}.",
+            UnitWarning,
+        )
+    return value
+
+
+def rate(name: str, value: object) -> float:
+    return decimal(name, number(name, value))
+
+
+def settle_fields(owner: object, **values: object) -> None:
+    """Store checked values on a frozen dataclass, from its `__post_init__`."""
+    owner.__dict__.update(values)

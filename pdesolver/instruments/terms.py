@@ -1,0 +1,54 @@
+"""Checks on the terms that several contracts share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pdesolver import checks
+from pdesolver.errors import InputError
+from pdesolver.market.times import SAME_TIME, Time, gap, spell, to_time
+
+Amounts = float | Sequence[float]
+
+
+def check_order(earlier_name: str, earlier: Time, later_name: str, later: Time, strict: bool = True) -> None:
+    """Raise if two times are the wrong way round. A date beside a number of years is checked again when priced."""
+    length = gap(earlier, later)
+    if length is not None and (length <= SAME_TIME if strict else length < -SAME_TIME):
+        relation = "before" if strict else "no later than"
+        raise InputError(
+            f"{earlier_name} is {spell(earlier)} and {later_name} is {spell(later)}; "
+            f"{earlier_name} must be {relation} {later_name}."
+        )
+
+
+def amounts(name: str, value: Any) -> float | tuple[float, ...]:
+    """One amount above zero, or a list of them with one for each period."""
+    if not checks.is_list(value):
+        return checks.positive(name, value)
+    values = tuple(checks.non_negative(f"{name}[{index}]", item) for index, item in enumerate(value))
+    if not any(values):
+        raise InputError(f"{name} is {list(values)}; give an amount for each period, at least one above zero.")
+    return values
+
+
+def per_period(name: str, value: Amounts, count: int) -> Sequence[float]:
+    if isinstance(value, float | int):
+        return [value] * count
+    if len(value) != count:
+        raise InputError(
+            f"{name} has {len(value)} amounts, but there are {count} periods; give one for each, or one number."
+        )
+    return value
+
+
+def exercise_times(value: Any) -> tuple[Time, ...]:
+    times = tuple(to_time("exercise", time) for time in (value if checks.is_list(value) else [value]))
+    if not times:
+        raise InputError("exercise is empty; give at least one time.")
+    return times
+
+
+def ended(what: str, time: Time) -> InputError:
+    return InputError(
+        f"{what} at {spell(time)}, so nothing is left to price; check the valuation date, or take the trade out."
+    )

@@ -1,0 +1,5 @@
+"""Curves, dates and schedules."""
+
+from pdesolver.market.curve import Curve
+
+__all__ = ["Curve"]

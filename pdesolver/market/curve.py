@@ -1,0 +1,182 @@
+"""The discount curve."""
+
+import datetime
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.market import bootstrap
+from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Svensson
+from pdesolver.market.times import SAME_TIME, Time, check_increasing, to_time, valuation_date, years, years_array
+
+Times = ArrayLike | Time | list[Time] | list[datetime.date]
+AsOf = datetime.date | str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve:
+    """Today's discount factors. Build one with a class method, or with `read_curve`.
+
+    Times are years, or dates counted ACT/365F from `as_of`. Rates are decimals. Past the last
+    point the last forward rate holds.
+
+    Attributes
+    ----------
+    times : tuple of float
+        The curve's points, in years. A flat or a parametric curve has none.
+    as_of : datetime.date or None
+        The valuation date.
+
+    Examples
+    --------
+    >>> curve = Curve.from_zero_rates([1, 5, 10], [0.031, 0.0356, 0.0385])
+    >>> round(curve.discount(10), 6)
+    0.680451
+    """
+
+    _shape: Shape
+    times: tuple[float, ...] = ()
+    as_of: datetime.date | None = None
+    _interpolation: str = "log-linear"
+
+    @classmethod
+    def flat(cls, rate: float, compounding: str = "continuous", *, as_of: AsOf = None) -> "Curve":
+        """One zero rate for every maturity."""
+        rate = checks.rate("rate", rate)
+        if compounding == "simple":
+            return cls(Simple(checks.non_negative("rate, with simple compounding,", rate)), (), valuation_date(as_of))
+        return replace(cls._from_rates([1.0], [rate], compounding, "log-linear", as_of), times=())
+
+    @classmethod
+    def from_zero_rates(
+        cls,
+        times: Times,
+        rates: ArrayLike,
+        compounding: str = "continuous",
+        interpolation: str = "log-linear",
+        *,
+        as_of: AsOf = None,
+    ) -> "Curve":
+        """A curve through zero rates.
+
+        `compounding` is "continuous", "annual", "semiannual", "quarterly" or "simple". `interpolation` is
+        "log-linear" in the discount factor, "linear-zero" or "monotone-cubic".
+        """
+        return cls._from_rates(times, _rates(rates), compounding, interpolation, as_of)
+
+    @classmethod
+    def from_discount_factors(
+        cls, times: Times, factors: ArrayLike, interpolation: str = "log-linear", *, as_of: AsOf = None
+    ) -> "Curve":
+        """A curve through discount factors. A first point at time 0 must be 1."""
+        date = valuation_date(as_of)
+        points, values = _points(times, checks.number_list("factors", factors), "factors", date)
+        if values.min() <= 0:
+            raise InputError(f"factors holds {values.min():g}; give discount factors above zero.")
+        if points[0] <= SAME_TIME and abs(values[0] - 1) > 1e-12:
+            raise InputError(f"factors holds {values[0]:g} at time 0; today's discount factor must be 1.")
+        later = points > SAME_TIME
+        checks.decimal("the zero rate that factors imply", _largest(np.log(values[later]) / -points[later]))
+        return cls._through(points, -np.log(values), interpolation, date)
+
+    @classmethod
+    def from_par_rates(cls, times: Times, rates: ArrayLike, frequency: int = 2, *, as_of: AsOf = None) -> "Curve":
+        """The log-linear curve on which each bond is worth exactly par.
+
+        Coupons roll back from each maturity, so a short period comes first, at simple interest.
+        """
+        date = valuation_date(as_of)
+        points, values = _points(times, _rates(rates), "rates", date)
+        if points[0] <= SAME_TIME:
+            raise InputError("times holds 0, but a par bond needs a maturity; give times above zero.")
+        integrals = bootstrap.par_integrals(points, values, checks.whole("frequency", frequency, 1, 365))
+        return cls._through(points, integrals, "log-linear", date)
+
+    @classmethod
+    def nelson_siegel(cls, beta0: float, beta1: float, beta2: float, tau: float, *, as_of: AsOf = None) -> "Curve":
+        """The curve whose forward rate is beta0 + (beta1 + beta2 t/tau) exp(-t/tau). Betas are decimals."""
+        tau = checks.positive("tau", tau)
+        return cls.svensson(beta0, beta1, beta2, 0.0, tau, tau, as_of=as_of)
+
+    @classmethod
+    def svensson(
+        cls, beta0: float, beta1: float, beta2: float, beta3: float, tau1: float, tau2: float, *, as_of: AsOf = None
+    ) -> "Curve":
+        """Nelson and Siegel's curve with a second hump, beta3 (t/tau2) exp(-t/tau2), in the forward rate."""
+        betas = [checks.number(f"beta{index}", beta) for index, beta in enumerate((beta0, beta1, beta2, beta3))]
+        shape = Svensson(*[*betas, checks.positive("tau1", tau1), checks.positive("tau2", tau2)])
+        checks.decimal("the forward rate that the betas give", _largest(shape.forward(np.array([0.0, 1, 5, 10]))))
+        return cls(shape, (), valuation_date(as_of))
+
+    def discount(self, t: Times) -> Any:
+        """The value today of 1 paid at `t`: a float, or an array for an array."""
+        return _plain(np.exp(-self._shape.integral(years_array("t", t, self.as_of))))
+
+    def zero_rate(self, t: Times) -> Any:
+        """The continuously compounded rate from today to `t`."""
+        times = years_array("t", t, self.as_of)
+        average = self._shape.integral(times) / np.maximum(times, SAME_TIME)
+        return _plain(np.where(times > SAME_TIME, average, self._shape.forward(times)))
+
+    def forward_rate(self, t: Times) -> Any:
+        """The instantaneous forward rate at `t`. Where it jumps, its value just after."""
+        return _plain(self._shape.forward(years_array("t", t, self.as_of)))
+
+    def __repr__(self) -> str:
+        dated = f", as of {self.as_of}" if self.as_of else ""
+        if not self.times:
+            return f"<Curve: {self.zero_rate(1):.4%} at 1 year, {self.zero_rate(10):.4%} at 10{dated}>"
+        return f"<Curve: {len(self.times)} points to {self.times[-1]:g} years, {self._interpolation}{dated}>"
+
+    @classmethod
+    def _from_rates(
+        cls, times: Times, rates: list[float], compounding: str, interpolation: str, as_of: AsOf
+    ) -> "Curve":
+        date = valuation_date(as_of)
+        points, values = _points(times, rates, "rates", date)
+        if points[0] <= SAME_TIME:
+            raise InputError(
+                "times holds 0, where a zero rate fixes no discount factor; "
+                "give an overnight rate at 1/365, or leave the point out."
+            )
+        return cls._through(points, bootstrap.zero_integrals(points, values, compounding), interpolation, date)
+
+    @classmethod
+    def _through(cls, points: Array, integrals: Array, interpolation: str, as_of: datetime.date | None) -> "Curve":
+        interpolate = INTERPOLATIONS[checks.choice("interpolation", interpolation, INTERPOLATIONS)]
+        if points[0] > SAME_TIME:
+            points, integrals = np.concatenate(([0.0], points)), np.concatenate(([0.0], integrals))
+        if len(points) == 1:
+            raise InputError("times holds only 0; give at least one later point.")
+        return cls(interpolate(points, integrals), tuple(points[1:].tolist()), as_of, interpolation)
+
+
+def _rates(rates: ArrayLike) -> list[float]:
+    values = checks.number_list("rates", rates)
+    checks.decimal("one of the rates", max(values, key=abs, default=0.0))
+    return values
+
+
+def _points(times: Times, values: list[float], name: str, as_of: datetime.date | None) -> tuple[Array, Array]:
+    given = [to_time("times", time) for time in checks.listed("times", times)]
+    points = [years(time, as_of) for time in given]
+    if len(points) != len(values) or not points:
+        raise InputError(f"times has {len(points)} entries and {name} has {len(values)}; give one or more pairs.")
+    check_increasing("times", points, given)
+    if points[0] < -SAME_TIME:
+        raise InputError(f"times holds {given[0]}, which is before the valuation date; give later times.")
+    points[0] = points[0] if points[0] > SAME_TIME else 0.0
+    return np.array(points), np.array(values)
+
+
+def _largest(values: Array) -> float:
+    return float(max(values, key=abs, default=0.0))
+
+
+def _plain(values: Array) -> Any:
+    return values if np.ndim(values) else float(values)

@@ -1,0 +1,101 @@
+"""Times: years from the valuation date, or dates that become such."""
+
+import datetime
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+
+Time = float | datetime.date
+
+SAME_TIME = 1e-11  # times closer than this are one time
+LONGEST = 1000.0  # years; anything later is a calendar year or a count of days, typed as a time
+
+
+def to_date(name: str, value: object) -> datetime.date:
+    """Return `value` as a plain date. A timestamp is accepted at midnight only, since no date is ever moved."""
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]").item()
+    if isinstance(value, datetime.datetime):
+        if value != value or value.time() != datetime.time():
+            raise InputError(f"{name} is {value}, which is not a whole day; give a date, with no time of day.")
+        return value.date()
+    if isinstance(value, str):
+        try:
+            return datetime.date.fromisoformat(value)
+        except ValueError:
+            pass
+    if not isinstance(value, datetime.date):
+        raise InputError(f"{name} is {value!r}; give a date, such as datetime.date(2025, 9, 26).")
+    return value
+
+
+def to_time(name: str, value: object) -> Time:
+    """Return `value` as a number of years or a plain date."""
+    if type(value) not in (int, float) and isinstance(value, datetime.date | np.datetime64):
+        return to_date(name, value)
+    if isinstance(value, str):
+        raise InputError(f"{name} is the text {value!r}; give a number of years or a datetime.date.")
+    result = checks.number(name, value)
+    if abs(result) > LONGEST:
+        raise InputError(f"{name} is {result:g} years from today; give at most {LONGEST:g} years, or a datetime.date.")
+    return result
+
+
+def years(time: Time, as_of: datetime.date | None) -> float:
+    """Years from the valuation date, counted ACT/365F."""
+    if not isinstance(time, datetime.date):
+        return time
+    if as_of is None:
+        raise InputError(
+            f"The date {time} needs a valuation date to count from; pass as_of=, or build the curve with it."
+        )
+    return (time - as_of).days / 365
+
+
+def years_array(name: str, times: Any, as_of: datetime.date | None) -> Array:
+    """Times from today on, of any shape, as an array of years."""
+    array = np.asarray(times)
+    if array.dtype.kind not in "fiu":
+        items = array if array.dtype.kind == "M" else np.asarray(times, dtype=object)
+        array = np.array([years(to_time(name, time), as_of) for time in items.flat]).reshape(array.shape)
+    array = array.astype(float)
+    wrong = array[~np.isfinite(array) | (array < -SAME_TIME)]
+    if wrong.size:
+        raise InputError(f"{name} holds {wrong[0]:g} years; give finite times that are not before the valuation date.")
+    return np.asarray(np.maximum(array, 0.0))
+
+
+def valuation_date(given: object, *curve_dates: datetime.date | None) -> datetime.date | None:
+    """The one valuation date on which a call and its curves agree."""
+    result = None if given is None else to_date("as_of", given)
+    for date in curve_dates:
+        if result is not None and date is not None and date != result:
+            raise InputError(f"as_of is {result}, but a curve is as of {date}; use one valuation date throughout.")
+        result = result or date
+    return result
+
+
+def check_increasing(name: str, times: Sequence[float], shown: Sequence[Time] | None = None) -> None:
+    for index, (earlier, later) in enumerate(pairwise(times)):
+        if later - earlier <= SAME_TIME:
+            first, second = map(spell, (shown or times)[index : index + 2])
+            if later - earlier >= -SAME_TIME:
+                raise InputError(f"{name} holds {first} twice; give each time once.")
+            raise InputError(f"{name} must increase, but {second} follows {first}; sort them, with their values.")
+
+
+def gap(earlier: Time, later: Time) -> float | None:
+    """Years from one time to the other, or None if only one is a date, so that it takes a valuation date to tell."""
+    if isinstance(earlier, datetime.date):
+        return (later - earlier).days / 365 if isinstance(later, datetime.date) else None
+    return None if isinstance(later, datetime.date) else later - earlier
+
+
+def spell(time: Time) -> str:
+    return str(time) if isinstance(time, datetime.date) else f"{time:.12g}"

@@ -1,0 +1,79 @@
+"""The general one-factor affine model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.models import odes, riccati
+from pdesolver.models.base import Model
+from pdesolver.models.dynamics import Dynamics
+from pdesolver.models.parameters import Parameter, Term, checked, joint_breaks
+from pdesolver.models.processes import Linear
+
+
+@dataclass(frozen=True)
+class Affine(Model):
+    """dr = (c0 + c1 r) dt + sqrt(v0 + v1 r) dW.
+
+    Parameters
+    ----------
+    r0 : float
+        Today's short rate.
+    drift : (c0, c1)
+    variance : (v0, v1)
+        Each is a number, a Piecewise or a function of time. Where v1 is not zero the variance vanishes at
+        r = -v0 / v1, and the drift must keep the rate on the right side of that.
+
+    Examples
+    --------
+    >>> model = Affine(r0=0.01, drift=(0.008, -0.25), variance=(0.00005, 0.004))
+    """
+
+    r0: float
+    drift: tuple[Parameter, Parameter]
+    variance: tuple[Parameter, Parameter]
+
+    def __post_init__(self) -> None:
+        checks.settle_fields(
+            self,
+            r0=checks.rate("r0", self.r0),
+            drift=_pair("drift", self.drift),
+            variance=_pair("variance", self.variance),
+        )
+        if not any(callable(parameter) for parameter in (*self.drift, *self.variance)):
+            self._process().support(1.0)
+
+    def _process(self) -> Linear:
+        names = "drift[0]", "drift[1]", "variance[0]", "variance[1]"
+        return Linear(self.r0, [Term(*pair) for pair in zip(names, (*self.drift, *self.variance), strict=True)])
+
+    def _dynamics(self) -> Dynamics:
+        return Dynamics(self._process())
+
+    @property
+    def _has_bond_formula(self) -> bool:
+        return True
+
+    @property
+    def _formula_error(self) -> float:
+        return odes.ERROR
+
+    def _bonds(self, maturities: Array) -> Array:
+        process, horizon = self._process(), float(maturities.max())
+        process.support(horizon)
+        log_values, durations = riccati.exponents(
+            lambda time: [term.at(np.array([time]))[0] for term in process.terms],
+            joint_breaks(process.terms, horizon),
+            maturities,
+        )
+        return np.exp(log_values - durations * self.r0)
+
+
+def _pair(name: str, value: object) -> tuple[Parameter, ...]:
+    items = checks.listed(name, value)
+    if len(items) != 2:
+        raise InputError(f"{name} has {len(items)} entries; give two: the constant, and the multiple of r.")
+    return tuple(checked(f"{name}[{index}]", item) for index, item in enumerate(items))

@@ -1,0 +1,68 @@
+"""The interface between a model and the methods."""
+
+import copy
+import datetime
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+from pdesolver.checks import Array
+from pdesolver.market import Curve
+from pdesolver.models.dynamics import Dynamics
+from pdesolver.models.parameters import in_years
+
+
+class Model(ABC):
+    """A short-rate model. It knows no instrument and no grid.
+
+    The methods below are the package's own, between models and pricing. A subclass is a frozen dataclass.
+    """
+
+    @abstractmethod
+    def _dynamics(self) -> Dynamics: ...
+
+    @property
+    def _curve(self) -> Curve | None:
+        """The curve that the model reprices, if it has one."""
+        return self.__dict__.get("curve")
+
+    @property
+    def _has_bond_formula(self) -> bool:
+        return False
+
+    @property
+    def _has_option_formula(self) -> bool:
+        return False
+
+    @property
+    def _formula_error(self) -> float:
+        """A bound on the relative error of any quadrature inside the formulas."""
+        return 0.0
+
+    def _bonds(self, maturities: Array) -> Array:
+        """Today's prices of zero-coupon bonds that pay 1."""
+        raise NotImplementedError
+
+    def _option(self, expiry: float, times: Array, amounts: Array) -> float:
+        """Today's price of the right, at `expiry`, to take `amounts` paid at `times`, which are in order."""
+        raise NotImplementedError
+
+    def _dated(self, as_of: datetime.date | None) -> Self:
+        """The same model, with any dates in its parameters turned into years."""
+        changes = {name: new for name, old in self.__dict__.items() if (new := _dated(old, as_of)) is not old}
+        return self._with(**changes) if changes else self
+
+    def _with(self, **changes: Any) -> Self:
+        """A copy with other parameters, which the caller vouches for: nothing is checked, and nothing warns again."""
+        result = copy.copy(self)
+        result.__dict__.update(changes)
+        return result
+
+
+def _dated(value: Any, as_of: datetime.date | None) -> Any:
+    if isinstance(value, float):
+        return value
+    if isinstance(value, Model):
+        return value._dated(as_of)
+    if isinstance(value, tuple):
+        return tuple(in_years(item, as_of) for item in value)
+    return in_years(value, as_of)

@@ -1,0 +1,190 @@
+"""The Cox–Ingersoll–Ross model, and the power-law family around it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.models import odes, riccati
+from pdesolver.models.base import Model
+from pdesolver.models.dynamics import Dynamics
+from pdesolver.models.gaussian_moments import average_decay
+from pdesolver.models.options import ForwardLaw, normal_cdf, option_value
+from pdesolver.models.parameters import Parameter, Term, checked
+from pdesolver.models.processes import PowerLaw, SquareRoot
+
+
+def _terms(a: Parameter, b: Parameter, sigma: Parameter) -> tuple[Term, Term, Term]:
+    return Term("a", a), Term("b", b), Term("sigma", sigma, checks.non_negative)
+
+
+def _check_drift(model: "CIR | CKLS") -> None:
+    """Refuse a drift that points below zero, as early as the parameters allow."""
+    terms = _terms(model.a, model.b, 0.0)
+    try:
+        breaks = [time for term in terms if term.stepped for time in term.breaks(math.inf)]
+    except InputError:  # break dates, which need a valuation date; pricing checks again
+        return
+    PowerLaw(0.0, *terms, 1.0).parameters(np.array([0.0, *breaks]))
+
+
+@dataclass(frozen=True)
+class CIR(Model):
+    """dr = a (b - r) dt + sigma sqrt(r) dW, whether or not the Feller condition 2ab >= sigma^2 holds.
+
+    Parameters
+    ----------
+    r0 : float
+        Today's short rate, zero or more.
+    a, b, sigma : float, Piecewise or function of time
+        The speed of reversion a year, the level reverted to, and the volatility. a b cannot be negative.
+
+    Examples
+    --------
+    >>> model = CIR(r0=0.05, a=0.5, b=0.08, sigma=0.1)
+    """
+
+    r0: float
+    a: Parameter
+    b: Parameter
+    sigma: Parameter
+
+    def __post_init__(self) -> None:
+        checks.settle_fields(
+            self,
+            r0=checks.decimal("r0", checks.non_negative("r0", self.r0)),
+            a=checked("a", self.a),
+            b=checked("b", self.b, limit=1.0),
+            sigma=checked("sigma", self.sigma, checks.non_negative, 2.0),
+        )
+        _check_drift(self)
+
+    def _process(self) -> SquareRoot:
+        return SquareRoot(self.r0, *_terms(self.a, self.b, self.sigma))
+
+    def _dynamics(self) -> Dynamics:
+        return Dynamics(self._process())
+
+    @property
+    def _constants(self) -> tuple[float, float, float] | None:
+        if callable(self.a) or callable(self.b) or callable(self.sigma):
+            return None
+        return self.a, self.b, self.sigma
+
+    @property
+    def _has_bond_formula(self) -> bool:
+        return True
+
+    @property
+    def _has_option_formula(self) -> bool:
+        return self._constants is not None
+
+    @property
+    def _formula_error(self) -> float:
+        return 0.0 if self._constants and self._constants[0] >= 0 else odes.ERROR
+
+    def _affine_coefficients(self, time: float) -> tuple[float, float, float, float]:
+        a, b, sigma = (float(values[0]) for values in self._process().parameters(np.array([time])))
+        return a * b, -a, 0.0, sigma**2
+
+    def _exponents(self, maturities: Array) -> tuple[Array, Array]:
+        if self._constants and not self._formula_error:
+            return _constant_exponents(*self._constants, maturities)
+        breaks = self._process().breaks(float(maturities.max()))
+        return riccati.exponents(self._affine_coefficients, breaks, maturities)
+
+    def _bonds(self, maturities: Array) -> Array:
+        log_values, durations = self._exponents(maturities)
+        return np.exp(log_values - durations * self.r0)
+
+    def _option(self, expiry: float, times: Array, amounts: Array) -> float:
+        assert self._constants
+        a, b, sigma = self._constants
+        prices = self._bonds(times)
+        if expiry == 0:
+            return max(float(prices @ amounts), 0.0)
+        log_values, durations = self._exponents(np.maximum(times - expiry, 0.0))
+        # Under each bond's forward measure the rate at expiry is `scale` times a noncentral chi-square variable.
+        gamma = math.sqrt(a * a + 2 * sigma**2)
+        span, decay = expiry * float(average_decay(np.array(gamma * expiry))), math.exp(-gamma * expiry)
+        k = np.maximum(2 * decay / span + a + gamma + sigma**2 * durations, 1e-300)
+        scale, central, noncentral = sigma**2 / (2 * k), 2 * a * b / k, 4 * decay * self.r0 / (span * k) ** 2
+        mean, deviation = central + noncentral, np.sqrt(2 * scale * (central + 2 * noncentral))
+        law = ForwardLaw(
+            prices,
+            log_values,
+            durations,
+            float(deviation.max()),
+            max(float((mean - 10 * deviation).min()), 0.0),
+            float((mean + 10 * deviation + 90 * scale).max()),
+            lambda rate: _chi_square_below(rate, scale, central, noncentral),
+        )
+        return option_value(law, amounts)
+
+
+def _constant_exponents(a: float, b: float, sigma: float, spans: Array) -> tuple[Array, Array]:
+    """A and B in P = exp(A - B r), arranged to hold as sigma or a goes to zero and for long spans."""
+    gamma = math.sqrt(a * a + 2 * sigma**2)
+    if gamma == 0:
+        return np.zeros(len(spans)), spans
+    faded = spans * average_decay(gamma * spans)
+    bend = np.minimum(-(sigma**2) / (gamma + a) * faded, -1e-300)
+    return -2 * a * b / (gamma + a) * (spans - faded * (np.log1p(bend) / bend)), faded / (1 + bend)
+
+
+def _chi_square_below(rate: float, scale: Array, central: Array, noncentral: Array) -> Array:
+    from scipy.stats import ncx2
+
+    freedom, offset = central / scale, noncentral / scale
+    if (freedom + offset).min() > 1e8:
+        # The series inside ncx2 fails out here, where two terms of Edgeworth's are exact to rounding.
+        variance = 2 * (freedom + 2 * offset)
+        skew, excess = 8 * (freedom + 3 * offset) / variance**1.5, 48 * (freedom + 4 * offset) / variance**2
+        z = (rate - central - noncentral) / (scale * np.sqrt(variance))
+        terms = skew / 6 * (z**2 - 1) + excess / 24 * (z**3 - 3 * z) + skew**2 / 72 * (z**5 - 10 * z**3 + 15 * z)
+        return np.asarray(normal_cdf(z) - terms * np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
+    point = np.maximum(rate / scale, 1e-300)
+    if freedom.min() < 1e-12:  # a b = 0: the law has an atom at zero, which ncx2 does not allow
+        return np.asarray(ncx2.sf(offset, 2, point))
+    return np.asarray(ncx2.cdf(point, freedom, offset))
+
+
+@dataclass(frozen=True)
+class CKLS(Model):
+    """dr = a (b - r) dt + sigma r^beta dW, after Chan, Karolyi, Longstaff and Sanders.
+
+    beta = 0 is Vasicek, 0.5 is CIR and 1 is Brennan–Schwartz. For beta above 0 the rate stays at or above zero.
+
+    Parameters
+    ----------
+    r0 : float
+        Today's short rate.
+    a, b, sigma : float, Piecewise or function of time
+    beta : float
+        The power of the rate in the volatility, zero or more.
+    """
+
+    r0: float
+    a: Parameter
+    b: Parameter
+    sigma: Parameter
+    beta: float
+
+    def __post_init__(self) -> None:
+        beta = checks.non_negative("beta", self.beta)
+        checks.settle_fields(
+            self,
+            r0=checks.decimal("r0", (checks.non_negative if beta else checks.number)("r0", self.r0)),
+            a=checked("a", self.a),
+            b=checked("b", self.b, limit=1.0),
+            sigma=checked("sigma", self.sigma, checks.non_negative),
+            beta=beta,
+        )
+        if beta:
+            _check_drift(self)
+
+    def _dynamics(self) -> Dynamics:
+        return Dynamics(PowerLaw(self.r0, *_terms(self.a, self.b, self.sigma), self.beta))

@@ -1,0 +1,128 @@
+"""Model parameters: numbers, step functions and functions of time, behind one interface."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from pdesolver import checks, roughness
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.functions import evaluate
+from pdesolver.market.times import SAME_TIME, Time, check_increasing, gap, spell, to_time, years
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    """A parameter that steps: n break times and n + 1 values, each holding from its break on.
+
+    Examples
+    --------
+    >>> Piecewise([2, 5], [0.3, 0.25, 0.18])(2)
+    0.25
+    """
+
+    times: Sequence[Time]
+    values: Sequence[float]
+
+    def __post_init__(self) -> None:
+        times = tuple(to_time("times", time) for time in checks.listed("times", self.times))
+        values = tuple(checks.number_list("values", self.values))
+        if len(values) != len(times) + 1:
+            raise InputError(
+                f"Piecewise has {len(times)} times and {len(values)} values; give one more value than times."
+            )
+        for earlier, later in pairwise(times):
+            if (length := gap(earlier, later)) is not None:
+                check_increasing("times", [0.0, length], [earlier, later])
+        checks.settle_fields(self, times=times, values=values)
+
+    def __call__(self, t: Any) -> Any:
+        """The value at `t` years, a number or an array."""
+        breaks = np.array([years(time, None) for time in self.times])
+        values = np.array(self.values)[breaks.searchsorted(np.add(t, SAME_TIME), "right")]
+        return values if values.ndim else float(values)
+
+
+Parameter = float | Piecewise | Callable[[Any], Any]
+
+
+def in_years(parameter: Any, as_of: datetime.date | None) -> Any:
+    """The same parameter, with any break dates counted from the valuation date."""
+    if isinstance(parameter, Piecewise) and any(isinstance(time, datetime.date) for time in parameter.times):
+        return Piecewise([years(time, as_of) for time in parameter.times], parameter.values)
+    return parameter
+
+
+Check = Callable[[str, object], float]
+
+
+def checked(name: str, parameter: Parameter, check: Check = checks.number, limit: float = np.inf) -> Parameter:
+    """Check a parameter as far as can be done before its horizon is known, and warn of a value above `limit`."""
+    if isinstance(parameter, Piecewise):
+        checks.decimal(name, max((check(name, value) for value in parameter.values), key=abs), limit)
+        return parameter
+    if callable(parameter):
+        Term(name, parameter, check).at(np.zeros(1))
+        return parameter
+    if checks.is_list(parameter):
+        raise InputError(f"{name} is the list {parameter!r}; for a stepped value give Piecewise(times, values).")
+    return checks.decimal(name, check(name, parameter), limit)
+
+
+class Term:
+    """A parameter as the methods see it."""
+
+    def __init__(self, name: str, parameter: Parameter, check: Check = checks.number) -> None:
+        self.name, self.parameter, self.check = name, parameter, check
+        self.constant = not callable(parameter)
+        self.stepped = self.constant or isinstance(parameter, Piecewise)
+        self._scanned: tuple[float, list[float]] = (0.0, [])
+
+    def at(self, times: Array) -> Array:
+        if not callable(self.parameter):
+            return np.full(times.shape, self.parameter)
+        if self.stepped:
+            return np.asarray(self.parameter(times))
+        values = evaluate(self.name, self.parameter, times)
+        if values.size:
+            lowest = values.argmin()
+            self.check(f"{self.name}({spell(times[lowest])})", values[lowest])
+        return values
+
+    def breaks(self, horizon: float) -> list[float]:
+        """The times before `horizon` at which the parameter jumps or bends."""
+        if self.constant:
+            return []
+        if isinstance(self.parameter, Piecewise):
+            times = [years(time, None) for time in self.parameter.times]
+        else:
+            if horizon > self._scanned[0]:
+                self._scanned = horizon, time_breaks(self.at, horizon)
+            times = self._scanned[1]
+        return [time for time in times if SAME_TIME < time < horizon - SAME_TIME]
+
+    def pace(self, horizon: float) -> float:
+        """How fast the parameter turns between its breaks, in radians a year."""
+        return 0.0 if self.stepped else roughness.pace(self.at, horizon)
+
+    def largest(self, horizon: float) -> float:
+        if not callable(self.parameter):
+            return abs(self.parameter)
+        return float(
+            np.abs(self.at(np.append(np.linspace(0, horizon, 64, endpoint=False), self.breaks(horizon)))).max()
+        )
+
+
+def time_breaks(function: Callable[[Array], Array], horizon: float) -> list[float]:
+    """The jumps and kinks of a function of time, rounded so that one meant for a round time falls on it."""
+    # About one sample a day, so that a turn-of-year pulse is seen.
+    points = roughness.rough_points(function, 0.0, horizon, max(1025, min(int(400 * horizon), 20_000)))
+    return [round(time, 8 if abs(time - round(time, 6)) < 5e-9 else 12) for time in points if time > 1e-8]
+
+
+def joint_breaks(terms: Sequence[Term], horizon: float) -> list[float]:
+    return sorted({time for term in terms for time in term.breaks(horizon)})

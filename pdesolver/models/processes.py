@@ -1,0 +1,186 @@
+"""The one-factor state processes that models are built on."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pdesolver import roughness
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.functions import evaluate, ignores_time
+from pdesolver.models.gaussian_moments import Moments, moments
+from pdesolver.models.parameters import Term, joint_breaks, time_breaks
+
+
+class Process(ABC):
+    """dx = drift(t, x) dt + sqrt(variance(t, x)) dW from `start`."""
+
+    start = 0.0
+    terms: Sequence[Term] = ()
+
+    @abstractmethod
+    def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
+        """The drift and the variance, a row for each time. `states` is one row for all times, or one for each."""
+
+    def support(self, horizon: float) -> tuple[float, float]:
+        """The lowest and highest state that can be reached by `horizon`."""
+        return -math.inf, math.inf
+
+    @property
+    def stepped(self) -> bool:
+        """Whether the coefficients change with time at the breaks only."""
+        return all(term.stepped for term in self.terms)
+
+    def breaks(self, horizon: float) -> list[float]:
+        return joint_breaks(self.terms, horizon)
+
+    def pace(self, horizon: float) -> float:
+        """How fast the coefficients turn between the breaks, in radians a year."""
+        return max(term.pace(horizon) for term in self.terms)
+
+
+class OrnsteinUhlenbeck(Process):
+    """dx = -a x dt + sigma dW from zero."""
+
+    def __init__(self, a: Term, sigma: Term) -> None:
+        self.a, self.sigma = self.terms = a, sigma
+
+    def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
+        drift = -self.a.at(times)[:, None] * states
+        variance = np.empty_like(drift)
+        variance[:] = self.sigma.at(times)[:, None] ** 2
+        return drift, variance
+
+    def moments(self, start: float, ends: Array) -> Moments:
+        return moments(self.a, Term("b", 0.0), self.sigma, start, ends)
+
+
+class PowerLaw(Process):
+    """dx = a (b - x) dt + sigma x^beta dW, which stays at or above zero unless beta is zero."""
+
+    def __init__(self, start: float, a: Term, b: Term, sigma: Term, beta: float) -> None:
+        self.start, self.beta = start, beta
+        self.a, self.b, self.sigma = self.terms = a, b, sigma
+
+    def support(self, horizon: float) -> tuple[float, float]:
+        return 0.0 if self.beta else -math.inf, math.inf
+
+    def parameters(self, times: Array) -> tuple[Array, Array, Array]:
+        a, b, sigma = self.a.at(times), self.b.at(times), self.sigma.at(times)
+        if self.beta and (a * b < 0).any():
+            index = np.argmin(a * b)
+            raise InputError(
+                f"a is {a[index]:g} and b is {b[index]:g} at {times[index]:g} years, which would push the rate "
+                "below zero; give a * b >= 0, or use Shifted for negative rates."
+            )
+        return a, b, sigma
+
+    def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
+        a, b, sigma = (values[:, None] for values in self.parameters(times))
+        return a * (b - states), sigma**2 * np.abs(states) ** (2 * self.beta)
+
+
+class SquareRoot(PowerLaw):
+    """The Cox–Ingersoll–Ross process, whose exact transitions are known."""
+
+    def __init__(self, start: float, a: Term, b: Term, sigma: Term) -> None:
+        super().__init__(start, a, b, sigma, 0.5)
+
+
+class Linear(Process):
+    """The drift is c0 + c1 x, and the variance v0 + v1 x."""
+
+    def __init__(self, start: float, terms: Sequence[Term]) -> None:
+        self.start, self.terms = start, terms
+
+    def support(self, horizon: float) -> tuple[float, float]:
+        """The edge at which the variance vanishes. Raises unless the state is sure to stay on its right side."""
+        times = np.union1d(np.linspace(0, horizon, 256, endpoint=False), np.add(self.breaks(horizon), 1e-9))
+        c0, c1, v0, v1 = (term.at(times) for term in self.terms)
+        if v0[0] + v1[0] * self.start < -1e-14 * abs(v0[0]) or (v0[v1 == 0] < 0).any():
+            raise InputError("variance is negative at r0 or for all rates; give v0 and v1 with v0 + v1 r0 >= 0.")
+        bounded = v1 != 0
+        if not bounded.any():
+            return -math.inf, math.inf
+        side = np.sign(v1[bounded][0])
+        # How far the edge lies toward the state. Where v1 is zero, any noise at all leaves no edge.
+        edges = np.where(bounded, -v0 / np.where(bounded, np.abs(v1), 1.0), -math.inf)
+        first = int(bounded.argmax())
+        edges[~bounded & (v0 == 0)] = edges[first]
+        finite = np.isfinite(edges)
+        pushes = np.where(finite, side * c0 + c1 * np.where(finite, edges, 0.0), math.inf)
+        advances = np.diff(np.maximum(edges, -1e300)) / np.diff(times)
+        slack = 1e-12 + 1e-2 * np.abs(np.diff(np.minimum(pushes, 1e3)))
+        wrong = (side * v1 < 0) | (pushes < -1e-14) | np.append(advances > np.minimum(pushes[1:], 1e3) + slack, False)
+        if wrong.any():
+            raise InputError(
+                f"At {times[wrong.argmax()]:.4g} years the rate can pass r = -v0 / v1, where the variance turns "
+                "negative; give a drift that keeps it away from that edge, and a variance whose edge does not close in."
+            )
+        edge = float(edges.min())
+        return (edge, math.inf) if side > 0 else (-math.inf, -edge)
+
+    def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
+        c0, c1, v0, v1 = (term.at(times)[:, None] for term in self.terms)
+        variance = v0 + v1 * states
+        return c0 + c1 * states, np.where(variance > 1e-14 * np.abs(v0), variance, 0.0)
+
+
+class UserProcess(Process):
+    """A drift and a volatility given as functions of (t, x)."""
+
+    def __init__(
+        self, drift: Callable[..., Any], volatility: Callable[..., Any], start: float, lower: float, upper: float
+    ) -> None:
+        self.drift, self.volatility = drift, volatility
+        self.start, self.lower, self.upper = start, lower, upper
+        self._probes = np.clip(start + np.array([-0.0317, -0.0071, 0.0, 0.0113, 0.0591]), lower, upper)
+        self._breaks: dict[float, list[float]] = {}
+
+    def support(self, horizon: float) -> tuple[float, float]:
+        return self.lower, self.upper
+
+    def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
+        rows = np.broadcast_to(states, (len(times), states.shape[-1]))
+        drift, variance = np.empty(rows.shape), np.empty(rows.shape)
+        for index, time in enumerate(times.tolist()):
+            drift[index] = evaluate("drift", self.drift, rows[index], time)
+            variance[index] = evaluate("volatility", self.volatility, rows[index], time) ** 2
+        return drift, variance
+
+    @cached_property
+    def stepped(self) -> bool:
+        # A function written for scalars may look at the time for some rates only.
+        wide = np.clip(self.start + np.sinh(np.linspace(-3, 3, 41)) / 30, self.lower, self.upper)
+        return ignores_time(self.drift, wide) and ignores_time(self.volatility, wide)
+
+    def breaks(self, horizon: float) -> list[float]:
+        if horizon not in self._breaks:
+            self._breaks[horizon] = [] if self.stepped else time_breaks(self._summary, horizon)
+        return self._breaks[horizon]
+
+    def pace(self, horizon: float) -> float:
+        return 0.0 if self.stepped else roughness.pace(self._summary, horizon)
+
+    def _summary(self, times: Array) -> Array:
+        """One function of time that jumps, bends and turns wherever the coefficients do."""
+        weights = np.array([0.31, 0.57, 1.0, 0.73, 0.43])
+
+        def one_by_one(times: Array) -> Array:
+            drift, variance = self.coefficients(times, self._probes)
+            return np.asarray((drift + 7 * variance) @ weights)
+
+        try:  # most functions take a column of times at once, which is a hundred times quicker
+            with np.errstate(all="ignore"):
+                column, row = times[:, None].copy(), self._probes[None, :].copy()
+                both = self.drift(column, row) + 7 * np.square(self.volatility(column, row))
+                quick = np.asarray(np.broadcast_to(both, (len(times), len(weights))) @ weights, dtype=float)
+        except Exception:
+            return one_by_one(times)
+        some = slice(None, None, max(len(times) // 7, 1))
+        trusted = np.isfinite(quick).all() and np.allclose(quick[some], one_by_one(times[some]), rtol=1e-12, atol=0)
+        return quick if trusted else one_by_one(times)

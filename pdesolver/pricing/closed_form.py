@@ -1,0 +1,71 @@
+"""Prices by a model's own formulas."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.instruments.timeline import Right, Timeline
+from pdesolver.market.times import SAME_TIME
+from pdesolver.pricing.flows import Amounts, Resolver
+from pdesolver.pricing.method import Method
+from pdesolver.pricing.problem import Problem
+from pdesolver.pricing.result import Result, result_for
+
+
+@dataclass(frozen=True)
+class ClosedForm(Method):
+    """The model's formulas, for fixed cash flows and European options on them.
+
+    `Result.error` is 0, or a bound on the error of any equation solved inside.
+    """
+
+    name: ClassVar[str] = "closed-form"
+
+    def _refusal(self, problem: Problem) -> str | None:
+        timeline, model = problem.timeline, problem.model
+        if not model._has_bond_formula:
+            return f"{type(model).__name__} has no closed form"
+        if timeline.payoff or timeline.running:
+            return "a payoff of your own has no closed form"
+        if timeline.windows or len(timeline.rights) > 1:
+            return "early exercise has no closed form"
+        if (timeline.rights or timeline.options) and not model._has_option_formula:
+            return f"this {type(model).__name__} model has no closed form for options"
+        return None
+
+    def _price(self, problem: Problem, tol: float) -> Result:
+        timeline, model = problem.timeline, problem.model
+        value = size = 0.0
+        with np.errstate(all="ignore"):
+            if timeline.held:
+                times, amounts = arrays(problem.resolver.amounts(timeline.held))
+                values = amounts * model._bonds(times)
+                value, size = float(values.sum()), float(np.abs(values).sum())
+            for side, expiry, times, amounts in european_options(timeline, problem.resolver):
+                value += side * model._option(expiry, times, amounts)
+                size += timeline.notional
+        return result_for(timeline, self.name, value, model._formula_error * size)
+
+
+def european_options(timeline: Timeline, resolver: Resolver) -> list[tuple[float, float, Array, Array]]:
+    """The side, expiry, times and amounts of the options that a timeline with one right at most adds to its held flows."""
+    gains = [(right, _gain(right, timeline, resolver)) for right in timeline.rights]
+    gains += [(option, resolver.amounts(option.flows)) for option in timeline.options]
+    options = []
+    for right, gain in gains:
+        if gain:
+            expiry, (times, amounts) = max(right.time, 0.0), arrays(gain)
+            options.append((right.side, expiry, np.maximum(times, expiry), right.side * amounts))
+    return options
+
+
+def _gain(right: Right, timeline: Timeline, resolver: Resolver) -> Amounts:
+    gain = resolver.amounts([*right.flows, *(() if right.enters is None else timeline.underlying[right.enters :])])
+    return resolver.amounts([flow for flow in timeline.held if flow.time > right.time + SAME_TIME], gain, -1.0)
+
+
+def arrays(amounts: Amounts) -> tuple[Array, Array]:
+    times, values = np.array(sorted(amounts.items())).T
+    return np.maximum(times, 0.0), values

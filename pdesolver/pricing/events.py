@@ -1,0 +1,137 @@
+"""Kernels that put a table of operations in order, and carry it out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdesolver.checks import Array
+from pdesolver.fd.jit import kernel
+from pdesolver.fd.kinks import correct_crossings
+from pdesolver.pricing.codes import AMOUNT, CASH, CHOOSE, CODE, COLLECT, COLUMN, EVENT, MODE, PAY, RESET, SCRATCH, TAKE
+from pdesolver.pricing.compiling import kernels_loaded
+
+kernels_loaded()
+
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# A kink's correction holds only if the values diffuse over about this many cells squared before the next decision.
+RESOLVED = 0.2
+# Modes of a right. One that OPENS and CLOSES is corrected at once. Rights that follow too closely form a cluster,
+# which is corrected once, when it closes, as if they had been one right.
+RAW, TRACKED, OPENS, CLOSES = 0, 1, 2, 4
+ALONE = TRACKED | OPENS | CLOSES
+
+
+def arrange(rows: Array, shifts: Integers, same_time: float) -> tuple[Array, Array, Integers, Flags]:
+    """The event times, the table in order of event, each event's first row, and which events have a kink."""
+    return _arrange(rows, rows[::4].argsort(), shifts, same_time)
+
+
+@kernel
+def _arrange(rows: Array, order: Integers, shifts: Integers, same_time: float) -> tuple[Array, Array, Integers, Flags]:
+    times, events, count = np.zeros(len(order) + 1), np.empty(len(order), np.int64), 0
+    bounds = np.zeros(len(order) + 3, np.int64)
+    for row in order:
+        if rows[4 * row] - times[count] > same_time:
+            count += 1
+            times[count] = rows[4 * row]
+        events[row] = count
+        bounds[count + 2] += 1
+    for event in range(count + 1):
+        bounds[event + 2] += bounds[event + 1]
+    table, kinks, row = np.zeros((len(order), 6)), np.zeros(count + 1, np.bool_), 0
+    for draft in range(shifts.shape[1]):
+        for _ in range(shifts[0, draft]):
+            event, code = events[row], rows[4 * row + 1]
+            place = bounds[event + 1]
+            bounds[event + 1] += 1
+            table[place, EVENT], table[place, CODE], table[place, AMOUNT] = event, code, rows[4 * row + 3]
+            table[place, COLUMN] = rows[4 * row + 2] + shifts[1, draft]
+            kinks[event] |= code == CHOOSE or code == COLLECT  # noqa: SIM109
+            row += 1
+    return times[: count + 1], table, bounds[: count + 2], kinks
+
+
+@kernel
+def classify(table: Array, columns: int, clocks: Array, widths: Array, fineness: float) -> tuple[int, bool]:
+    """Set each right's mode for a grid. Return the number of columns needed, and whether every right stands alone.
+
+    `clocks` is the variance accumulated by each event, and `widths` the state's variance then. Times `fineness`,
+    both are in cells squared.
+    """
+    previous, opened, scratch = np.full(columns, -1), np.zeros(columns), np.zeros(columns)
+    needed, regular, end = columns, True, len(table)
+    while end:  # in the order of the induction: events backward, and an event's rows forward
+        event, start = int(table[end - 1, EVENT]), end - 1
+        while start and table[start - 1, EVENT] == event:
+            start -= 1
+        for row in range(start, end):
+            if table[row, CODE] != CHOOSE and table[row, CODE] != COLLECT:
+                continue
+            column, now = int(table[row, COLUMN]), clocks[event] * fineness
+            table[row, MODE] = ALONE if widths[event] * fineness >= RESOLVED else RAW
+            last = previous[column]
+            if table[row, CODE] == CHOOSE:
+                previous[column] = row
+                if last >= 0 and clocks[int(table[last, EVENT])] * fineness - now < RESOLVED:
+                    table[row, MODE] = RAW
+                    if table[last, MODE] != RAW and opened[column] - now < RESOLVED:
+                        if not scratch[column]:
+                            scratch[column], needed = needed, needed + 3
+                        table[last, MODE] -= CLOSES
+                        table[row, MODE] = TRACKED | CLOSES
+                        table[last, SCRATCH] = table[row, SCRATCH] = scratch[column]
+                else:
+                    opened[column] = now
+            regular &= table[row, MODE] != RAW or widths[event] == 0
+        end = start
+    return needed, regular
+
+
+@kernel
+def settle(values: Array, size: int, lines: int, table: Array, start: int, stop: int, worth: Array) -> None:
+    """Carry out rows `start` to `stop` on the first `size` nodes, which lie in `lines` equal rows of a mesh."""
+    for row in range(start, stop):
+        code, target, amount = table[row, CODE], values[int(table[row, COLUMN])], table[row, AMOUNT]
+        if code == PAY:
+            for i in range(size):
+                target[i] += amount
+        elif code == CASH or code == RESET:  # noqa: SIM109
+            filled = worth if code == CASH else target
+            for i in range(size):
+                filled[i] = amount
+        elif code == TAKE:
+            for i in range(size):
+                worth[i] += amount * target[i]
+        elif code == CHOOSE or code == COLLECT:  # noqa: SIM109
+            given_up, noise = 1.0 if code == CHOOSE else 0.0, 1e-13 * abs(target[size // 2])
+            for i in range(size):
+                worth[i] = amount * (worth[i] - given_up * target[i])
+                target[i] += amount * max(worth[i], 0.0)
+            mode = int(table[row, MODE])
+            if mode == ALONE:
+                _correct(target, worth, size, lines, amount, noise)
+            elif mode != RAW:
+                _track(values, size, lines, table, row, worth, noise)
+
+
+@kernel
+def _correct(target: Array, gain: Array, size: int, lines: int, side: float, noise: float) -> None:
+    length = size // lines
+    for line in range(lines):
+        correct_crossings(target[line * length :], gain[line * length :], length, side, noise)
+
+
+@kernel
+def _track(values: Array, size: int, lines: int, table: Array, row: int, gain: Array, noise: float) -> None:
+    """Follow a cluster in three spare columns: what its rights have added, and each side's best gain over none."""
+    first, mode, side = int(table[row, SCRATCH]), int(table[row, MODE]), table[row, AMOUNT]
+    added, best = values[first], values[first + (1 if side > 0 else 2)]
+    for i in range(size):
+        if mode & OPENS:
+            added[i], values[first + 1, i], values[first + 2, i] = 0.0, -1e30, -1e30
+        best[i] = max(best[i], gain[i] + side * added[i])
+        added[i] += side * max(gain[i], 0.0)
+    if mode & CLOSES:
+        for offset in range(1, 3):
+            _correct(values[int(table[row, COLUMN])], values[first + offset], size, lines, 3.0 - 2 * offset, noise)

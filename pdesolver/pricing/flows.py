@@ -1,0 +1,46 @@
+"""From a timeline's flows to fixed amounts.
+
+A floating coupon is worth as much as its notional received at its start and paid back at its end. A spread discounts
+by a known factor, so it goes into the amounts, and no grid ever sees it: every value at time t is carried times
+exp(-spread t).
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.instruments.timeline import FloatingCoupon, Flow, Payment
+
+Amounts = dict[float, float]
+
+
+class Resolver(NamedTuple):
+    """`discount` gives the model's own discount factors. It is called only for a coupon with a curve of its own."""
+
+    spread: float
+    discount: Callable[[Array], Array]
+
+    def amounts(self, flows: Iterable[Flow], into: Amounts | None = None, sign: float = 1.0) -> Amounts:
+        """Add the flows, times `sign`, to a mapping from time to amount."""
+        result = {} if into is None else into
+        for flow in flows:
+            time = flow.time
+            amount = sign * flow[1] * math.exp(-self.spread * time) if self.spread else sign * flow[1]
+            if isinstance(flow, Payment):
+                result[time] = result.get(time, 0.0) + amount
+            else:
+                basis = float(self.basis(flow, np.array([flow.start]))[0]) if flow.forward_curve else 1.0
+                result[flow.start] = result.get(flow.start, 0.0) + basis * amount
+                result[time] = result.get(time, 0.0) - amount
+        return result
+
+    def basis(self, coupon: FloatingCoupon, starts: Array) -> Any:
+        """The constant by which the coupon's growth exceeds the model's, as today's two curves have it."""
+        if coupon.forward_curve is None:
+            return 1.0
+        times = np.maximum(np.append(starts, coupon.time), 0.0)
+        ratios = coupon.forward_curve.discount(times) / self.discount(times)
+        return ratios[:-1] / ratios[-1]

@@ -1,0 +1,83 @@
+"""The front door."""
+
+from pdesolver import checks
+from pdesolver.errors import AccuracyWarning, InputError, warn
+from pdesolver.instruments.timeline import Instrument
+from pdesolver.models.base import Model
+from pdesolver.pricing.closed_form import ClosedForm
+from pdesolver.pricing.grid_methods import CrankNicolson, Tree
+from pdesolver.pricing.method import Method
+from pdesolver.pricing.problem import AsOf, Problem
+from pdesolver.pricing.result import Result
+
+METHODS: dict[str, Method] = {method.name: method for method in (CrankNicolson(), Tree(), ClosedForm())}
+
+
+def price(
+    instrument: Instrument,
+    model: Model,
+    method: str | Method = "pde",
+    *,
+    tol: float = 1e-6,
+    spread: float = 0.0,
+    as_of: AsOf = None,
+) -> Result:
+    """Price a contract under a model, to a stated tolerance.
+
+    Parameters
+    ----------
+    instrument, model
+    method : str or object
+        "pde", "tree" or "closed-form", or a `CrankNicolson`, `Tree` or `ClosedForm` with its settings.
+    tol : float
+        The error allowed, as a fraction of the largest notional: 1e-6 is 0.01 bp.
+    spread : float
+        Added to the discount rate after the model is fitted. It changes no volatility and no floating coupon.
+    as_of : datetime.date, optional
+        The valuation date, from which dates are counted. It defaults to the curve's.
+
+    Returns
+    -------
+    Result
+        The true error lies within `.error`. If a bounded amount of work cannot bring that within `tol`,
+        there is an `AccuracyWarning`.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)
+    >>> round(ps.price(ps.Swaption(ps.Swap(5, 10, 0.04)), model).value, 4)
+    1.3685
+    """
+    problem = Problem(instrument, model, spread, as_of)
+    return evaluate(problem, choose(method, problem), checks.positive("tol", tol))
+
+
+def named(method: str | Method) -> Method:
+    return method if isinstance(method, Method) else METHODS[checks.choice("method", method, METHODS)]
+
+
+def choose(method: str | Method, problem: Problem) -> Method:
+    """The method asked for, if it can honour the problem."""
+    chosen = named(method)
+    if reason := chosen._refusal(problem):
+        others = " or ".join(repr(name) for name, other in METHODS.items() if not other._refusal(problem))
+        remedy = f"Use method={others}." if others else "No method can."
+        raise InputError(f"method={chosen.name!r} cannot price this: {reason}. {remedy}")
+    return chosen
+
+
+def evaluate(problem: Problem, method: Method, tol: float) -> Result:
+    result = method._price(problem, tol)
+    if method._takes_tolerance and (message := shortfall(result, tol, problem.timeline.notional)):
+        warn(message, AccuracyWarning)
+    return result
+
+
+def shortfall(result: Result, tol: float, notional: float) -> str | None:
+    if result.error is None or result.error <= tol * notional:
+        return None
+    return (
+        f"method={result.method!r} reached an error of {result.error / notional:.1e} of notional, not tol={tol:g}, "
+        "within its limits on work and rounding. The result reports that error; ask for a looser tol to be rid of this."
+    )

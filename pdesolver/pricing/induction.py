@@ -1,0 +1,64 @@
+"""The backward induction. Every grid method runs under it."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.pricing import events
+from pdesolver.pricing.grid import Grid
+from pdesolver.pricing.program import Program
+
+
+class Observer(Protocol):
+    """Sees the induction's values as it goes, latest first."""
+
+    def event(self, event: int, values: Array) -> None:
+        """Called with all columns just after an event, before its rights and payments are applied."""
+
+    def path(self, start: int, values: Array, lower: Array, upper: Array) -> None:
+        """Called with the contract's values, and any bounds on them, one row a layer from `start` on."""
+
+
+class Solution(NamedTuple):
+    """`regular` is false where some kink went uncorrected, so that the error has no clean expansion."""
+
+    outputs: Array
+    regular: bool
+    nodes: int
+    steps: int
+
+
+def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Observer | None = None) -> Solution:
+    table, bounds, layers = program.table.copy(), program.bounds, grid.steps.layers.tolist()
+    columns, regular = program.offsets[-1], not program.kinks.any()
+    if smoothing:
+        columns, regular = events.classify(table, columns, _clocks(program, grid), grid.widths, grid.fineness)
+    values, worth = np.zeros((columns, grid.width)), np.empty(grid.width)
+    between = None
+    if program.rough or observer:
+        from pdesolver.pricing.continuous import Continuous
+
+        between = Continuous(program, grid, smoothing, observer)
+    for event in range(len(layers) - 1, 0, -1):
+        if between:
+            between.arrive(event, values)
+        events.settle(values, grid.size(layers[event]), grid.lines, table, bounds[event], bounds[event + 1], worth)
+        if between:
+            between.roll_back(event, values)
+        else:
+            grid.roll_back(values, layers[event - 1], layers[event])
+    if observer:
+        observer.event(0, values)
+    first, weights = grid.start_weights()
+    today = values[:, first : first + len(weights)] @ weights
+    return Solution(program.outputs(today, between.payoff_today() if between else 0.0), regular, grid.width, layers[-1])
+
+
+def _clocks(program: Program, grid: Grid) -> Array:
+    """The grid's clocks, put forward over every open window, since no cluster of rights can span one."""
+    if not program.stretches:
+        return grid.clocks
+    open_before = np.zeros(len(program.times))
+    open_before[list(program.stretches)] = 1 / grid.fineness
+    return np.asarray(grid.clocks + open_before.cumsum())

@@ -1,0 +1,181 @@
+"""The adapter between the backward induction and `fd`."""
+
+import math
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.fd import forward, operator, stepping
+from pdesolver.fd.jit import kernel
+from pdesolver.fd.mesh import Mesh, interpolation
+from pdesolver.models.dynamics import Dynamics
+from pdesolver.models.processes import OrnsteinUhlenbeck
+from pdesolver.pricing import pilot
+from pdesolver.pricing.events import Flags, Integers
+from pdesolver.pricing.grid import MOST_WORK, Grid, Layout, Resolution, check_size, extra_knots
+from pdesolver.pricing.program import Program
+from pdesolver.pricing.reach import Reach, normal_reach
+from pdesolver.pricing.refinement import Convergence
+from pdesolver.pricing.time_plan import Steps, TimePlan
+
+# The coarsest level: its longest step in years, its steps before the first kink, and its cell in the mesh's even
+# coordinate. The mesh is dense within WIDTH deviations of the start, as they are at the first kink.
+LONGEST, BEFORE_KINK, CELL, WIDTH = 0.5, 3.0, 0.13, 2.5
+# Nodes times steps on the finest level, and where every step needs its own coefficients in memory.
+MOST_REFINED, MOST_TABULATED = 1.2e8, 5e6
+
+
+class MeshLayout(Layout):
+    def __init__(self, program: Program, dynamics: Dynamics, theta: float, damping: bool, smoothing: bool) -> None:
+        self.program, self.theta, self.damping, self.smoothing = program, theta, damping and theta < 1, smoothing
+        horizon, process, extra = float(program.times[-1]), dynamics.process, extra_knots(program, dynamics)
+        longest = min(LONGEST, horizon / 4, 1 / max(dynamics.pace(horizon), 1e-9))
+        self._followed: tuple[Dynamics, Dynamics] | None = None
+        if isinstance(process, OrnsteinUhlenbeck):
+            steps = self._plan(extra, min(longest, 0.5 / max(process.a.largest(horizon), 1e-9)))
+            reach = normal_reach(process, steps, dynamics.lognormal)
+        else:
+            steps, reach = self._explore(dynamics, extra, longest)
+        self.stepped = self._framed(dynamics).process.stepped
+        self.breaks = np.array(process.breaks(horizon)) if self.stepped else None
+        self.mesh, self.clocks, self.widths = _mesh(reach, steps, program)
+        self.leak = reach.leak
+        regular = not program.stretches and (self.damping or theta > 0.5 or not program.kinks.any())
+        self.convergence = Convergence(4.0, 12.0, regular) if theta == 0.5 else Convergence(2.0, 4.0, regular)
+
+    def _plan(self, extra: list[float], longest: float) -> Steps:
+        check_size(1, 4 * self.program.times[-1] / longest)
+        self.plan = TimePlan(self.program, extra, longest, BEFORE_KINK)
+        return self.plan.steps(self.plan.counts)
+
+    def _explore(self, dynamics: Dynamics, extra: list[float], longest: float) -> tuple[Steps, Reach]:
+        horizon = float(self.program.times[-1])
+        self._plan(extra, min(max(longest, horizon / 2000), horizon / 48))
+        coarse = self.plan.steps(self.plan.counts, theta=1.0)
+        rough = pilot.sketch(dynamics.process, coarse.times)
+        longest = min(longest, 0.5 / max(rough.speed, 1e-9))
+        if rough.drifts_away(*dynamics.process.support(horizon)):
+            self._followed = dynamics, pilot.following(dynamics, horizon)
+        elif velocity := float(np.abs(np.diff(rough.means) / coarse.lengths).max()):
+            longest = max(min(longest, rough.deviation / velocity), longest / 8)
+        steps = self._plan(extra, longest)
+        return steps, pilot.explore(self._framed(dynamics).process, rough, coarse, steps)
+
+    def _framed(self, dynamics: Dynamics) -> Dynamics:
+        if not self._followed:
+            return dynamics
+        if self._followed[0].process is not dynamics.process or self._followed[0].curve is not dynamics.curve:
+            self._followed = dynamics, pilot.following(dynamics, self.plan.horizon)
+        return self._followed[1]
+
+    def level(self, level: int) -> Resolution:
+        return Resolution(self.plan.counts << level, self.mesh.cells << level)
+
+    def affordable(self, level: int) -> bool:
+        steps = int(self.plan.counts.sum()) << level
+        most = MOST_REFINED / (4 if self.program.rough else 1) if self.stepped else MOST_TABULATED
+        return steps * (self.mesh.cells << level) <= most and steps <= 300_000
+
+    def fixed(self, nodes: int | None, steps: int | None) -> Resolution:
+        aspect = int(self.plan.counts.sum()) / self.mesh.cells
+        cells = nodes - 1 if nodes else max(round((steps or 0) / aspect), operator.FEWEST_NODES - 1)
+        return Resolution(self.plan.share(steps or max(round(cells * aspect), 1)), cells)
+
+    def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
+        counts, cells = resolution
+        check_size(cells + 1, int(counts.sum()), MOST_WORK if self.stepped else 10 * MOST_TABULATED)
+        steps = self.plan.steps(counts, self.theta, self.damping, self.breaks)
+        times = steps.middles
+        if self.breaks is not None:
+            edges = [0.0, *self.breaks.tolist(), self.plan.horizon]
+            times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
+        grid = MeshGrid(self._framed(dynamics), self.mesh.nodes(cells), steps, times)
+        grid.clocks, grid.widths, grid.fineness = self.clocks, self.widths, (cells / self.mesh.cells) ** 2
+        return grid
+
+
+def _mesh(reach: Reach, steps: Steps, program: Program) -> tuple[Mesh, Array, Array]:
+    """The coarsest mesh, and at each event the variance put in so far and the state's variance, in its cells."""
+    kinks = np.zeros(len(reach.centres), np.bool_)
+    kinks[steps.layers[program.kinks]] = True
+    if program.draft.timeline.running:
+        kinks[steps.knots[min(3, len(steps.knots) - 1)]] = True
+    width, cell = _spacing(reach.centres, reach.variances, reach.noises, kinks, reach.smooth)
+    centre = float(reach.centres[0])
+    low, high = min(reach.low, centre - width), max(reach.high, centre + width)
+    check_size(math.asinh((high - low) / width) / cell if math.isfinite(high - low) else math.inf, len(steps.table))
+    mesh = Mesh.covering(reach.axis, centre, width, low, high, cell)
+    return mesh, *_in_cells(reach.centres, reach.variances, reach.noises, steps.layers, width, mesh.step)
+
+
+@kernel
+def _spacing(centres: Array, variances: Array, noises: Array, kinks: Flags, smooth: float) -> tuple[float, float]:
+    """The width of the mesh's dense part, and its cell in the even coordinate."""
+    widest = travel = 0.0
+    for layer in range(len(kinks)):
+        widest, travel = max(widest, variances[layer]), max(travel, abs(centres[layer] - centres[0]))
+    width = max(WIDTH * math.sqrt(widest), travel, 1e-12)
+    for layer in range(len(kinks)):
+        if kinks[layer] and variances[layer] > 0:
+            narrow = math.sqrt(max(variances[layer], 1e-10 * widest))
+            width = max(min(width, max(WIDTH * narrow, abs(centres[layer] - centres[0]))), 1e-12)
+    # A cell must be small beside the state's spread at every kink, and beside its spread between most pairs of them.
+    cell, spread, weight, previous = CELL, 0.0, 0.0, 0
+    for layer in range(len(kinks)):
+        if kinks[layer] and variances[layer] > 1e-10 * widest:
+            stretch = math.sqrt(width * width + (centres[layer] - centres[0]) ** 2 + variances[layer])
+            cell = min(cell, 0.5 * math.sqrt(variances[layer]) / stretch)
+            gap = noises[layer] - noises[previous]
+            spread, weight, previous = spread + gap * math.sqrt(gap) / stretch, weight + gap, layer
+    if weight > 0:
+        cell = min(cell, max(spread / weight, CELL / 2))
+    return width, min(max(cell, CELL / 16), 0.35 * smooth / math.sqrt(width * width + widest))
+
+
+@kernel
+def _in_cells(
+    centres: Array, variances: Array, noises: Array, layers: Integers, width: float, cell: float
+) -> tuple[Array, Array]:
+    clocks, widths, clock, event = np.zeros(len(layers)), np.zeros(len(layers)), 0.0, 1
+    for layer in range(1, len(centres)):
+        area = cell * cell * (width * width + (centres[layer] - centres[0]) ** 2 + variances[layer])
+        clock += (noises[layer] - noises[layer - 1]) / area
+        if layers[event] == layer:
+            clocks[event], widths[event] = clock, variances[layer] / area
+            event += 1
+    return clocks, widths
+
+
+class MeshGrid(Grid):
+    def __init__(self, dynamics: Dynamics, nodes: Array, steps: Steps, coefficient_times: Array) -> None:
+        self.dynamics, self.steps, self.width = dynamics, steps, len(nodes)
+        self.work = operator.workspace(nodes, dynamics.lognormal)
+        self.drift, self.variance = dynamics.process.coefficients(coefficient_times, nodes)
+        self.start = interpolation(nodes, dynamics.process.start)
+        scales, factors, growths, targets = dynamics.discounting(steps.edges, steps.spans)
+        self.halves, self.means = np.array([scales, factors]), np.zeros(len(steps.table) + 1)
+        self.problem = self.work, self.drift, self.variance, steps.table, self.halves
+        if len(targets):
+            weights, (first, near) = np.zeros(self.width), self.start
+            weights[first : first + len(near)] = near
+            forward.fit(weights, *self.problem, growths, targets, self.means)
+
+    def roll_back(self, values: Array, start: int, stop: int) -> None:
+        stepping.roll_back(values, start, stop, *self.problem)
+
+    def roll_path(
+        self, values: Array, start: int, stop: int, running: Array, lower: Array, upper: Array, history: Array
+    ) -> None:
+        stepping.roll_path(values, start, stop, *self.problem, running, lower, upper, history)
+
+    def roll_forward(self, weights: Array, step: int) -> Array:
+        result = weights.copy()
+        forward.diffuse(result, step, self.work, self.drift, self.variance, self.steps.table)
+        return result
+
+    def start_weights(self) -> tuple[int, Array]:
+        return self.start
+
+    def rates(self, layers: Integers, times: Array) -> Array:
+        offsets, scales = self.dynamics.rate_map(times, self.means[layers])
+        return np.asarray(offsets[:, None] + scales[:, None] * self.work[operator.LEVEL])

@@ -1,0 +1,59 @@
+"""How far a state travels, which is what sizes a mesh. This is the normal case, where the answer is known."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.fd.jit import kernel
+from pdesolver.fd.mesh import Axis
+from pdesolver.models.processes import OrnsteinUhlenbeck
+from pdesolver.pricing.time_plan import Steps
+
+DEVIATIONS = 7.5  # a normal law has less than 1e-13 of its mass beyond
+
+
+class Reach(NamedTuple):
+    """In the axis's coordinate, on each layer: the state's centre, its variance, and the noise put in so far.
+
+    Nothing that matters happens outside `low` to `high`, but for `leak`. Values vary over no less than `smooth`.
+    """
+
+    axis: Axis
+    centres: Array
+    variances: Array
+    noises: Array
+    low: float
+    high: float
+    smooth: float
+    leak: float = 0.0
+
+
+def normal_reach(process: OrnsteinUhlenbeck, steps: Steps, lognormal: bool) -> Reach:
+    rows, low, high, duration = _moments(steps.table, process.a.at(steps.middles), process.sigma.at(steps.middles))
+    # Discounting at a normal rate favours low states without limit. A positive rate's discount is never above 1.
+    low, smooth = (-high, 1.0) if lognormal else (low, 1 / duration)
+    return Reach(Axis(), rows[0], rows[1], rows[2], low, high, smooth)
+
+
+@kernel
+def _moments(table: Array, a: Array, sigma: Array) -> tuple[Array, float, float, float]:
+    """The centres, variances and noises; the lowest and highest state; and the longest duration of a bond."""
+    count = len(table)
+    rows, covariances, fades = np.zeros((3, count + 1)), np.zeros(count + 1), np.empty((2, count))
+    for i in range(count):
+        pull = a[i] * table[i, 0]
+        decay, duration = math.exp(-pull), table[i, 0] * (-math.expm1(-pull) / pull if pull else 1.0)
+        fades[0, i], fades[1, i] = decay, duration
+        covariances[i + 1] = decay * (covariances[i] + duration * rows[1, i]) + (sigma[i] * duration) ** 2 / 2
+        rows[1, i + 1] = decay * decay * rows[1, i] + sigma[i] ** 2 * duration * (1 + decay) / 2
+        rows[2, i + 1] = rows[2, i] + sigma[i] ** 2 * table[i, 0]
+    low = high = duration = longest = 0.0
+    for i in range(count, 0, -1):
+        deviation = math.sqrt(rows[1, i])
+        low = min(low, -DEVIATIONS * deviation - covariances[i] - rows[1, i] * duration)
+        high = max(high, DEVIATIONS * deviation)
+        duration = fades[1, i - 1] + fades[0, i - 1] * duration
+        longest = max(longest, duration)
+    return rows, low, high, longest

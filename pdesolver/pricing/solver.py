@@ -1,0 +1,45 @@
+"""The refinement loop. Every grid method runs under it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.models.dynamics import Dynamics
+from pdesolver.pricing.grid import Layout, Resolution
+from pdesolver.pricing.induction import Solution, induct
+from pdesolver.pricing.refinement import FEWEST_LEVELS, ROUNDING, estimate
+
+
+class Refined(NamedTuple):
+    """Each contract's value and error, and the last level solved."""
+
+    values: Array
+    errors: Array
+    level: int
+    nodes: int
+    steps: int
+
+
+def solve(layout: Layout, dynamics: Dynamics, resolution: Resolution) -> Solution:
+    return induct(layout.program, layout.grid(dynamics, resolution), layout.smoothing)
+
+
+def refine(layout: Layout, dynamics: Dynamics, tol: float) -> Refined:
+    """Halve the grid until every contract's error is within `tol` of its notional, or until that costs too much."""
+    program = layout.program
+    notionals = np.array([draft.timeline.notional for draft in program.drafts])
+    outputs: list[Array] = []
+    regular = 0
+    with np.errstate(all="ignore"):
+        while True:
+            solution = solve(layout, dynamics, layout.level(len(outputs)))
+            outputs.append(solution.outputs)
+            regular = regular + 1 if solution.regular else 0
+            if len(outputs) < FEWEST_LEVELS:
+                continue
+            values, errors = program.decide(*estimate(outputs, layout.convergence, regular >= FEWEST_LEVELS))
+            floor = (ROUNDING + layout.leak) * np.maximum(notionals, np.abs(values))
+            done = (errors + floor <= tol * notionals) | (errors <= floor / 4)
+            if done.all() or not layout.affordable(len(outputs)):
+                return Refined(values, errors + floor, len(outputs) - 1, solution.nodes, solution.steps)

@@ -1,0 +1,115 @@
+"""The adapter between the backward induction and `lattice`."""
+
+import math
+
+import numpy as np
+
+from lattice import branching, geometry, kernels
+from lattice.geometry import Geometry
+from pdesolver.checks import Array
+from pdesolver.models.dynamics import Dynamics
+from pdesolver.models.processes import OrnsteinUhlenbeck, Process, SquareRoot
+from pdesolver.pricing.events import Integers
+from pdesolver.pricing.grid import Grid, Layout, Resolution, check_size, extra_knots
+from pdesolver.pricing.program import Program
+from pdesolver.pricing.reach import DEVIATIONS
+from pdesolver.pricing.refinement import Convergence
+from pdesolver.pricing.time_plan import Steps, TimePlan
+
+LONGEST, BEFORE_KINK = 0.25, 8.0  # the coarsest level's longest step in years, and its steps before the first kink
+MOST_REFINED = 5e7  # nodes times steps on the finest level
+
+
+class TreeLayout(Layout):
+    def __init__(self, program: Program, dynamics: Dynamics, textbook: bool) -> None:
+        process, horizon = dynamics.process, float(program.times[-1])
+        assert isinstance(process, OrnsteinUhlenbeck | SquareRoot)
+        self.program, self.textbook, self.smoothing = program, textbook, not textbook
+        speed = max(dynamics.pace(horizon), 4 * process.a.largest(horizon), 1e-9)
+        longest = min(LONGEST, horizon / 8, 1 / speed)
+        check_size(1, 4 * horizon / longest)
+        extra = dynamics.breaks(horizon) if textbook else extra_knots(program, dynamics)
+        self.plan = TimePlan(program, extra, longest, BEFORE_KINK)
+        self.width = 0.0  # of the last tree built, per root of its steps
+        second_order = isinstance(process, OrnsteinUhlenbeck) and not (textbook or program.stretches)
+        self.convergence = Convergence(4.0 if second_order else 2.0, 4.0, regular=False)
+
+    def level(self, level: int) -> Resolution:
+        return Resolution(self.plan.counts << level)
+
+    def affordable(self, level: int) -> bool:
+        steps = int(self.plan.counts.sum()) << level
+        return self.width * steps**1.5 <= MOST_REFINED and steps <= 300_000
+
+    def fixed(self, nodes: int | None, steps: int | None) -> Resolution:
+        return Resolution(self.plan.share(steps or 1, evenly=self.textbook))
+
+    def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
+        steps = self.plan.steps(resolution.counts)
+        shape = self._geometry(dynamics.process, steps, dynamics.lognormal)
+        check_size(int(shape.sizes.max()), len(steps.table))
+        self.width = int(shape.sizes.max()) / math.sqrt(len(steps.table))
+        return TreeGrid(dynamics, shape, steps, self.textbook)
+
+    def _geometry(self, process: Process, steps: Steps, lognormal: bool) -> Geometry:
+        middles, lengths = steps.middles, steps.lengths
+        if isinstance(process, SquareRoot):
+            return geometry.square_root(lengths, process.start, *process.parameters(middles), (10.0, DEVIATIONS + 0.5))
+        assert isinstance(process, OrnsteinUhlenbeck)
+        # Discounting at a normal rate pulls the mass down, by no more deviations than the rate's integral has.
+        pull = 0.0 if lognormal else math.sqrt(process.moments(0.0, steps.times[-1:]).area_variance[0])
+        reach = DEVIATIONS + pull, DEVIATIONS
+        return geometry.gaussian(lengths, process.a.at(middles), process.sigma.at(middles), self.textbook, reach)
+
+
+class TreeGrid(Grid):
+    def __init__(self, dynamics: Dynamics, shape: Geometry, steps: Steps, textbook: bool) -> None:
+        self.dynamics, self.shape, self.steps = dynamics, shape, steps
+        self.sizes: list[int] = shape.sizes.tolist()
+        self.width = max(self.sizes)
+        scales, factors, growths, targets = dynamics.discounting(steps.edges, steps.spans)
+        if textbook:  # the first half of each step does all its discounting
+            scales, growths = _first_halves(scales), _first_halves(growths)
+            targets = np.repeat(targets[1::2], 2)
+        self.halves, self.means = np.array([scales, factors]), np.zeros(len(self.sizes))
+        self.problem = (*shape, dynamics.lognormal, self.halves)
+        if len(targets):
+            kernels.fit(*self.problem, growths, targets, self.means, self.width)
+        table = shape.steps
+        if shape.squared:
+            noises = table[:, branching.GROWTH] / 4
+        else:
+            noises = table[:, branching.NOISE]
+        self.clocks = np.append(0.0, (noises / table[:, branching.NEXT_SPACING] ** 2).cumsum())[steps.layers]
+        self.widths = self.clocks
+
+    def size(self, layer: int) -> int:
+        return self.sizes[layer]
+
+    def roll_back(self, values: Array, start: int, stop: int) -> None:
+        kernels.roll_back(values, start, stop, *self.problem)
+
+    def roll_path(
+        self, values: Array, start: int, stop: int, running: Array, lower: Array, upper: Array, history: Array
+    ) -> None:
+        kernels.roll_path(values, start, stop, *self.problem, running, lower, upper, history)
+
+    def roll_forward(self, weights: Array, step: int) -> Array:
+        children, chances = self.shape.branches(step)
+        return np.bincount(children.ravel(), (chances * weights[: len(chances), None]).ravel(), self.width).astype(
+            float
+        )
+
+    def start_weights(self) -> tuple[int, Array]:
+        return 0, np.ones(1)
+
+    def rates(self, layers: Integers, times: Array) -> Array:
+        offsets, scales = self.dynamics.rate_map(times, self.means[layers])
+        low, high = (self.shape.layers[layers, end][:, None] for end in (branching.LOW, branching.HIGH))
+        states = np.minimum(low + np.arange(self.width), high) * self.shape.spacings[layers][:, None]
+        levels = states**2 if self.shape.squared else np.exp(states) if self.dynamics.lognormal else states
+        return np.asarray(offsets[:, None] + scales[:, None] * levels)
+
+
+def _first_halves(halves: Array) -> Array:
+    return np.outer(halves[::2] + halves[1::2], [1.0, 0.0]).ravel()
