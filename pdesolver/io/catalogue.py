@@ -1,0 +1,47 @@
+"""The classes that a job file can name. A new model or instrument is one more entry here."""
+
+import re
+
+from pdesolver import instruments, models
+
+
+def type_name(cls: type) -> str:
+    """What a job file calls a class: `HullWhite` is "hull-white", and `CIR` is "cir"."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
+
+
+def _by_name(*classes: type) -> dict[str, type]:
+    return {type_name(cls): cls for cls in classes}
+
+
+MODELS = _by_name(
+    models.Affine,
+    models.BlackKarasinski,
+    models.CIR,
+    models.CKLS,
+    models.ExponentialVasicek,
+    models.HullWhite,
+    models.Shifted,
+    models.Vasicek,
+)
+
+INSTRUMENTS = _by_name(
+    instruments.BondOption,
+    instruments.FixedRateBond,
+    instruments.Swap,
+    instruments.Swaption,
+    instruments.ZeroCouponBond,
+)
+
+# An argument of one of these names is an underlying, whose own arguments stand beside the option's.
+# The first class that takes all of them is built, so the plainest comes first.
+UNDERLYINGS: dict[str, tuple[type, ...]] = {
+    "bond": (instruments.ZeroCouponBond, instruments.FixedRateBond),
+    "swap": (instruments.Swap,),
+}
+
+# What an inline table may stand for. Its keys tell which.
+INLINE_TABLES: tuple[type, ...] = (models.Piecewise,)
+
+# Their arguments are functions, and nothing in a file is evaluated.
+PYTHON_ONLY = _by_name(models.ShortRateModel)
