@@ -1,0 +1,45 @@
+"""`pdesolver check`."""
+
+import sys
+from functools import partial
+
+from pdesolver.analysis.cross_check import CrossCheck, cross_check
+from pdesolver.cli.messages import printable, say
+from pdesolver.cli.options import Format, FormatOption, JobArgument, TolOption
+from pdesolver.cli.running import Outcome, exit_unless, load_job, run_trades
+from pdesolver.io.reports import Row, to_csv, to_json
+
+
+def check_command(job: JobArgument, tol: TolOption = 1e-6, form: FormatOption = Format.TABLE) -> None:
+    """Price every trade of a job by each method that applies, and say whether they agree."""
+    outcomes = run_trades(load_job(job), partial(cross_check, tol=tol))
+    sys.stdout.write({Format.TABLE: _tables, Format.JSON: _json, Format.CSV: _csv}[form](outcomes))
+    disputed = [outcome.id for outcome in outcomes if outcome.answer is not None and not outcome.answer.agree]
+    for name in disputed:
+        say(f"error: trade {name!r}: the methods differ by more than their errors allow")
+    exit_unless([not disputed, *(outcome.good for outcome in outcomes)])
+
+
+def _tables(outcomes: list[Outcome[CrossCheck]]) -> str:
+    return "\n".join(f"{printable(outcome.id)}\n{outcome.answer or 'failed'}\n" for outcome in outcomes)
+
+
+def _json(outcomes: list[Outcome[CrossCheck]]) -> str:
+    return to_json([_verdict(outcome) | {"results": _results(outcome)} for outcome in outcomes])
+
+
+def _csv(outcomes: list[Outcome[CrossCheck]]) -> str:
+    # A trade that failed has no results, but keeps a row.
+    rows = [_verdict(outcome) | result for outcome in outcomes for result in _results(outcome) or [{}]]
+    return to_csv(rows, ("id", "value", "error", "method", "agree"))
+
+
+def _verdict(outcome: Outcome[CrossCheck]) -> Row:
+    if outcome.answer is None:
+        return {"id": outcome.id, "agree": None, "failure": outcome.failure}
+    return {"id": outcome.id, "agree": outcome.answer.agree}
+
+
+def _results(outcome: Outcome[CrossCheck]) -> list[Row]:
+    results = {} if outcome.answer is None else outcome.answer.results
+    return [{"value": result.value, "error": result.error, "method": name} for name, result in results.items()]

@@ -1,0 +1,38 @@
+"""The arguments and options that commands share."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pdesolver.pricing.front import METHODS
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+
+
+# Refused here, a bad method or tolerance is one message and not a failure of every trade.
+def _known(method: str) -> str:
+    if method not in METHODS:
+        raise typer.BadParameter(f"{method!r} is not one of {', '.join(METHODS)}.")
+    return method
+
+
+def _positive(tol: float) -> float:
+    if not 0 < tol < math.inf:
+        raise typer.BadParameter(f"{tol} is not a positive fraction of the notional; 1e-6 is 0.01 bp.")
+    return tol
+
+
+JobArgument = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML file with a curve, a model and trades.")]
+MethodOption = Annotated[str, typer.Option("--method", callback=_known, help=f"One of {', '.join(METHODS)}.")]
+FormatOption = Annotated[Format, typer.Option("--format", help="How to write the results.")]
+TolOption = Annotated[
+    float,
+    typer.Option("--tol", callback=_positive, help="The error allowed, as a fraction of notional: 1e-6 is 0.01 bp."),
+]

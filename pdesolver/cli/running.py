@@ -1,0 +1,64 @@
+"""Working through a job's trades, and the exit status that comes of it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import typer
+
+from pdesolver.cli.messages import say, say_compiling, warnings_as_lines
+from pdesolver.errors import AccuracyWarning, InputError
+from pdesolver.io import Job, read_job
+from pdesolver.pricing import on_compile
+
+TRADE_FAILED = 1
+BAD_INPUT = 2
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[T]):
+    """What came of one trade: an answer, or the reason why there is none."""
+
+    id: str
+    answer: T | None = None
+    failure: str | None = None
+    accurate: bool = True
+
+    @property
+    def good(self) -> bool:
+        return self.failure is None and self.accurate
+
+
+def load_job(path: Path) -> Job:
+    """Read the job, or say what is wrong with it and exit."""
+    try:
+        with warnings_as_lines():
+            return read_job(path)
+    except InputError as error:
+        say(f"error: {error}")
+        raise typer.Exit(BAD_INPUT) from None
+
+
+def run_trades(job: Job, work: Callable[..., T]) -> list[Outcome[T]]:
+    """Call `work` as `price` is called, on each trade. One that fails does not stop the others."""
+    with on_compile(say_compiling):
+        return [_run(name, partial(work, trade, job.model, as_of=job.as_of)) for name, trade in job.trades.items()]
+
+
+def _run(name: str, work: Callable[[], T]) -> Outcome[T]:
+    try:
+        with warnings_as_lines(f"trade {name!r}: ") as caught:
+            answer = work()
+    except InputError as error:
+        say(f"error: trade {name!r}: {error}")
+        return Outcome(name, failure=str(error))
+    return Outcome(name, answer, accurate=not any(issubclass(each.category, AccuracyWarning) for each in caught))
+
+
+def exit_unless(conditions: Iterable[bool]) -> None:
+    if not all(conditions):
+        raise typer.Exit(TRADE_FAILED)
