@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from lattice.jit import kernel
+from lattice.jit import inner, kernel
 
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -20,12 +20,12 @@ LENGTH, PUSH, DECAY, NOISE, GROWTH, TURN, SPACING, NEXT_SPACING = range(8)
 LOW, HIGH, RUN, RUN_LOW, RUN_HIGH = range(5)
 
 
-@kernel
+@inner
 def position(node: int, spacing: float, squared: bool) -> float:
     return (node * spacing) ** 2 if squared else node * spacing
 
 
-@kernel
+@inner
 def _weights(mean: float, variance: float, a: float, b: float, c: float) -> tuple[float, float, float]:
     """The probabilities on three positions that give this mean and variance."""
     down = (variance + (mean - b) * (mean - c)) / ((a - b) * (a - c))
@@ -33,7 +33,7 @@ def _weights(mean: float, variance: float, a: float, b: float, c: float) -> tupl
     return down, 1 - down - up, up
 
 
-@kernel
+@inner
 def branch(steps: Array, step: int, node: int, squared: bool) -> tuple[int, int, int, float, float, float]:
     """A node's three children and their probabilities, none negative."""
     x = position(node, steps[step, SPACING], squared)
@@ -52,7 +52,7 @@ def branch(steps: Array, step: int, node: int, squared: bool) -> tuple[int, int,
     return middle - 1, middle, middle + 1, max(down, 0.0), stay, max(up, 0.0)
 
 
-@kernel
+@inner
 def _square_root_branch(mean: float, variance: float) -> tuple[int, int, int, float, float, float]:
     """The narrowest three nodes that match the mean and the variance, in units in which node j stands at j^2."""
     b = max(int(math.sqrt(mean) + 0.5), 1)
@@ -101,7 +101,7 @@ def lay_out(steps: Array, layers: Integers, root: float, squared: bool, below: f
     _mark_runs(steps, layers)
 
 
-@kernel
+@inner
 def _children_span(steps: Array, step: int, first: int, last: int, squared: bool) -> tuple[int, int]:
     low, high = 2**62, -(2**62)
     for offset in range(min(4, last - first + 1)):
@@ -111,7 +111,7 @@ def _children_span(steps: Array, step: int, first: int, last: int, squared: bool
     return low, high
 
 
-@kernel
+@inner
 def _mark_runs(steps: Array, layers: Integers) -> None:
     start = 0
     while start < len(steps):
@@ -130,11 +130,9 @@ def _mark_runs(steps: Array, layers: Integers) -> None:
 
 
 @kernel
-def tabulate(steps: Array, step: int, low: int, high: int, squared: bool) -> tuple[Integers, Array]:
-    """The children and the probabilities of the nodes from `low` to `high`, one row a node."""
-    children, chances = np.empty((high - low + 1, 3), np.int64), np.empty((high - low + 1, 3))
-    for row in range(high - low + 1):
-        a, b, c, down, stay, up = branch(steps, step, low + row, squared)
-        children[row, 0], children[row, 1], children[row, 2] = a, b, c
-        chances[row, 0], chances[row, 1], chances[row, 2] = down, stay, up
-    return children, chances
+def tabulate(steps: Array, step: int, low: int, high: int, squared: bool, table: Array) -> None:
+    """Write the three children and then their probabilities for the nodes from `low` to `high`, one column a node."""
+    for index in range(high - low + 1):
+        a, b, c, down, stay, up = branch(steps, step, low + index, squared)
+        table[0, index], table[1, index], table[2, index] = a, b, c
+        table[3, index], table[4, index], table[5, index] = down, stay, up

@@ -75,7 +75,7 @@ def _fitted(
     targets[::2] *= np.exp(growths[1::2])
     halves = np.array([spans, np.ones(len(spans))])
     growths = np.empty(0) if shift is None else _shifted_growths(growths, spans, times, shift)
-    kernels.fit(*shape, shift is not None, halves, growths, targets, np.empty(len(times)), int(shape.sizes.max()))
+    kernels.fit(*shape, shift is not None, halves, shape.workspace(), growths, targets, np.empty(len(times)))
 
     @cache
     def longer() -> TrinomialTree:

@@ -24,6 +24,12 @@ class Geometry(NamedTuple):
     def spacings(self) -> Array:
         return np.append(self.steps[0, branching.SPACING], self.steps[:, branching.NEXT_SPACING])
 
+    def workspace(self) -> Array:
+        """Room for the kernels: a run's table of branches, three rows of values, and which run the table holds."""
+        work = np.empty((10, 2 * int(self.sizes.max()) + 8))
+        work[-1, 0] = -1
+        return work
+
     def states(self, layer: int) -> Array:
         spacing = self.steps[layer - 1, branching.NEXT_SPACING] if layer else self.steps[0, branching.SPACING]
         nodes = np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1) * spacing
@@ -32,9 +38,10 @@ class Geometry(NamedTuple):
     def branches(self, layer: int) -> tuple[Integers, Array]:
         """Each node's children, as indices into the next layer, and their probabilities."""
         low, high = self.layers[layer, :2]
-        children, chances = branching.tabulate(self.steps, layer, low, high, self.squared)
+        table = np.empty((6, high - low + 1))
+        branching.tabulate(self.steps, layer, low, high, self.squared, table)
         next_low, next_high = self.layers[layer + 1, :2]
-        return np.clip(children, next_low, next_high) - next_low, chances
+        return np.clip(table[:3].T.astype(np.int64), next_low, next_high) - next_low, table[3:].T.copy()
 
 
 def gaussian(

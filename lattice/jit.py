@@ -7,10 +7,18 @@ from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Without reference counts on arrays, the kernels compile in half the time.
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
 
 def kernel(function: Function) -> Function:
-    options = {"nogil": True, "error_model": "numpy"}
+    """Compile a function that Python calls. It cannot allocate, so its caller passes every array."""
     try:
-        return cast(Function, njit(cache=True, **options)(function))
+        return cast(Function, njit(cache=True, **OPTIONS)(function))
     except RuntimeError:  # no folder can be written to, so every process compiles for itself
-        return cast(Function, njit(**options)(function))
+        return cast(Function, njit(**OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call, and that is cached as part of them."""
+    return cast(Function, njit(no_cpython_wrapper=True, **OPTIONS)(function))

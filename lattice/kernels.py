@@ -6,8 +6,6 @@ factor * exp(-scale * g), where g is the node's state or, on a lognormal tree, i
 
 import math
 
-import numpy as np
-
 from lattice.branching import (
     HIGH,
     LOW,
@@ -21,10 +19,20 @@ from lattice.branching import (
     position,
     tabulate,
 )
-from lattice.jit import kernel
+from lattice.jit import inner, kernel
+
+# Rows of the workspace. The table of branches fills those before LEVELS.
+CHILDREN, CHANCES, LEVELS, COPY, PRICES, MEMO = 0, 3, 6, 7, 8, 9
 
 
-@kernel
+@inner
+def _load_run(steps: Array, layers: Integers, step: int, squared: bool, work: Array) -> None:
+    if work[MEMO, 0] != layers[step, RUN]:
+        tabulate(steps, step, layers[step, RUN_LOW], layers[step, RUN_HIGH], squared, work)
+        work[MEMO, 0] = layers[step, RUN]
+
+
+@inner
 def _levels(steps: Array, layers: Integers, layer: int, squared: bool, lognormal: bool, out: Array) -> int:
     """Write g for each node of a layer, and return their number."""
     spacing = steps[layer - 1, NEXT_SPACING] if layer else steps[0, SPACING]
@@ -35,7 +43,7 @@ def _levels(steps: Array, layers: Integers, layer: int, squared: bool, lognormal
     return int(size)
 
 
-@kernel
+@inner
 def _discount(values: Array, levels: Array, size: int, scale: float, factor: float) -> None:
     for index in range(size):
         discount = factor * math.exp(-scale * levels[index])
@@ -53,14 +61,13 @@ def roll_back(
     squared: bool,
     lognormal: bool,
     halves: Array,
+    work: Array,
 ) -> None:
     """Take each row of `values` from layer `stop` back to layer `start`, in place."""
-    levels, later = np.empty(values.shape[1]), np.empty(values.shape[1])
-    size, run = _levels(steps, layers, stop, squared, lognormal, levels), -1
+    levels, later = work[LEVELS], work[COPY]
+    size = _levels(steps, layers, stop, squared, lognormal, levels)
     for step in range(stop - 1, start - 1, -1):
-        if layers[step, RUN] != run:
-            run = layers[step, RUN]
-            children, chances = tabulate(steps, step, layers[step, RUN_LOW], layers[step, RUN_HIGH], squared)
+        _load_run(steps, layers, step, squared, work)
         _discount(values, levels, size, halves[0, 2 * step + 1], halves[1, 2 * step + 1])
         last, size = size - 1, _levels(steps, layers, step, squared, lognormal, levels)
         first_row, low = layers[step, LOW] - layers[step, RUN_LOW], layers[step + 1, LOW]
@@ -70,7 +77,7 @@ def roll_back(
             for index in range(size):
                 row, total = first_row + index, 0.0
                 for side in range(3):  # a child beyond a cut edge is the edge node
-                    total += chances[row, side] * later[min(max(children[row, side] - low, 0), last)]
+                    total += work[CHANCES + side, row] * later[min(max(int(work[CHILDREN + side, row]) - low, 0), last)]
                 values[column, index] = total
         _discount(values, levels, size, halves[0, 2 * step], halves[1, 2 * step])
 
@@ -85,6 +92,7 @@ def roll_path(
     squared: bool,
     lognormal: bool,
     halves: Array,
+    work: Array,
     running: Array,
     lower: Array,
     upper: Array,
@@ -97,7 +105,7 @@ def roll_path(
     for layer in range(stop, start - 1, -1):
         row, size = layer - start, layers[layer, HIGH] - layers[layer, LOW] + 1
         if layer < stop:
-            roll_back(values, layer, layer + 1, steps, layers, squared, lognormal, halves)
+            roll_back(values, layer, layer + 1, steps, layers, squared, lognormal, halves, work)
             for index in range(size):
                 if len(running):
                     values[0, index] += running[row, index] * steps[layer, 0] / 2
@@ -113,7 +121,7 @@ def roll_path(
                 values[0, index] += running[row, index] * steps[layer - 1, 0] / 2
 
 
-@kernel
+@inner
 def _fit_scale(prices: Array, levels: Array, size: int, growth: float, scale: float) -> float:
     """The scale at which discounting takes the state prices' sum down by exp(-growth)."""
     total, mean = 0.0, 0.0
@@ -142,33 +150,32 @@ def fit(
     squared: bool,
     lognormal: bool,
     halves: Array,
+    work: Array,
     growths: Array,
     targets: Array,
     means: Array,
-    width: int,
 ) -> None:
     """Find each half's scale from `growths` and its factor from `targets`, where given, by forward induction.
 
     `means` receives the mean of g under each layer's state prices.
     """
-    prices, levels, earlier = np.zeros(width), np.empty(width), np.empty(width)
-    prices[0] = 1.0
-    size, run, ratio = _levels(steps, layers, 0, squared, lognormal, levels), -1, 0.0
+    prices, levels, earlier = work[PRICES], work[LEVELS], work[COPY]
+    size, ratio = 1, 0.0
+    x = position(layers[0, LOW], steps[0, SPACING], squared)
+    prices[0], levels[0] = 1.0, math.exp(x) if lognormal else x
     means[0] = levels[0]
     for half in range(2 * len(steps)):
         step = half // 2
         if half % 2:
-            if layers[step, RUN] != run:
-                run = layers[step, RUN]
-                children, chances = tabulate(steps, step, layers[step, RUN_LOW], layers[step, RUN_HIGH], squared)
+            _load_run(steps, layers, step, squared, work)
             first_row, low = layers[step, LOW] - layers[step, RUN_LOW], layers[step + 1, LOW]
             count, size = size, _levels(steps, layers, step + 1, squared, lognormal, levels)
             for index in range(max(count, size)):
                 earlier[index], prices[index] = prices[index], 0.0
             for index in range(count):
                 for side in range(3):
-                    child = min(max(children[first_row + index, side] - low, 0), size - 1)
-                    prices[child] += chances[first_row + index, side] * earlier[index]
+                    child = min(max(int(work[CHILDREN + side, first_row + index]) - low, 0), size - 1)
+                    prices[child] += work[CHANCES + side, first_row + index] * earlier[index]
         if len(growths):
             halves[0, half] = 0.0
             if growths[half] > 0:

@@ -49,9 +49,8 @@ class TrinomialTree:
             children, chances = self._geometry.branches(step)
             leaving = prices[step] * np.exp(-self._exponent(2 * step))
             discounts = np.exp(-self._exponent(2 * step + 1))
-            prices.append(
-                np.bincount(children.ravel(), (chances * leaving[:, None]).ravel(), len(discounts)) * discounts
-            )
+            arriving = np.bincount(children.ravel(), (chances * leaving[:, None]).ravel(), len(discounts))
+            prices.append(np.asarray(arriving * discounts, dtype=float))
         return prices[i].copy()
 
     def probabilities(self, i: int) -> Array:
@@ -74,7 +73,7 @@ class TrinomialTree:
             )
         work = np.zeros((given.size // later, max(size, later)))
         work[:, :later] = given.reshape(-1, later)
-        kernels.roll_back(work, i, i + 1, *self._geometry, self._lognormal, self._halves)
+        kernels.roll_back(work, i, i + 1, *self._geometry, self._lognormal, self._halves, self._geometry.workspace())
         return work[:, :size].reshape(*given.shape[:-1], size)
 
     @cached_property

@@ -82,8 +82,8 @@ def ignores_time(function: Callable[..., Any], points: Array) -> bool:
         touched.append(True)
         raise TypeError("the time was used")
 
-    hooks = "eq ne lt le gt ge hash bool float int index array add radd sub rsub mul rmul truediv rtruediv".split()
-    stand_in = type("Time", (), {f"__{hook}__": refuse for hook in hooks})()
+    uses = "eq ne lt le gt ge hash bool float int index array add radd sub rsub mul rmul truediv rtruediv"
+    stand_in = type("Time", (), {f"__{use}__": refuse for use in uses.split()})()
     for arguments in ([points.copy()], points.tolist()):
         try:
             with np.errstate(all="ignore"):

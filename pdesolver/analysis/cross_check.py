@@ -16,7 +16,7 @@ ROUNDING = 1e-11  # of notional
 
 @dataclass(frozen=True, repr=False)
 class CrossCheck(Tabular):
-    """`results` by method name. `agree` is true when each pair differs by no more than its summed errors and rounding."""
+    """`results` by method name. `agree` says that no pair differs by more than its summed errors and rounding."""
 
     results: dict[str, Result]
     agree: bool

@@ -3,7 +3,7 @@
 import math
 
 from pdesolver.checks import Array
-from pdesolver.fd.jit import kernel
+from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.operator import ABOVE, BELOW, CORNER, EARLY, LEVEL, LOGNORMAL, MEMO, PIVOT, SWEEP, factor
 from pdesolver.fd.stepping import COEFFICIENTS, DAMPED, THETA, discounts, grown, implicit_weight
 
@@ -28,7 +28,7 @@ def diffuse(weights: Array, step: int, work: Array, drift: Array, variance: Arra
             weights[i] = solved * work[PIVOT, i] * y - (solved - 1) * weights[i]
 
 
-@kernel
+@inner
 def _fit_scale(weights: Array, work: Array, total: float, growth: float, scale: float) -> float:
     """The scale at which discounting takes the weights' sum down by exp(-growth), by Newton's method."""
     wanted = -total * math.expm1(-growth)

@@ -7,12 +7,25 @@ from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Fused and reordered arithmetic lets sums use the vector lanes. NaN and infinity keep their meaning.
-OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Fused and reordered arithmetic lets sums use the vector lanes. NaN and infinity keep their meaning.
+    "fastmath": {"contract", "reassoc", "nsz"},
+    # Counting references to arrays is most of the cost of a short call, and much of the time taken to compile.
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It cannot allocate, so its caller passes every array."""
     try:
         return cast(Function, njit(cache=True, **OPTIONS)(function))
     except RuntimeError:  # no folder can be written to, so every process compiles for itself
         return cast(Function, njit(**OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call, and that is cached as part of them."""
+    return cast(Function, njit(no_cpython_wrapper=True, **OPTIONS)(function))

@@ -6,19 +6,22 @@ extrapolated. The values so corrected mean something only once they have diffuse
 """
 
 from pdesolver.checks import Array
-from pdesolver.fd.jit import kernel
+from pdesolver.fd.jit import inner, kernel
 
 
 @kernel
-def correct(values: Array, size: int, cell: int, theta: float, d0: float, d1: float, d2: float, d3: float) -> None:
-    """Correct for a function whose value and derivatives, in node index, jump by d0 to d3 at cell + theta."""
+def correct(values: Array, cell: int, theta: float, d0: float, d1: float, d2: float, d3: float) -> None:
+    """Correct for a function whose value and derivatives, in node index, jump by d0 to d3 at cell + theta.
+
+    The cell must have a neighbour on each side.
+    """
     t = 1 - theta
     b2, b3, b4 = t * (t - 1) + 1 / 6, t * (t - 0.5) * (t - 1), (t * (t - 1)) ** 2 - 1 / 30
     m0 = d0 * (t - 0.5) + d1 * b2 / 2 + d2 * b3 / 6 + d3 * b4 / 24
     m1 = d0 * b2 / 2 + d1 * b3 / 3 + d2 * b4 / 8
     m2 = d0 * b3 / 6 + d1 * b4 / 8
     m3 = d0 * b4 / 24
-    first = min(max(cell - 1, 0), size - 4)
+    first = cell - 1
     for k in range(4):
         # The node's cubic Lagrange weight is a b c / divisor, at the corner.
         here = cell + theta - first
@@ -27,12 +30,15 @@ def correct(values: Array, size: int, cell: int, theta: float, d0: float, d1: fl
         values[first + k] += (m0 * a * b * c + m1 * (a * b + b * c + c * a) + m2 * 2 * (a + b + c) + m3 * 6) / divisor
 
 
-@kernel
-def correct_crossings(values: Array, gain: Array, size: int, sign: float, noise: float) -> None:
-    """Correct `values`, to which sign * max(gain, 0) has been added, wherever the smooth `gain` crosses zero."""
-    for cell in range(1, size - 2):
+@inner
+def correct_crossings(values: Array, gain: Array, size: int, lines: int, sign: float, noise: float) -> None:
+    """Correct `values`, to which sign * max(gain, 0) has been added, wherever the smooth `gain` crosses zero.
+
+    Both hold `lines` rows of `size` nodes, end to end.
+    """
+    for cell in range(lines * size - 1):
         g0, g1 = gain[cell], gain[cell + 1]
-        if (g0 > 0) == (g1 > 0):
+        if (g0 > 0) == (g1 > 0) or not 0 < cell % size < size - 2:
             continue
         before, after = gain[cell - 1], gain[cell + 2]
         if max(max(before, after), max(g0, g1)) <= noise or min(min(before, after), min(g0, g1)) >= -noise:
@@ -48,4 +54,4 @@ def correct_crossings(values: Array, gain: Array, size: int, sign: float, noise:
                 theta = min(max(theta - miss / slope, 0.0), 1.0)
         side = sign if g1 > g0 else -sign
         slope = first + theta * (second + theta * third / 2)
-        correct(values, size, cell, theta, 0.0, side * slope, side * (second + theta * third), side * third)
+        correct(values, cell, theta, 0.0, side * slope, side * (second + theta * third), side * third)

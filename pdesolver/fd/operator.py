@@ -8,7 +8,7 @@ that difference uses three nodes, which puts one entry outside the band.
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.fd.jit import kernel
+from pdesolver.fd.jit import inner
 
 # Rows of the workspace, which a problem keeps between calls so that a matrix is factored only when it changes.
 STATE, LEVEL, PIVOT, BELOW, ABOVE, RISE, EARLY, LATE, ONES, SWEEP, OTHER_SWEEP, SPARE, MEMO = range(13)
@@ -26,7 +26,7 @@ def workspace(states: Array, lognormal: bool) -> Array:
     return work
 
 
-@kernel
+@inner
 def _bands(work: Array, drift: Array, variance: Array, row: int, weight: float) -> float:
     """Write the bands of I - weight L to BELOW, PIVOT and ABOVE, and return the entry outside them."""
     last = work.shape[1] - 1
@@ -47,7 +47,7 @@ def _bands(work: Array, drift: Array, variance: Array, row: int, weight: float) 
     return float(corner)
 
 
-@kernel
+@inner
 def factor(work: Array, drift: Array, variance: Array, row: int, weight: float) -> None:
     """Factor I - weight L, unless that is what the workspace holds.
 
@@ -65,7 +65,7 @@ def factor(work: Array, drift: Array, variance: Array, row: int, weight: float) 
     work[MEMO, ROW], work[MEMO, WEIGHT], work[MEMO, CORNER] = row, weight, corner
 
 
-@kernel
+@inner
 def factor_both_ways(work: Array, drift: Array, variance: Array, row: int, weight: float) -> None:
     """Factor as above, and write to RISE how much of a push on the node below reaches each node."""
     _bands(work, drift, variance, row, weight)

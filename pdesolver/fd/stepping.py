@@ -8,7 +8,7 @@ coefficients that it uses. A theta of DAMPED stands for two implicit half-steps.
 import math
 
 from pdesolver.checks import Array
-from pdesolver.fd.jit import kernel
+from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.operator import (
     ABOVE,
     BELOW,
@@ -33,16 +33,16 @@ LENGTH, THETA, COEFFICIENTS = range(3)
 DAMPED = 0.0
 
 
-@kernel
+@inner
 def grown(z: float) -> float:
     """exp(z) - 1 to fourth order. As 1 / (1 + grown(z)) it stands in for exp(-z), and runs along the vector lanes.
 
-    It is positive and falls to zero for z >= 0. What it misses is of higher order than the scheme, and the fit uses it too.
+    That is positive and falls to zero. What it misses is of higher order than the scheme, and the fit uses it too.
     """
     return z * (1 + z * (0.5 + z * (1 / 6 + z * (1 / 24))))
 
 
-@kernel
+@inner
 def discounts(work: Array, early: float, late: float) -> None:
     """Write exp(-scale * g) for the two halves of a step to EARLY and LATE."""
     if work[MEMO, LOGNORMAL]:
@@ -56,12 +56,12 @@ def discounts(work: Array, early: float, late: float) -> None:
         work[MEMO, SCALE] = early
 
 
-@kernel
+@inner
 def implicit_weight(steps: Array, step: int) -> float:
     return float(steps[step, LENGTH] * (0.5 if steps[step, THETA] == DAMPED else steps[step, THETA]))
 
 
-@kernel
+@inner
 def _solve_pair(work: Array, u: Array, v: Array, before: int, after: int, solved: float, kept: float) -> None:
     """With w = before * u, set u = after * (solved * A^-1 w - kept * w), and the same for v.
 
@@ -101,7 +101,7 @@ def roll_back(
                 _solve_pair(work, u, v, before, after, solved if part else 1.0, kept)
 
 
-@kernel
+@inner
 def _hold_to(work: Array, values: Array, bound: Array, sign: float) -> None:
     """Turn the free solution of a step into the one that keeps sign * (values - bound) >= 0.
 

@@ -55,8 +55,8 @@ class Timeline(NamedTuple):
     """`held` is paid until a right is used, and `underlying` is what rights deliver, in order of period.
 
     Rights at one time are listed from the one that is overruled to the one that has the last word. Each of `options`
-    is a right that ends nothing, such as a caplet. `payoff(t, r)` is paid at `maturity`, and `running(t, r)` until then,
-    both per unit of notional. `accrued` is per 100 of the `outstanding` face.
+    is a right that ends nothing, such as a caplet. `payoff(t, r)` is paid at `maturity`, and `running(t, r)` until
+    then, both per unit of notional. `accrued` is per 100 of the `outstanding` face.
     """
 
     notional: float

@@ -14,6 +14,7 @@ from pdesolver.models.parameters import Term, joint_breaks
 from pdesolver.models.processes import Process
 
 NOTHING = np.empty(0)
+GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 
 
 class Discounting(NamedTuple):
@@ -61,8 +62,12 @@ class Dynamics:
         scales, factors = spans.copy(), np.ones(len(spans))
         growths = targets = NOTHING
         if self.level:
-            levels = self.level(edges[:-1] + spans / 2)
-            scales, factors = (spans * np.exp(levels), factors) if self.lognormal else (scales, np.exp(-spans * levels))
+            # Integrated closely, since with little volatility any error here decides whether an option is exercised.
+            levels = self.level((edges[:-1] + np.outer(GAUSS_POINTS, spans)).ravel()).reshape(3, -1)
+            if self.lognormal:
+                scales *= GAUSS_WEIGHTS @ np.exp(levels)
+            else:
+                factors = np.exp(-spans * (GAUSS_WEIGHTS @ levels))
         if self.curve:
             integrals = self.curve._shape.integral(edges)
             targets = np.exp(-integrals[1:])
@@ -87,7 +92,8 @@ class Dynamics:
             raise InputError(
                 f"The forward rate from {edges[first]:.4g} to {edges[last]:.4g} years falls to "
                 f"{forwards[first:last].min():.4%}, but a lognormal rate with shift={self.shift:g} stays above "
-                f"{0 - self.shift:.4%}. Give a shift above {floor:.4g}, such as shift={math.ceil(100 * floor + 1) / 100:g}."
+                f"{0 - self.shift:.4%}. Give a shift above {floor:.4g}, "
+                f"such as shift={math.ceil(100 * floor + 1) / 100:g}."
             )
         return growths
 
@@ -101,3 +107,8 @@ class Dynamics:
         if self.curve:
             offsets = self.curve._shape.forward(times) - scales * means
         return offsets, scales
+
+    def rate_today(self) -> Array:
+        level = np.exp([self.process.start]) if self.lognormal else np.array([self.process.start])
+        offset, scale = self.rate_map(np.zeros(1), level)
+        return offset + scale * level

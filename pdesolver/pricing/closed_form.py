@@ -50,7 +50,7 @@ class ClosedForm(Method):
 
 
 def european_options(timeline: Timeline, resolver: Resolver) -> list[tuple[float, float, Array, Array]]:
-    """The side, expiry, times and amounts of the options that a timeline with one right at most adds to its held flows."""
+    """The side, expiry, times and amounts of the options that a timeline adds to its held flows."""
     gains = [(right, _gain(right, timeline, resolver)) for right in timeline.rights]
     gains += [(option, resolver.amounts(option.flows)) for option in timeline.options]
     options = []

@@ -20,7 +20,7 @@ def on_compile(callback: Callable[[], None]) -> Iterator[None]:
             listen()
         else:  # Numba is slow to import, so wait until a grid method has needed it
             _waiting.append(listen)
-            stack.callback(lambda: listen in _waiting and _waiting.remove(listen))
+            stack.callback(lambda: _waiting.remove(listen) if listen in _waiting else None)
         yield
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdesolver.checks import Array
-from pdesolver.fd.jit import kernel
+from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.kinks import correct_crossings
 from pdesolver.pricing.codes import AMOUNT, CASH, CHOOSE, CODE, COLLECT, COLUMN, EVENT, MODE, PAY, RESET, SCRATCH, TAKE
 from pdesolver.pricing.compiling import kernels_loaded
@@ -24,13 +24,25 @@ ALONE = TRACKED | OPENS | CLOSES
 
 def arrange(rows: Array, shifts: Integers, same_time: float) -> tuple[Array, Array, Integers, Flags]:
     """The event times, the table in order of event, each event's first row, and which events have a kink."""
-    return _arrange(rows, rows[::4].argsort(), shifts, same_time)
+    order = rows[::4].argsort()
+    times, table, counts = np.zeros(len(order) + 1), np.zeros((len(order), 6)), np.zeros((2, len(order) + 3), np.int64)
+    kinks = np.zeros(len(order) + 1, np.bool_)
+    count = _arrange(rows, order, shifts, same_time, times, table, counts, kinks)
+    return times[:count], table, counts[0, : count + 1], kinks[:count]
 
 
 @kernel
-def _arrange(rows: Array, order: Integers, shifts: Integers, same_time: float) -> tuple[Array, Array, Integers, Flags]:
-    times, events, count = np.zeros(len(order) + 1), np.empty(len(order), np.int64), 0
-    bounds = np.zeros(len(order) + 3, np.int64)
+def _arrange(
+    rows: Array,
+    order: Integers,
+    shifts: Integers,
+    same_time: float,
+    times: Array,
+    table: Array,
+    counts: Integers,
+    kinks: Flags,
+) -> int:
+    bounds, events, count = counts[0], counts[1], 0
     for row in order:
         if rows[4 * row] - times[count] > same_time:
             count += 1
@@ -39,7 +51,7 @@ def _arrange(rows: Array, order: Integers, shifts: Integers, same_time: float) -
         bounds[count + 2] += 1
     for event in range(count + 1):
         bounds[event + 2] += bounds[event + 1]
-    table, kinks, row = np.zeros((len(order), 6)), np.zeros(count + 1, np.bool_), 0
+    row = 0
     for draft in range(shifts.shape[1]):
         for _ in range(shifts[0, draft]):
             event, code = events[row], rows[4 * row + 1]
@@ -47,20 +59,20 @@ def _arrange(rows: Array, order: Integers, shifts: Integers, same_time: float) -
             bounds[event + 1] += 1
             table[place, EVENT], table[place, CODE], table[place, AMOUNT] = event, code, rows[4 * row + 3]
             table[place, COLUMN] = rows[4 * row + 2] + shifts[1, draft]
-            kinks[event] |= code == CHOOSE or code == COLLECT  # noqa: SIM109
+            kinks[event] |= code == CHOOSE or code == COLLECT
             row += 1
-    return times[: count + 1], table, bounds[: count + 2], kinks
+    return count + 1
 
 
 @kernel
-def classify(table: Array, columns: int, clocks: Array, widths: Array, fineness: float) -> tuple[int, bool]:
+def classify(table: Array, notes: Array, clocks: Array, widths: Array, fineness: float) -> tuple[int, bool]:
     """Set each right's mode for a grid. Return the number of columns needed, and whether every right stands alone.
 
     `clocks` is the variance accumulated by each event, and `widths` the state's variance then. Times `fineness`,
-    both are in cells squared.
+    both are in cells squared. `notes` is three rows of zeros, with an entry for each column.
     """
-    previous, opened, scratch = np.full(columns, -1), np.zeros(columns), np.zeros(columns)
-    needed, regular, end = columns, True, len(table)
+    previous, opened, scratch = notes[0], notes[1], notes[2]
+    needed, regular, end = notes.shape[1], True, len(table)
     while end:  # in the order of the induction: events backward, and an event's rows forward
         event, start = int(table[end - 1, EVENT]), end - 1
         while start and table[start - 1, EVENT] == event:
@@ -70,9 +82,9 @@ def classify(table: Array, columns: int, clocks: Array, widths: Array, fineness:
                 continue
             column, now = int(table[row, COLUMN]), clocks[event] * fineness
             table[row, MODE] = ALONE if widths[event] * fineness >= RESOLVED else RAW
-            last = previous[column]
+            last = int(previous[column]) - 1
             if table[row, CODE] == CHOOSE:
-                previous[column] = row
+                previous[column] = row + 1
                 if last >= 0 and clocks[int(table[last, EVENT])] * fineness - now < RESOLVED:
                     table[row, MODE] = RAW
                     if table[last, MODE] != RAW and opened[column] - now < RESOLVED:
@@ -108,30 +120,20 @@ def settle(values: Array, size: int, lines: int, table: Array, start: int, stop:
             for i in range(size):
                 worth[i] = amount * (worth[i] - given_up * target[i])
                 target[i] += amount * max(worth[i], 0.0)
-            mode = int(table[row, MODE])
-            if mode == ALONE:
-                _correct(target, worth, size, lines, amount, noise)
-            elif mode != RAW:
-                _track(values, size, lines, table, row, worth, noise)
+            mode, first = int(table[row, MODE]), int(table[row, SCRATCH])
+            if RAW < mode < ALONE:
+                _track(values, first, size, mode, amount, worth)
+            for turn in range(1 if mode == ALONE else 2 if mode & CLOSES else 0):
+                gain, side = (worth, amount) if mode == ALONE else (values[first + 1 + turn], 1.0 - 2 * turn)
+                correct_crossings(target, gain, size // lines, lines, side, noise)
 
 
-@kernel
-def _correct(target: Array, gain: Array, size: int, lines: int, side: float, noise: float) -> None:
-    length = size // lines
-    for line in range(lines):
-        correct_crossings(target[line * length :], gain[line * length :], length, side, noise)
-
-
-@kernel
-def _track(values: Array, size: int, lines: int, table: Array, row: int, gain: Array, noise: float) -> None:
+@inner
+def _track(values: Array, first: int, size: int, mode: int, side: float, gain: Array) -> None:
     """Follow a cluster in three spare columns: what its rights have added, and each side's best gain over none."""
-    first, mode, side = int(table[row, SCRATCH]), int(table[row, MODE]), table[row, AMOUNT]
-    added, best = values[first], values[first + (1 if side > 0 else 2)]
+    best = first + (1 if side > 0 else 2)
     for i in range(size):
         if mode & OPENS:
-            added[i], values[first + 1, i], values[first + 2, i] = 0.0, -1e30, -1e30
-        best[i] = max(best[i], gain[i] + side * added[i])
-        added[i] += side * max(gain[i], 0.0)
-    if mode & CLOSES:
-        for offset in range(1, 3):
-            _correct(values[int(table[row, COLUMN])], values[first + offset], size, lines, 3.0 - 2 * offset, noise)
+            values[first, i], values[first + 1, i], values[first + 2, i] = 0.0, -1e30, -1e30
+        values[best, i] = max(values[best, i], gain[i] + side * values[first, i])
+        values[first, i] += side * max(gain[i], 0.0)

@@ -1,7 +1,7 @@
 """The interface between the backward induction and a grid method."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Grid(ABC):
     they are in cells squared. The nodes lie in `lines` equal rows, along which a kink is corrected.
     """
 
+    dynamics: Dynamics
     steps: Steps
     width: int
     clocks: Array
@@ -66,6 +67,16 @@ class Grid(ABC):
     @abstractmethod
     def rates(self, layers: Integers, times: Array) -> Array:
         """The short rate at each node of these layers, one row a layer. A time may fall just short of its layer's."""
+
+
+class Observer(Protocol):
+    """Sees the induction's values as it goes, latest first."""
+
+    def event(self, event: int, values: Array) -> None:
+        """Called with all columns just after an event, before its rights and payments are applied."""
+
+    def path(self, start: int, values: Array, lower: Array, upper: Array) -> None:
+        """Called with the contract's values, and any bounds on them, one row a layer from `start` on."""
 
 
 class Layout(ABC):

@@ -1,23 +1,14 @@
 """The backward induction. Every grid method runs under it."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.pricing import events
-from pdesolver.pricing.grid import Grid
+from pdesolver.pricing.continuous import Continuous
+from pdesolver.pricing.grid import Grid, Observer
 from pdesolver.pricing.program import Program
-
-
-class Observer(Protocol):
-    """Sees the induction's values as it goes, latest first."""
-
-    def event(self, event: int, values: Array) -> None:
-        """Called with all columns just after an event, before its rights and payments are applied."""
-
-    def path(self, start: int, values: Array, lower: Array, upper: Array) -> None:
-        """Called with the contract's values, and any bounds on them, one row a layer from `start` on."""
 
 
 class Solution(NamedTuple):
@@ -33,13 +24,10 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
     table, bounds, layers = program.table.copy(), program.bounds, grid.steps.layers.tolist()
     columns, regular = program.offsets[-1], not program.kinks.any()
     if smoothing:
-        columns, regular = events.classify(table, columns, _clocks(program, grid), grid.widths, grid.fineness)
+        notes = np.zeros((3, columns))
+        columns, regular = events.classify(table, notes, _clocks(program, grid), grid.widths, grid.fineness)
     values, worth = np.zeros((columns, grid.width)), np.empty(grid.width)
-    between = None
-    if program.rough or observer:
-        from pdesolver.pricing.continuous import Continuous
-
-        between = Continuous(program, grid, smoothing, observer)
+    between = Continuous(program, grid, smoothing, observer) if program.rough or observer else None
     for event in range(len(layers) - 1, 0, -1):
         if between:
             between.arrive(event, values)
@@ -52,7 +40,9 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
         observer.event(0, values)
     first, weights = grid.start_weights()
     today = values[:, first : first + len(weights)] @ weights
-    return Solution(program.outputs(today, between.payoff_today() if between else 0.0), regular, grid.width, layers[-1])
+    return Solution(
+        program.outputs(today, between.payoffs.today() if between else 0.0), regular, grid.width, layers[-1]
+    )
 
 
 def _clocks(program: Program, grid: Grid) -> Array:

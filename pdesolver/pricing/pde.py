@@ -105,7 +105,10 @@ def _mesh(reach: Reach, steps: Steps, program: Program) -> tuple[Mesh, Array, Ar
     low, high = min(reach.low, centre - width), max(reach.high, centre + width)
     check_size(math.asinh((high - low) / width) / cell if math.isfinite(high - low) else math.inf, len(steps.table))
     mesh = Mesh.covering(reach.axis, centre, width, low, high, cell)
-    return mesh, *_in_cells(reach.centres, reach.variances, reach.noises, steps.layers, width, mesh.step)
+    areas = mesh.step**2 * (width * width + (reach.centres - centre) ** 2 + reach.variances)
+    clocks = np.zeros(len(areas))
+    np.add.accumulate((reach.noises[1:] - reach.noises[:-1]) / areas[1:], out=clocks[1:])
+    return mesh, clocks[steps.layers], (reach.variances / areas)[steps.layers]
 
 
 @kernel
@@ -130,20 +133,6 @@ def _spacing(centres: Array, variances: Array, noises: Array, kinks: Flags, smoo
     if weight > 0:
         cell = min(cell, max(spread / weight, CELL / 2))
     return width, min(max(cell, CELL / 16), 0.35 * smooth / math.sqrt(width * width + widest))
-
-
-@kernel
-def _in_cells(
-    centres: Array, variances: Array, noises: Array, layers: Integers, width: float, cell: float
-) -> tuple[Array, Array]:
-    clocks, widths, clock, event = np.zeros(len(layers)), np.zeros(len(layers)), 0.0, 1
-    for layer in range(1, len(centres)):
-        area = cell * cell * (width * width + (centres[layer] - centres[0]) ** 2 + variances[layer])
-        clock += (noises[layer] - noises[layer - 1]) / area
-        if layers[event] == layer:
-            clocks[event], widths[event] = clock, variances[layer] / area
-            event += 1
-    return clocks, widths
 
 
 class MeshGrid(Grid):

@@ -14,7 +14,6 @@ from pdesolver.fd.mesh import Axis, Mesh
 from pdesolver.models import odes
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import Process
-from pdesolver.pricing.grid import NO_ROWS
 from pdesolver.pricing.reach import Reach
 from pdesolver.pricing.time_plan import Steps
 
@@ -136,10 +135,10 @@ def _tails(process: Process, nodes: Array, pilot: Steps) -> Array:
     variance = variance + np.abs(drift) * np.gradient(nodes)
     work, halves = operator.workspace(nodes, False), np.array([pilot.spans, np.ones(len(pilot.spans))])
     count = len(pilot.table)
-    bonds = np.empty((count + 1, 1, len(nodes)))
-    stepping.roll_path(
-        np.ones((1, len(nodes))), 0, count, work, drift, variance, pilot.table, halves, *[NO_ROWS] * 3, bonds
-    )
+    bonds = np.ones((count + 1, 1, len(nodes)))
+    for step in reversed(range(count)):
+        bonds[step] = bonds[step + 1]
+        stepping.roll_back(bonds[step], step, step + 1, work, drift, variance, pilot.table, halves)
     prices = np.zeros((count + 1, len(nodes)))
     prices[0, np.abs(nodes - process.start).argmin()] = 1.0
     with np.errstate(all="ignore"):

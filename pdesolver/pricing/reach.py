@@ -31,21 +31,21 @@ class Reach(NamedTuple):
 
 
 def normal_reach(process: OrnsteinUhlenbeck, steps: Steps, lognormal: bool) -> Reach:
-    rows, low, high, duration = _moments(steps.table, process.a.at(steps.middles), process.sigma.at(steps.middles))
+    rows, middles = np.zeros((6, len(steps.table) + 1)), steps.middles
+    low, high, duration = _moments(steps.table, process.a.at(middles), process.sigma.at(middles), rows)
     # Discounting at a normal rate favours low states without limit. A positive rate's discount is never above 1.
     low, smooth = (-high, 1.0) if lognormal else (low, 1 / duration)
     return Reach(Axis(), rows[0], rows[1], rows[2], low, high, smooth)
 
 
 @kernel
-def _moments(table: Array, a: Array, sigma: Array) -> tuple[Array, float, float, float]:
-    """The centres, variances and noises; the lowest and highest state; and the longest duration of a bond."""
-    count = len(table)
-    rows, covariances, fades = np.zeros((3, count + 1)), np.zeros(count + 1), np.empty((2, count))
+def _moments(table: Array, a: Array, sigma: Array, rows: Array) -> tuple[float, float, float]:
+    """Write the variances and noises to rows 1 and 2. Return the extreme states and a bond's longest duration."""
+    count, covariances, decays, durations = len(table), rows[3], rows[4], rows[5]
     for i in range(count):
         pull = a[i] * table[i, 0]
         decay, duration = math.exp(-pull), table[i, 0] * (-math.expm1(-pull) / pull if pull else 1.0)
-        fades[0, i], fades[1, i] = decay, duration
+        decays[i], durations[i] = decay, duration
         covariances[i + 1] = decay * (covariances[i] + duration * rows[1, i]) + (sigma[i] * duration) ** 2 / 2
         rows[1, i + 1] = decay * decay * rows[1, i] + sigma[i] ** 2 * duration * (1 + decay) / 2
         rows[2, i + 1] = rows[2, i] + sigma[i] ** 2 * table[i, 0]
@@ -54,6 +54,6 @@ def _moments(table: Array, a: Array, sigma: Array) -> tuple[Array, float, float,
         deviation = math.sqrt(rows[1, i])
         low = min(low, -DEVIATIONS * deviation - covariances[i] - rows[1, i] * duration)
         high = max(high, DEVIATIONS * deviation)
-        duration = fades[1, i - 1] + fades[0, i - 1] * duration
+        duration = durations[i - 1] + decays[i - 1] * duration
         longest = max(longest, duration)
-    return rows, low, high, longest
+    return low, high, longest

@@ -1,6 +1,7 @@
 """Where the time steps go. Every event and every break is a layer, so no date is ever moved."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -50,14 +51,18 @@ class TimePlan:
         if program.draft.timeline.running:
             # The state starts as a point, so what a payment with a jump earns changes like the root of time.
             extra = [*extra, *(program.times[1] * 0.25 ** np.arange(1, 6))]
-        self.knots, self.events = _merge(program.times, np.array(sorted(extra), dtype=float))
-        self.counts, self.damped = _count(self.knots, self.events, program.kinks, longest, before_kink)
+        self.knots, self.events = _merge(program.times, extra)
+        self.counts, self.damped = np.empty(len(self.knots) - 1, np.int64), np.zeros(len(self.knots) - 1, np.bool_)
+        _count(self.knots, self.events, program.kinks, longest, before_kink, self.counts, self.damped)
         self.horizon = float(self.knots[-1])
 
     def steps(self, counts: Integers, theta: float = 0.5, damping: bool = False, breaks: Array | None = None) -> Steps:
         """With `breaks`, steps between two of them share a row of coefficients. Otherwise each has its own."""
         rows = np.full(len(counts), -1) if breaks is None else breaks.searchsorted(self.knots[:-1] + 2 * SAME_TIME)
-        edges, spans, table, knots = _expand(self.knots, counts, self.damped, damping, theta, rows)
+        knots = np.zeros(len(self.knots), np.int64)
+        total = int(np.add.accumulate(counts, out=knots[1:])[-1])
+        edges, spans, table = np.empty(2 * total + 1), np.empty(2 * total), np.empty((total, 3))
+        _expand(self.knots, knots, self.damped, damping, theta, rows, edges, spans, table)
         return Steps(edges, spans, table, knots[self.events], knots)
 
     def share(self, steps: int, evenly: bool = False) -> Integers:
@@ -72,27 +77,26 @@ class TimePlan:
             counts[np.argsort(counts - ideal, kind="stable")[:missing]] += 1
         while counts.sum() > steps and counts.max() > 1:
             counts[np.where(counts > 1, counts - ideal, -np.inf).argmax()] -= 1
-        return counts << doublings
+        return np.asarray(counts << doublings)
+
+
+def _merge(events: Array, extra: list[float]) -> tuple[Array, Integers]:
+    """The events with the extra times among them, and the place of each event."""
+    if not extra:
+        return events, np.arange(len(events))
+    knots = events.tolist()
+    for time in extra:
+        place = bisect_left(knots, time - SAME_TIME)
+        if place < len(knots) and knots[place] > time + SAME_TIME:
+            knots.insert(place, time)
+    merged = np.array(knots)
+    return merged, merged.searchsorted(events)
 
 
 @kernel
-def _merge(events: Array, extra: Array) -> tuple[Array, Integers]:
-    knots, places = np.zeros(len(events) + len(extra)), np.zeros(len(events), np.int64)
-    count = taken = 0
-    for event in range(1, len(events)):
-        while taken < len(extra) and extra[taken] < events[event] - SAME_TIME:
-            if extra[taken] > knots[count] + SAME_TIME:
-                count += 1
-                knots[count] = extra[taken]
-            taken += 1
-        count += 1
-        knots[count], places[event] = events[event], count
-    return knots[: count + 1], places
-
-
-@kernel
-def _count(knots: Array, events: Integers, kinks: Flags, longest: float, before_kink: float) -> tuple[Integers, Flags]:
-    counts, damped = np.empty(len(knots) - 1, np.int64), np.zeros(len(knots) - 1, np.bool_)
+def _count(
+    knots: Array, events: Integers, kinks: Flags, longest: float, before_kink: float, counts: Integers, damped: Flags
+) -> None:
     event, limit, smoothed = len(events) - 1, longest, math.inf
     for interval in range(len(counts) - 1, -1, -1):
         if events[event] == interval + 1:
@@ -104,32 +108,31 @@ def _count(knots: Array, events: Integers, kinks: Flags, longest: float, before_
         # A short step damps too little for the longer ones after it, so the first of those is damped as well.
         if length / counts[interval] > 2.1 * smoothed:
             damped[interval], smoothed = True, length / counts[interval]
-    return counts, damped
 
 
 @kernel
 def _expand(
-    knots: Array, counts: Integers, damped: Flags, damping: bool, theta: float, rows: Integers
-) -> tuple[Array, Array, Array, Integers]:
-    layers = np.zeros(len(knots), np.int64)
-    for interval in range(len(counts)):
-        layers[interval + 1] = layers[interval] + counts[interval]
-    edges, spans, table = np.empty(2 * layers[-1] + 1), np.empty(2 * layers[-1]), np.empty((layers[-1], 3))
+    knots: Array,
+    layers: Integers,
+    damped: Flags,
+    damping: bool,
+    theta: float,
+    rows: Integers,
+    edges: Array,
+    spans: Array,
+    table: Array,
+) -> None:
     length = 0.0
-    for interval in range(len(counts)):
-        exact = (knots[interval + 1] - knots[interval]) / counts[interval]
+    for interval in range(len(damped)):
+        start, stop = layers[interval], layers[interval + 1]
+        exact = (knots[interval + 1] - knots[interval]) / (stop - start)
         if abs(exact - length) > 1e-13 * exact:  # steps equal but for rounding share one factorisation
             length = exact
-        for index in range(counts[interval]):
-            step = layers[interval] + index
-            edges[2 * step], edges[2 * step + 1] = (
-                knots[interval] + index * exact,
-                knots[interval] + (index + 0.5) * exact,
-            )
-            spans[2 * step] = spans[2 * step + 1] = length / 2
+        for half in range(2 * start, 2 * stop):
+            edges[half], spans[half] = knots[interval] + (half / 2 - start) * exact, length / 2
+            step = half // 2
             table[step, LENGTH], table[step, THETA] = length, theta
             table[step, COEFFICIENTS] = step if rows[interval] < 0 else rows[interval]
         if damping and damped[interval]:
-            table[layers[interval + 1] - 1, THETA] = DAMPED
+            table[stop - 1, THETA] = DAMPED
     edges[-1] = knots[-1]
-    return edges, spans, table, layers

@@ -72,14 +72,11 @@ class TreeGrid(Grid):
             scales, growths = _first_halves(scales), _first_halves(growths)
             targets = np.repeat(targets[1::2], 2)
         self.halves, self.means = np.array([scales, factors]), np.zeros(len(self.sizes))
-        self.problem = (*shape, dynamics.lognormal, self.halves)
+        self.problem = (*shape, dynamics.lognormal, self.halves, shape.workspace())
         if len(targets):
-            kernels.fit(*self.problem, growths, targets, self.means, self.width)
+            kernels.fit(*self.problem, growths, targets, self.means)
         table = shape.steps
-        if shape.squared:
-            noises = table[:, branching.GROWTH] / 4
-        else:
-            noises = table[:, branching.NOISE]
+        noises = table[:, branching.GROWTH] / 4 if shape.squared else table[:, branching.NOISE]
         self.clocks = np.append(0.0, (noises / table[:, branching.NEXT_SPACING] ** 2).cumsum())[steps.layers]
         self.widths = self.clocks
 

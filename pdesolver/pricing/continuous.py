@@ -1,0 +1,75 @@
+"""The part of the induction that acts at every step: open windows, payoffs of the user's own, and an observer."""
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.pricing.delays import DelayedPayments
+from pdesolver.pricing.draft import CONTRACT, UNDERLYING
+from pdesolver.pricing.exercises import Stretch
+from pdesolver.pricing.grid import NO_HISTORY, NO_ROWS, Grid, Observer
+from pdesolver.pricing.payoffs import Payoffs
+from pdesolver.pricing.program import Program
+
+CHUNK = 100_000  # entries in the arrays that are handed to a kernel at once
+
+
+class Continuous:
+    def __init__(self, program: Program, grid: Grid, smoothing: bool, observer: Observer | None) -> None:
+        self.program, self.grid, self.observer = program, grid, observer
+        self.payoffs = Payoffs(program, grid, smoothing)
+        self.delayed: dict[float, DelayedPayments] = {}
+
+    def arrive(self, event: int, values: Array) -> None:
+        self.payoffs.mature(event, values[CONTRACT])
+        if self.observer:
+            self.observer.event(event, values)
+        self.payoffs.exercise(event, values[CONTRACT])
+
+    def roll_back(self, event: int, values: Array) -> None:
+        """Take the values from an event back to the one before."""
+        grid, stretches = self.grid, self.program.stretches.get(event, [])
+        first, last = grid.steps.layers[event - 1 : event + 1].tolist()
+        if not (stretches or self.observer or self.program.draft.timeline.running):
+            grid.roll_back(values, first, last)
+            return
+        # What is paid can jump with the short rate at any knot, so a running payment stops at each.
+        knots = grid.steps.knots[(first < grid.steps.knots) & (grid.steps.knots < last)]
+        stops = {*range(last, first, -max(CHUNK // grid.width, 1))}
+        stops |= {*knots.tolist()} if self.program.draft.timeline.running else set()
+        for start in [*sorted(stops, reverse=True)[1:], first]:
+            self._roll_chunk(values, start, last, stretches)
+            last = start
+
+    def _roll_chunk(self, values: Array, start: int, stop: int, stretches: list[Stretch]) -> None:
+        grid, others = self.grid, NO_HISTORY
+        if len(values) > 1:
+            others = np.zeros((stop - start + 1, len(values) - 1, grid.width))
+            grid.roll_path(values[1:], start, stop, NO_ROWS, NO_ROWS, NO_ROWS, others)
+        lower = upper = NO_ROWS
+        for stretch in stretches:
+            worth = self._worth(stretch, start, stop, others)
+            if stretch.first.side > 0:
+                lower = np.maximum(lower, worth) if len(lower) else worth
+            else:
+                upper = np.minimum(upper, worth) if len(upper) else worth
+        history = np.zeros((stop - start + 1, 1, grid.width)) if self.observer else NO_HISTORY
+        grid.roll_path(values[:1], start, stop, self.payoffs.running(start, stop), lower, upper, history)
+        if self.observer:
+            self.observer.path(start, history[:-1, 0], lower, upper)
+
+    def _worth(self, stretch: Stretch, start: int, stop: int, others: Array) -> Array:
+        """What the right is worth on the layers from `start` to just before `stop`."""
+        cash, later, delayed = stretch.terms(self.grid.steps.times[start:stop])
+        worth = np.empty((stop - start, self.grid.width))
+        worth[:] = cash[:, None]
+        if stretch.first.enters is not None:
+            worth += others[:-1, UNDERLYING - 1]
+        for time, amounts in later.items():
+            worth += np.reshape(amounts, (-1, 1)) * others[:-1, self.program.draft.bonds[time] - 1]
+        if delayed.any():
+            if (key := round(stretch.delay, 9)) not in self.delayed:
+                self.delayed[key] = DelayedPayments(self.grid, stretch.delay)
+            worth += delayed[:, None] * self.delayed[key].values(start, stop)
+        if stretch.first.payoff:
+            worth += self.payoffs.values(stretch.first.payoff, np.arange(start, stop))
+        return worth
