@@ -6,7 +6,7 @@ extrapolated. The values so corrected mean something only once they have diffuse
 """
 
 from pdesolver.checks import Array
-from pdesolver.fd.jit import inner, kernel
+from pdesolver.fd.jit import kernel
 
 
 @kernel
@@ -30,7 +30,7 @@ def correct(values: Array, cell: int, theta: float, d0: float, d1: float, d2: fl
         values[first + k] += (m0 * a * b * c + m1 * (a * b + b * c + c * a) + m2 * 2 * (a + b + c) + m3 * 6) / divisor
 
 
-@inner
+@kernel
 def correct_crossings(values: Array, gain: Array, size: int, lines: int, sign: float, noise: float) -> None:
     """Correct `values`, to which sign * max(gain, 0) has been added, wherever the smooth `gain` crosses zero.
 

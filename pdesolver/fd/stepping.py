@@ -109,9 +109,11 @@ def _hold_to(work: Array, values: Array, bound: Array, sign: float) -> None:
     way solves the complementarity problem exactly, wherever the stretch of contact lies.
     """
     size, push = len(values), 0.0
-    for i in range(size - 1, -1, -1):
+    for i in range(size - 1, 0, -1):
         push = max(sign * (bound[i] - values[i]), min(max(-work[ABOVE, i], 0.0), 1.0) * push)
         work[SWEEP, i] = push
+    push = -work[ABOVE, 0] * push - work[MEMO, CORNER] * work[SWEEP, 2]
+    work[SWEEP, 0] = max(sign * (bound[0] - values[0]), push, 0.0)
     push = 0.0
     for i in range(size):
         push = max(work[SWEEP, i], min(max(work[RISE, i], 0.0), 1.0) * push)

@@ -59,7 +59,7 @@ def _arrange(
             bounds[event + 1] += 1
             table[place, EVENT], table[place, CODE], table[place, AMOUNT] = event, code, rows[4 * row + 3]
             table[place, COLUMN] = rows[4 * row + 2] + shifts[1, draft]
-            kinks[event] |= code == CHOOSE or code == COLLECT
+            kinks[event] |= CHOOSE <= code <= COLLECT
             row += 1
     return count + 1
 
@@ -78,7 +78,7 @@ def classify(table: Array, notes: Array, clocks: Array, widths: Array, fineness:
         while start and table[start - 1, EVENT] == event:
             start -= 1
         for row in range(start, end):
-            if table[row, CODE] != CHOOSE and table[row, CODE] != COLLECT:
+            if not CHOOSE <= table[row, CODE] <= COLLECT:
                 continue
             column, now = int(table[row, COLUMN]), clocks[event] * fineness
             table[row, MODE] = ALONE if widths[event] * fineness >= RESOLVED else RAW
@@ -115,7 +115,7 @@ def settle(values: Array, size: int, lines: int, table: Array, start: int, stop:
         elif code == TAKE:
             for i in range(size):
                 worth[i] += amount * target[i]
-        elif code == CHOOSE or code == COLLECT:  # noqa: SIM109
+        elif CHOOSE <= code <= COLLECT:
             given_up, noise = 1.0 if code == CHOOSE else 0.0, 1e-13 * abs(target[size // 2])
             for i in range(size):
                 worth[i] = amount * (worth[i] - given_up * target[i])
