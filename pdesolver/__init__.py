@@ -1,6 +1,6 @@
 """Short-rate pricing by Crank–Nicolson and trinomial trees, to a stated tolerance. Start with `price`."""
 
-from pdesolver.analysis import cross_check
+from pdesolver.analysis import convergence, cross_check, value_surface, yield_curve
 from pdesolver.errors import AccuracyWarning, InputError, UnitWarning
 from pdesolver.instruments import BondOption, FixedRateBond, Swap, Swaption, ZeroCouponBond
 from pdesolver.io import read_curve
@@ -43,7 +43,10 @@ __all__ = [
     "UnitWarning",
     "Vasicek",
     "ZeroCouponBond",
+    "convergence",
     "cross_check",
     "price",
     "read_curve",
+    "value_surface",
+    "yield_curve",
 ]

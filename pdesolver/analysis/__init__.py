@@ -1,5 +1,8 @@
 """Studies built on `price`."""
 
+from pdesolver.analysis.convergence import convergence
 from pdesolver.analysis.cross_check import cross_check
+from pdesolver.analysis.surface import value_surface
+from pdesolver.analysis.yields import yield_curve
 
-__all__ = ["cross_check"]
+__all__ = ["convergence", "cross_check", "value_surface", "yield_curve"]

@@ -38,6 +38,9 @@ class Model(ABC):
         """A bound on the relative error of any quadrature inside the formulas."""
         return 0.0
 
+    def _short_rate(self) -> float:
+        return float(self._dynamics().rate_today()[0])
+
     def _bonds(self, maturities: Array) -> Array:
         """Today's prices of zero-coupon bonds that pay 1."""
         raise NotImplementedError

@@ -20,6 +20,7 @@ class Process(ABC):
     """dx = drift(t, x) dt + sqrt(variance(t, x)) dW from `start`."""
 
     start = 0.0
+    factors = 1
     terms: Sequence[Term] = ()
 
     @abstractmethod

@@ -102,6 +102,10 @@ class Layout(ABC):
     def fixed(self, nodes: int | None, steps: int | None) -> Resolution: ...
 
     @abstractmethod
+    def check(self, resolution: Resolution) -> None:
+        """Refuse a grid beyond the limits, before anything is allocated."""
+
+    @abstractmethod
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid: ...
 
 

@@ -19,6 +19,19 @@ if TYPE_CHECKING:
 
 
 class GridMethod(Method):
+    _has_mesh: ClassVar[bool] = False  # whether its nodes can be chosen apart from its steps
+
+    @property
+    def _label(self) -> str:
+        """The name, and the settings other than size that are not the defaults."""
+        default = vars(type(self)())
+        changed = [
+            f"{key}={value}"
+            for key, value in vars(self).items()
+            if value != default[key] and key not in ("nodes", "steps")
+        ]
+        return f"{self.name} ({', '.join(changed)})" if changed else self.name
+
     @property
     @abstractmethod
     def _size(self) -> tuple[int | None, int | None]:
@@ -33,13 +46,12 @@ class GridMethod(Method):
         return self._layout(Program([draft(problem.timeline, problem.resolver)]), problem.dynamics)
 
     def _price(self, problem: Problem, tol: float) -> Result:
-        from pdesolver.pricing.solver import refine, solve
+        from pdesolver.pricing.solver import refine, solve_once
 
         layout = self._layout_for(problem)
         if any(self._size):
-            outputs, _, nodes, steps = solve(layout, problem.dynamics, layout.fixed(*self._size))
-            value = layout.program.decide(outputs, 0 * outputs)[0][0]
-            return result_for(problem.timeline, self.name, float(value), None, nodes, steps)
+            value, nodes, steps = solve_once(layout, problem.dynamics, layout.fixed(*self._size))
+            return result_for(problem.timeline, self.name, value, None, nodes, steps)
         values, errors, _, nodes, steps = refine(layout, problem.dynamics, tol)
         return result_for(problem.timeline, self.name, float(values[0]), float(errors[0]), nodes, steps)
 
@@ -66,6 +78,7 @@ class CrankNicolson(GridMethod):
     """
 
     name: ClassVar[str] = "pde"
+    _has_mesh: ClassVar[bool] = True
 
     nodes: int | None = None
     steps: int | None = None

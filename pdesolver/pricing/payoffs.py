@@ -9,7 +9,9 @@ from pdesolver.fd.kinks import correct
 from pdesolver.functions import evaluate
 from pdesolver.instruments.timeline import Payoff
 from pdesolver.market.times import SAME_TIME
+from pdesolver.pricing.draft import CONTRACT
 from pdesolver.pricing.events import RESOLVED, Integers
+from pdesolver.pricing.exercises import Exercise
 from pdesolver.pricing.grid import NO_ROWS, Grid
 from pdesolver.pricing.program import Program
 from pdesolver.roughness import rough_points
@@ -33,6 +35,15 @@ class Payoffs:
         times = self.grid.steps.times[layers]
         rows = zip(times.tolist(), self.grid.rates(layers, times), strict=True)
         return np.array([self._of_rate("payoff", payoff, time)(rates) for time, rates in rows])
+
+    def gain(self, terms: Exercise, layer: int, values: Array) -> Array:
+        """What using a right would gain its owner, at each node of a layer that holds these columns."""
+        worth = np.full(values.shape[1], terms.cash)
+        for column, amount in self.program.draft.weights(terms):
+            worth += amount * values[column]
+        if terms.payoff:
+            worth += self.values(terms.payoff, np.array([layer]))[0]
+        return terms.side * (worth - values[CONTRACT]) if terms.ends else worth
 
     def today(self) -> float:
         """The payoff of a right that falls today."""

@@ -81,9 +81,26 @@ class MeshLayout(Layout):
         cells = nodes - 1 if nodes else max(round((steps or 0) / aspect), operator.FEWEST_NODES - 1)
         return Resolution(self.plan.share(steps or max(round(cells * aspect), 1)), cells)
 
-    def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
+    def check(self, resolution: Resolution) -> None:
+        check_size(
+            resolution.cells + 1, sum(resolution.counts.tolist()), MOST_WORK if self.stepped else 10 * MOST_TABULATED
+        )
+
+    def widen(self, states: tuple[float, float]) -> None:
+        """Let the mesh hold any path that starts between these states, as far as the model's support allows."""
+        mesh = self.mesh
+        low, high = (mesh.centre + mesh.width * math.sinh(end) for end in (mesh.low, mesh.high))
+        ends = mesh.axis.coordinate(np.array(states))
+        low, high = low + min(ends[0] - mesh.centre, 0.0), high + max(ends[1] - mesh.centre, 0.0)
+        # The dense part widens too: away from today's state the surface needs the same accuracy.
+        width = max(mesh.width, float(np.ptp(ends)) / 2)
+        self.mesh = Mesh.covering(
+            mesh.axis, mesh.centre, width, min(low, mesh.centre - width), high + width, mesh.step * 0.7
+        )
+
+    def grid(self, dynamics: Dynamics, resolution: Resolution) -> "MeshGrid":
+        self.check(resolution)
         counts, cells = resolution
-        check_size(cells + 1, int(counts.sum()), MOST_WORK if self.stepped else 10 * MOST_TABULATED)
         steps = self.plan.steps(counts, self.theta, self.damping, self.breaks)
         times = steps.middles
         if self.breaks is not None:
@@ -168,3 +185,10 @@ class MeshGrid(Grid):
     def rates(self, layers: Integers, times: Array) -> Array:
         offsets, scales = self.dynamics.rate_map(times, self.means[layers])
         return np.asarray(offsets[:, None] + scales[:, None] * self.work[operator.LEVEL])
+
+    def states_at(self, rates: Array) -> tuple[float, float]:
+        """The lowest and highest state at which the short rate is one of these, on any layer."""
+        offsets, scales = self.dynamics.rate_map(self.steps.times, self.means)
+        levels = (np.array([[rates.min()], [rates.max()]]) - offsets) / scales
+        states = np.log(np.maximum(levels, 1e-6)) if self.dynamics.lognormal else levels
+        return float(states.min()), float(states.max())

@@ -25,6 +25,13 @@ def solve(layout: Layout, dynamics: Dynamics, resolution: Resolution) -> Solutio
     return induct(layout.program, layout.grid(dynamics, resolution), layout.smoothing)
 
 
+def solve_once(layout: Layout, dynamics: Dynamics, resolution: Resolution) -> tuple[float, int, int]:
+    """One contract's value on one grid, and that grid's nodes and steps."""
+    with np.errstate(all="ignore"):
+        outputs, _, nodes, steps = solve(layout, dynamics, resolution)
+        return float(layout.program.decide(outputs, np.zeros(len(outputs)))[0][0]), nodes, steps
+
+
 def refine(layout: Layout, dynamics: Dynamics, tol: float) -> Refined:
     """Halve the grid until every contract's error is within `tol` of its notional, or until that costs too much."""
     program = layout.program

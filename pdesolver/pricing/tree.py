@@ -44,7 +44,11 @@ class TreeLayout(Layout):
     def fixed(self, nodes: int | None, steps: int | None) -> Resolution:
         return Resolution(self.plan.share(steps or 1, evenly=self.textbook))
 
+    def check(self, resolution: Resolution) -> None:
+        check_size(1, sum(resolution.counts.tolist()))
+
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
+        self.check(resolution)
         steps = self.plan.steps(resolution.counts)
         shape = self._geometry(dynamics.process, steps, dynamics.lognormal)
         check_size(int(shape.sizes.max()), len(steps.table))

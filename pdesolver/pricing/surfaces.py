@@ -1,0 +1,95 @@
+"""The PDE's whole solution, on one set of short rates."""
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.pricing import events
+from pdesolver.pricing.draft import CONTRACT, draft
+from pdesolver.pricing.grid import Grid
+from pdesolver.pricing.induction import induct
+from pdesolver.pricing.payoffs import Payoffs
+from pdesolver.pricing.pde import MeshLayout
+from pdesolver.pricing.problem import Problem
+from pdesolver.pricing.program import Program
+
+LEVEL = 3
+MOST_TIMES = 600
+UNLIKELY = 1e-3  # the default rates leave out this much probability on each side
+
+
+def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]:
+    """The times, the rates and the values."""
+    program, dynamics = Program([draft(problem.timeline, problem.resolver)]), problem.dynamics
+    if dynamics.process.factors > 1:
+        raise InputError(
+            f"Under {type(problem.model).__name__} a value depends on more than the short rate; use a one-factor model."
+        )
+    # A kink's correction is for integrating, not for looking at.
+    layout = MeshLayout(program, dynamics, 0.5, True, False)
+    if rates is None:
+        rates = _likely_rates(layout.grid(dynamics, layout.level(1)))
+    # A fitted or a following mesh moves with time, so it is widened until it holds every rate on every layer.
+    coarse = layout.grid(dynamics, layout.level(0))
+    layout.widen(coarse.states_at(rates))
+    level = max(level for level in range(LEVEL + 1) if not level or layout.affordable(level + 1))
+    grid = layout.grid(dynamics, layout.level(level))
+    recorder = _Recorder(program, grid, rates)
+    induct(program, grid, smoothing=False, observer=recorder)
+    times = grid.steps.times[recorder.layers]
+    return times, rates, recorder.values * np.exp(problem.resolver.spread * times)[:, None]
+
+
+def _likely_rates(grid: Grid) -> Array:
+    first, near = grid.start_weights()
+    weights = np.zeros(grid.width)
+    weights[first : first + len(near)] = near
+    ends = []
+    for step in range(len(grid.steps.table)):
+        earlier, weights = weights, grid.roll_forward(weights, step)
+        places = np.maximum.accumulate((earlier + weights).cumsum() / 2).searchsorted([UNLIKELY, 1 - UNLIKELY])
+        ends.append(grid.rates(np.array([step + 1]), grid.steps.times[step + 1 : step + 2])[0, places])
+    today = grid.dynamics.rate_today()
+    low, high = min(np.min(ends), today[0]), max(np.max(ends), today[0])
+    if high - low < 1e-6:  # no volatility and no drift
+        high = low + 1e-3
+    rates = np.linspace(low, high, 201)
+    rates[np.abs(rates - today).argmin()] = today[0]
+    return rates
+
+
+class _Recorder:
+    """Interpolates the contract's values to the rates as the induction passes."""
+
+    def __init__(self, program: Program, grid: Grid, rates: Array) -> None:
+        self.program, self.grid, self.rates = program, grid, rates
+        count = len(grid.steps.table)
+        self.layers = np.union1d(np.arange(0, count, 1 + count // MOST_TIMES), grid.steps.layers)
+        self.values = np.zeros((len(self.layers), len(rates)))
+        self.payoffs = Payoffs(program, grid, smoothing=False)
+
+    def event(self, event: int, values: Array) -> None:
+        values, program = values.copy(), self.program
+        if event:
+            self.payoffs.exercise(event, values[CONTRACT])
+            rows = program.bounds[event : event + 2]
+            events.settle(values, self.grid.width, 1, program.table, rows[0], rows[1], np.empty(self.grid.width))
+        else:
+            values[CONTRACT] += program.draft.paid_today
+            for terms in program.draft.today:
+                values[CONTRACT] += terms.side * np.maximum(self.payoffs.gain(terms, 0, values), 0.0)
+        self._record(int(self.grid.steps.layers[event]), values[CONTRACT])
+
+    def path(self, start: int, values: Array, lower: Array, upper: Array) -> None:
+        for row, line in enumerate(values):
+            self._record(start + row, line)
+
+    def _record(self, layer: int, values: Array) -> None:
+        from scipy.interpolate import Akima1DInterpolator
+
+        row = int(self.layers.searchsorted(layer))
+        if self.layers[row] == layer:
+            nodes = self.grid.rates(np.array([layer]), self.grid.steps.times[layer : layer + 1])[0]
+            distinct = np.append(True, np.diff(nodes) > 0)
+            inside = np.clip(self.rates, nodes[0], nodes[distinct][-1])
+            self.values[row] = Akima1DInterpolator(nodes[distinct], values[distinct])(inside)
