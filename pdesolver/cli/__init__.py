@@ -3,6 +3,7 @@
 import typer
 
 from pdesolver.cli.check import check_command
+from pdesolver.cli.converge import converge_command
 from pdesolver.cli.price import price_command
 
 __all__ = ["app", "main"]
@@ -15,6 +16,9 @@ app = typer.Typer(
 )
 app.command("price", epilog="Example: pdesolver price job.toml --method tree --format json")(price_command)
 app.command("check", epilog="Example: pdesolver check job.toml --tol 1e-5")(check_command)
+app.command("converge", epilog="Example: pdesolver converge job.toml --damping both --plot errors.png")(
+    converge_command
+)
 
 
 def main() -> None:

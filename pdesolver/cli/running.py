@@ -1,6 +1,7 @@
 """Working through a job's trades, and the exit status that comes of it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -33,14 +34,19 @@ class Outcome(Generic[T]):
         return self.failure is None and self.accurate
 
 
-def load_job(path: Path) -> Job:
-    """Read the job, or say what is wrong with it and exit."""
+@contextmanager
+def exit_on_bad_input() -> Iterator[None]:
     try:
-        with warnings_as_lines():
-            return read_job(path)
+        yield
     except InputError as error:
         say(f"error: {error}")
         raise typer.Exit(BAD_INPUT) from None
+
+
+def load_job(path: Path) -> Job:
+    """Read the job, or say what is wrong with it and exit."""
+    with exit_on_bad_input(), warnings_as_lines():
+        return read_job(path)
 
 
 def run_trades(job: Job, work: Callable[..., T]) -> list[Outcome[T]]:

@@ -1,0 +1,64 @@
+"""What `pdesolver converge` writes."""
+
+from dataclasses import dataclass
+
+from pdesolver.analysis.convergence import Convergence
+from pdesolver.analysis.convergence import Row as Level
+from pdesolver.cli.messages import printable
+from pdesolver.cli.options import Format
+from pdesolver.cli.running import Outcome
+from pdesolver.io.reports import Row, to_csv, to_json
+from pdesolver.tables import Table, Tabular, cell
+
+# By the trade's id, and then by the method's label.
+Studies = dict[str, dict[str, Outcome[Convergence]]]
+
+
+@dataclass(frozen=True, repr=False)
+class SideBySide(Tabular):
+    """One trade's errors, a column a method."""
+
+    studies: list[Convergence]
+
+    def _table(self) -> Table:
+        levels = zip(*(study.rows for study in self.studies), strict=True)
+        rows = [[f"error {number}", *(f"{row.error:.2e}" for row in level)] for number, level in enumerate(levels, 1)]
+        rows.append(["order", *(cell(study.order, ".2f") for study in self.studies)])
+        rows.append(["seconds", *(f"{study.rows[-1].seconds:.2e}" for study in self.studies)])
+        return Table(["", *(study.label for study in self.studies)], rows, "The seconds are those of the finest grid.")
+
+
+def report(studies: Studies, form: Format) -> str:
+    if form is Format.TABLE:
+        return "\n".join(f"{printable(name)}\n{_tables(group)}\n" for name, group in studies.items())
+    records = {name: [_record(*pair) for pair in group.items()] for name, group in studies.items()}
+    if form is Format.JSON:
+        return to_json([{"id": name, "studies": group} for name, group in records.items()])
+    # A study that failed has no levels, but keeps a row.
+    rows: list[Row] = [
+        {"id": name, "method": label, **level}
+        for name, group in studies.items()
+        for label, outcome in group.items()
+        for level in _levels(outcome) or [{}]
+    ]
+    return to_csv(rows, ("id", "method", *Level._fields))
+
+
+def finished(group: dict[str, Outcome[Convergence]]) -> list[Convergence]:
+    return [outcome.answer for outcome in group.values() if outcome.answer is not None]
+
+
+def _tables(group: dict[str, Outcome[Convergence]]) -> str:
+    tables = [str(outcome.answer or f"{label}: failed") for label, outcome in group.items()]
+    done = finished(group)
+    return "\n\n".join([*tables, str(SideBySide(done))] if len(done) > 1 else tables)
+
+
+def _record(label: str, outcome: Outcome[Convergence]) -> Row:
+    keys = ("refine", "order", "expected_order", "reference", "reference_error")
+    record = {"method": label, **{key: getattr(outcome.answer, key, None) for key in keys}, "rows": _levels(outcome)}
+    return record if outcome.failure is None else record | {"failure": outcome.failure}
+
+
+def _levels(outcome: Outcome[Convergence]) -> list[Row]:
+    return [] if outcome.answer is None else [row._asdict() for row in outcome.answer.rows]

@@ -1,0 +1,82 @@
+"""A small tree, with its rates."""
+
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from numpy.typing import NDArray
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.plot.axes import axes, percent
+
+MOST_STEPS = 50
+MOST_LABELLED = 8  # steps; beyond them the labels run into each other
+
+
+@runtime_checkable
+class Branching(Protocol):
+    """What is drawn of a tree from `lattice`."""
+
+    times: Array
+
+    def rates(self, i: int) -> Array: ...
+    def probabilities(self, i: int) -> Array: ...
+    def children(self, i: int) -> NDArray[Any]: ...
+
+
+def tree(tree: Branching, *, steps: int | None = None, ax: Axes | None = None) -> Axes:
+    """A tree from `lattice`, each node at its time and rate. The likelier a branch, the thicker its line.
+
+    Parameters
+    ----------
+    steps : int, optional
+        How many steps to draw, up to 50. By default the first 8, which is as many as get their rates written on them.
+
+    Examples
+    --------
+    >>> import lattice
+    >>> from pdesolver import Curve, plot
+    >>> ax = plot.tree(lattice.hull_white(Curve.flat(0.04).discount, [0, 1], a=0.1, sigma=0.01, textbook=True))
+    >>> ax.texts[0].get_text()
+    '4.000%'
+    """
+    checks.instance("tree", tree, Branching, "a tree, such as lattice.hull_white(curve.discount, [0, 1, 2], 0.1, 0.01)")
+    total = len(tree.times) - 1
+    steps = min(total, MOST_LABELLED) if steps is None else checks.whole("steps", steps, 1, min(total, MOST_STEPS))
+    layers = [np.column_stack(np.broadcast_arrays(tree.times[i], tree.rates(i))) for i in range(steps + 1)]
+    ax = axes(ax)
+    for i in range(steps):
+        ends = zip(np.repeat(layers[i], 3, axis=0), layers[i + 1][tree.children(i).ravel()], strict=True)
+        widths = 0.3 + 2 * tree.probabilities(i).ravel()
+        ax.add_collection(LineCollection([np.array(pair) for pair in ends], linewidths=widths, colors="0.6", zorder=1))
+    nodes = np.concatenate(layers)
+    ax.plot(*nodes.T, "o", markersize=4 if steps <= MOST_LABELLED else 2)
+    if steps <= MOST_LABELLED:
+        _label(ax, _uncrowded(layers, float(np.ptp(nodes[:, 1])) / 24), "small" if steps <= 4 else "xx-small")
+        ax.set_xticks(tree.times[: steps + 1], [f"{time:.3g}" for time in tree.times[: steps + 1]])
+    ax.set(xlabel="time (years)", ylabel="short rate")
+    ax.yaxis.set_major_formatter(percent())
+    ax.margins(0.08)
+    return ax
+
+
+def _uncrowded(layers: list[Array], room: float) -> Array:
+    """The nodes that have room for a label. A lognormal tree's low rates lie too close for one each."""
+    kept = []
+    for layer in layers:
+        above = np.inf
+        for node in layer[::-1]:
+            if above - node[1] >= room:
+                kept.append(node)
+                above = node[1]
+    return np.array(sorted(kept, key=tuple))
+
+
+def _label(ax: Axes, nodes: Array, size: str) -> None:
+    backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
+    for time, rate in nodes.tolist():
+        ax.annotate(
+            f"{rate:.3%}", (time, rate), (0, 5), textcoords="offset points", ha="center", fontsize=size, bbox=backing
+        )

@@ -1,0 +1,64 @@
+"""Every program in examples/ runs, with no warning and no floating-point fault, and gets its figures right."""
+
+import runpy
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+matplotlib.use("agg")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    def run(name, picture=None):
+        with np.errstate(divide="raise", over="raise", invalid="raise"):
+            names = runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
+        assert [path.name for path in tmp_path.iterdir()] == ([picture] if picture else [])
+        return names, capsys.readouterr().out
+
+    monkeypatch.chdir(tmp_path)
+    yield run
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
+def test_each_is_tested_and_listed(path):
+    assert f"test_{path.stem}" in globals()
+    assert f"`{path.name}`" in (EXAMPLES / "README.md").read_text("utf-8")
+
+
+def test_own_model(run):
+    names, _ = run("own_model", "own_model.png")
+    assert names["study"].order == pytest.approx(2, abs=0.15)
+    assert names["result"].value == pytest.approx(names["study"].reference, abs=1e-4)
+
+
+def test_closed_forms(run):
+    errors = [list(map(float, line.split()[-2:])) for line in run("closed_forms")[1].splitlines()[1:]]
+    assert [true <= reported <= 1e-4 for true, reported in errors] == [True] * 8
+
+
+def test_hull_tree(run):
+    _, text = run("hull_tree", "hull_tree.png")
+    assert "9.716%  0.8867  0.0267  0.0867" in text
+    assert "0.858490 on the tree, 0.858490 on the curve" in text
+
+
+def test_bermudan(run):
+    names, _ = run("bermudan", "bermudan.png")
+    value, europeans = names["check"].results["pde"].value, names["europeans"].values()
+    assert names["check"].agree
+    assert value == pytest.approx(5.525522, abs=1e-4)
+    assert max(europeans) < value < sum(europeans)
+
+
+def test_ringing(run):
+    undamped, implicit, damped = run("ringing", "convergence.png")[0]["studies"].values()
+    assert (implicit.order, damped.order) == pytest.approx((1, 2), abs=0.15)
+    assert undamped.order < 1.5
+    assert undamped.rows[-1].error > 30 * damped.rows[-1].error
