@@ -68,7 +68,8 @@ def square_root(
 ) -> Geometry:
     """A tree for dx = a (b - x) dt + sigma sqrt(x) dW, with nodes uniform in sqrt(x).
 
-    The spacing is the widest at which the node at zero has a branch with no negative probability.
+    The spacing sigma sqrt(3 dt) / 2 makes it second order. Where 4ab < sigma^2, that leaves the node at zero no branch
+    without a negative probability, so the spacing is sigma sqrt(dt / 2), and the tree is first order.
     """
     steps = _table(lengths)
     decay, duration = np.exp(-a * lengths), lengths * _average_decay(a * lengths)
@@ -77,9 +78,14 @@ def square_root(
     steps[:, branching.GROWTH] = sigma**2 * decay * duration
     # The floor keeps a quiet spell from multiplying the width, and node numbers within exact arithmetic.
     steps[:, branching.NEXT_SPACING] = np.maximum(
-        np.maximum(sigma, sigma.max() / 32) * np.sqrt(duration / 2), 1e-7 * np.sqrt(max(start, b.max(), 1e-4))
+        np.maximum(sigma, sigma.max() / 32) * np.sqrt(duration * (0.75 if widely_spaced(a, b, sigma) else 0.5)),
+        1e-7 * np.sqrt(max(start, b.max(), 1e-4)),
     )
     return _laid_out(steps, start, True, reach)
+
+
+def widely_spaced(a: Array, b: Array, sigma: Array) -> bool:
+    return bool((4 * a * b >= sigma**2).all())
 
 
 def _table(lengths: Array) -> Array:

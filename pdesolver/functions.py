@@ -34,9 +34,13 @@ def _spread_scalar(
             f"{name} returned shape {values.shape} for an argument of shape {points.shape}; "
             "return one value for each, or a single number."
         )
+    if len(points) < 2:
+        return np.full(points.shape, values)
     # One number for a whole array is either a constant or a slip such as np.max for np.maximum.
     with np.errstate(all="ignore"):
-        ends = [_as_floats(name, function(*leading, points[index : index + 1].copy())) for index in (0, -1)]
+        ends = [
+            _as_floats(name, function(*leading, points[index : index + 1].copy())) for index in (0, len(points) - 1)
+        ]
     if np.isfinite(values) and any(end != values for end in ends):
         raise InputError(
             f"{name} returned one number for a whole array, yet depends on it; "

@@ -1,6 +1,8 @@
 """How the kernels are compiled."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -16,10 +18,14 @@ OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+SOURCES = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate, so its caller passes every array."""
+    # Numba's cache watches only the kernel's own file, so a change to one that it calls would leave stale code in use.
+    constants = sorted(item for item in function.__globals__.items() if item[0].isupper() and isinstance(item[1], int))
+    function.__qualname__ += f"_{zlib.crc32(repr(constants).encode(), SOURCES):08x}"
     try:
         return cast(Function, njit(cache=True, **OPTIONS)(function))
     except RuntimeError:  # no folder can be written to, so every process compiles for itself

@@ -11,15 +11,18 @@ from pdesolver.checks import Array
 from pdesolver.fd.jit import inner
 
 # Rows of the workspace, which a problem keeps between calls so that a matrix is factored only when it changes.
-STATE, LEVEL, PIVOT, BELOW, ABOVE, RISE, EARLY, LATE, ONES, SWEEP, OTHER_SWEEP, SPARE, MEMO = range(13)
+STATE, LEVEL, DRAIN, PIVOT, BELOW, ABOVE, RISE, EARLY, LATE, ONES, SWEEP, OTHER_SWEEP, SPARE, MEMO = range(14)
 # Entries of its MEMO row.
 ROW, WEIGHT, CORNER, SCALE, LOGNORMAL = range(5)
 FEWEST_NODES = 5
 
 
 def workspace(states: Array, lognormal: bool) -> Array:
-    """`LEVEL` holds g, of which the rate is a linear function: the state, or its exponential."""
-    work = np.zeros((13, len(states)))
+    """`LEVEL` holds g, of which the rate is a linear function: the state, or its exponential.
+
+    `DRAIN` is a discount rate inside L. It is zero unless the caller sets it, since pricing discounts between solves.
+    """
+    work = np.zeros((14, len(states)))
     work[STATE], work[ONES] = states, 1.0
     work[LEVEL] = np.exp(np.minimum(states, 60.0)) if lognormal else states
     work[MEMO, :5] = -1.0, 0.0, 0.0, -1.0, lognormal
@@ -44,6 +47,8 @@ def _bands(work: Array, drift: Array, variance: Array, row: int, weight: float) 
     near = work[STATE, last] - work[STATE, last - 1]
     below = -weight * (variance[row, last] / near + max(-drift[row, last], 0.0)) / near
     work[BELOW, last], work[PIVOT, last], work[ABOVE, last] = below, 1 - below, 0.0
+    for i in range(last + 1):
+        work[PIVOT, i] += weight * work[DRAIN, i]
     return float(corner)
 
 

@@ -118,6 +118,7 @@ class CIR(Model):
             log_values,
             durations,
             float(deviation.max()),
+            bool(deviation[0] < 1e-5 * mean[0]),
             max(float((mean - 10 * deviation).min()), 0.0),
             float((mean + 10 * deviation + 90 * scale).max()),
             lambda rate: _chi_square_below(rate, scale, central, noncentral),

@@ -60,6 +60,7 @@ class _Gaussian(Model):
             np.log(prices) - spreads**2 / 2,
             durations,
             deviation,
+            True,
             -(9 + spreads.max()) * deviation,
             9 * deviation,
             lambda state: normal_cdf(state / deviation + spreads),

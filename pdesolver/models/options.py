@@ -16,6 +16,7 @@ from pdesolver.checks import Array
 class ForwardLaw(NamedTuple):
     """At expiry, bond i is worth exp(log_values[i] - durations[i] x), and x has about this `deviation`.
 
+    It is `normal` if its skew is negligible.
     `below(x)` is each bond's forward probability that the state ends at or below x, which matters from `low` to `high`.
     """
 
@@ -23,6 +24,7 @@ class ForwardLaw(NamedTuple):
     log_values: Array
     durations: Array
     deviation: float
+    normal: bool
     low: float
     high: float
     below: Callable[[float], Array]
@@ -42,8 +44,8 @@ def bachelier(forward: float, deviation: float) -> float:
 
 def option_value(law: ForwardLaw, amounts: Array) -> float:
     values = amounts * law.prices
-    if law.deviation * law.durations.max() < 1e-6:
-        # So narrow a law is normal, and the flows are linear across it, where the sums below would cancel to noise.
+    if law.deviation * law.durations.max() < (1e-6 if law.normal else 1e-13):
+        # The flows are linear across so narrow a law, where the sums below would cancel to noise.
         return bachelier(float(values.sum()), abs(float(values @ law.durations)) * law.deviation)
 
     def worth(states: Array) -> Array:
@@ -60,17 +62,18 @@ def option_value(law: ForwardLaw, amounts: Array) -> float:
     taken = signs(states)
     shares = np.full(len(amounts), float(taken[-1]))
     for index in np.flatnonzero(taken[1:] != taken[:-1]):
-        below = law.below(_root(worth, states[index], states[index + 1]))
+        below = law.below(_root(worth, states[index], states[index + 1], bool(taken[index])))
         shares += below if taken[index] else -below
     return max(float(values @ shares), 0.0)
 
 
-def _root(function: Callable[[Array], Array], low: float, high: float) -> float:
+def _root(function: Callable[[Array], Array], low: float, high: float, falling: bool) -> float:
     """A root in a bracket. The price is stationary in it, so eight digits give sixteen."""
     for _ in range(2):
         points = low + (high - low) * _FRACTIONS
         values = function(points)
-        index = max(int(np.argmax((values > 0) != (values[0] > 0))), 1)
+        # The ends keep the signs that they were given, since at a root rounding can give either.
+        index = 1 + int(np.count_nonzero((values[1:-1] > 0) == falling))
         low, high = points[index - 1], points[index]
     rise = values[index] - values[index - 1]
     return float(low - (high - low) * min(max(values[index - 1] / rise, -1), 0)) if rise else float(low)

@@ -65,14 +65,15 @@ def _arrange(
 
 
 @kernel
-def classify(table: Array, notes: Array, clocks: Array, widths: Array, fineness: float) -> tuple[int, bool]:
-    """Set each right's mode for a grid. Return the number of columns needed, and whether every right stands alone.
+def classify(table: Array, notes: Array, clocks: Array, widths: Array, fineness: float) -> tuple[int, float]:
+    """Set each right's mode for a grid. Return the number of columns needed, and the roughness.
 
+    That is 0 if every kink is corrected in full, and 1 if some kink is not corrected at all.
     `clocks` is the variance accumulated by each event, and `widths` the state's variance then. Times `fineness`,
     both are in cells squared. `notes` is three rows of zeros, with an entry for each column.
     """
     previous, opened, scratch = notes[0], notes[1], notes[2]
-    needed, regular, end = notes.shape[1], True, len(table)
+    needed, roughness, end = notes.shape[1], 0.0, len(table)
     while end:  # in the order of the induction: events backward, and an event's rows forward
         event, start = int(table[end - 1, EVENT]), end - 1
         while start and table[start - 1, EVENT] == event:
@@ -85,7 +86,9 @@ def classify(table: Array, notes: Array, clocks: Array, widths: Array, fineness:
             last = int(previous[column]) - 1
             if table[row, CODE] == CHOOSE:
                 previous[column] = row + 1
-                if last >= 0 and clocks[int(table[last, EVENT])] * fineness - now < RESOLVED:
+                gap = clocks[int(table[max(last, 0), EVENT])] * fineness - now
+                if last >= 0 and gap < RESOLVED:
+                    roughness = max(roughness, gap / RESOLVED)
                     table[row, MODE] = RAW
                     if table[last, MODE] != RAW and opened[column] - now < RESOLVED:
                         if not scratch[column]:
@@ -95,9 +98,10 @@ def classify(table: Array, notes: Array, clocks: Array, widths: Array, fineness:
                         table[last, SCRATCH] = table[row, SCRATCH] = scratch[column]
                 else:
                     opened[column] = now
-            regular &= table[row, MODE] != RAW or widths[event] == 0
+            if table[row, MODE] == RAW and widths[event] > 0:
+                roughness = 1.0
         end = start
-    return needed, regular
+    return needed, roughness
 
 
 @kernel

@@ -12,20 +12,20 @@ from pdesolver.pricing.program import Program
 
 
 class Solution(NamedTuple):
-    """`regular` is false where some kink went uncorrected, so that the error has no clean expansion."""
+    """`roughness`, from 0 to 1, is the share of a kink's error that went uncorrected, and so cannot be extrapolated."""
 
     outputs: Array
-    regular: bool
+    roughness: float
     nodes: int
     steps: int
 
 
 def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Observer | None = None) -> Solution:
     table, bounds, layers = program.table.copy(), program.bounds, grid.steps.layers.tolist()
-    columns, regular = program.offsets[-1], not program.kinks.any()
+    columns, roughness = program.offsets[-1], float(program.kinks.any())
     if smoothing:
         notes = np.zeros((3, columns))
-        columns, regular = events.classify(table, notes, _clocks(program, grid), grid.widths, grid.fineness)
+        columns, roughness = events.classify(table, notes, _clocks(program, grid), grid.widths, grid.fineness)
     values, worth = np.zeros((columns, grid.width)), np.empty(grid.width)
     between = Continuous(program, grid, smoothing, observer) if program.rough or observer else None
     for event in range(len(layers) - 1, 0, -1):
@@ -41,7 +41,7 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
     first, weights = grid.start_weights()
     today = values[:, first : first + len(weights)] @ weights
     return Solution(
-        program.outputs(today, between.payoffs.today() if between else 0.0), regular, grid.width, layers[-1]
+        program.outputs(today, between.payoffs.today() if between else 0.0), roughness, grid.width, layers[-1]
     )
 
 

@@ -41,7 +41,7 @@ class MeshLayout(Layout):
         self.mesh, self.clocks, self.widths = _mesh(reach, steps, program)
         self.leak = reach.leak
         regular = not program.stretches and (self.damping or theta > 0.5 or not program.kinks.any())
-        self.convergence = Convergence(4.0, 12.0, regular) if theta == 0.5 else Convergence(2.0, 4.0, regular)
+        self.convergence = Convergence(4.0 if theta == 0.5 else 2.0, regular)
 
     def _plan(self, extra: list[float], longest: float) -> Steps:
         check_size(1, 4 * self.program.times[-1] / longest)
@@ -86,17 +86,18 @@ class MeshLayout(Layout):
             resolution.cells + 1, sum(resolution.counts.tolist()), MOST_WORK if self.stepped else 10 * MOST_TABULATED
         )
 
-    def widen(self, states: tuple[float, float]) -> None:
-        """Let the mesh hold any path that starts between these states, as far as the model's support allows."""
+    def widen(self, states: tuple[float, float], width: float, fineness: float) -> None:
+        """Let the mesh hold any path that starts between these states, as far as the model's support allows.
+
+        Its dense part becomes `width` times as wide as they are apart, if that is wider.
+        Its cells become `fineness` times finer.
+        """
         mesh = self.mesh
         low, high = (mesh.centre + mesh.width * math.sinh(end) for end in (mesh.low, mesh.high))
         ends = mesh.axis.coordinate(np.array(states))
         low, high = low + min(ends[0] - mesh.centre, 0.0), high + max(ends[1] - mesh.centre, 0.0)
-        # The dense part widens too: away from today's state the surface needs the same accuracy.
-        width = max(mesh.width, float(np.ptp(ends)) / 2)
-        self.mesh = Mesh.covering(
-            mesh.axis, mesh.centre, width, min(low, mesh.centre - width), high + width, mesh.step * 0.7
-        )
+        width = max(mesh.width, width * float(np.ptp(ends)))
+        self.mesh = Mesh.covering(mesh.axis, mesh.centre, width, low - width, high + width, mesh.step / fineness)
 
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> "MeshGrid":
         self.check(resolution)

@@ -108,7 +108,7 @@ def explore(process: Process, rough: Sketch, pilot: Steps, steps: Steps) -> Reac
     noises = np.append(0.0, (np.diff(rough.noises) * (spreads / np.maximum(deviations, 1e-150))[1:] ** 2).cumsum())
     width = max(float(spreads.max()), float(np.ptp(centres)) / 4, NARROWEST)
     margins = np.full(2, 14 * rough.deviation)
-    for _ in range(8):
+    for _ in range(12):
         ends = axis.coordinate(np.array([means.min() - margins[0], means.max() + margins[1]]))
         mesh = Mesh.covering(axis, centres[0], width, min(ends[0], centres[0] - width), ends[1], 0.06)
         nodes = mesh.nodes(mesh.cells)
@@ -134,6 +134,8 @@ def _tails(process: Process, nodes: Array, pilot: Steps) -> Array:
     drift, variance = process.coefficients(pilot.middles, nodes)
     variance = variance + np.abs(drift) * np.gradient(nodes)
     work, halves = operator.workspace(nodes, False), np.array([pilot.spans, np.ones(len(pilot.spans))])
+    # Discounting between steps would hide a high rate that diffuses back faster than it discounts.
+    work[operator.DRAIN], work[operator.LEVEL] = np.maximum(nodes, 0.0), np.minimum(nodes, 0.0)
     count = len(pilot.table)
     bonds = np.ones((count + 1, 1, len(nodes)))
     for step in reversed(range(count)):
@@ -143,11 +145,11 @@ def _tails(process: Process, nodes: Array, pilot: Steps) -> Array:
     prices[0, np.abs(nodes - process.start).argmin()] = 1.0
     with np.errstate(all="ignore"):
         for step in range(count):
-            discounts = np.exp(-pilot.spans[2 * step] * nodes)
+            discounts = np.exp(-pilot.spans[2 * step] * work[operator.LEVEL])
             prices[step + 1] = prices[step] * discounts
             forward.diffuse(prices[step + 1], step, work, drift, variance, pilot.table)
             prices[step + 1] *= discounts
-        shares = np.abs(prices) * np.maximum(bonds[:, 0], 1.0)
+        shares = np.abs(prices) * np.maximum(bonds[:, 0], 1.0) * np.maximum(np.abs(nodes) * pilot.times[-1], 1.0)
         shares /= np.minimum(prices.sum(axis=1, keepdims=True), 1.0).clip(1e-3)
     if not np.isfinite(shares).all():
         raise InputError(

@@ -1,41 +1,58 @@
 """Extrapolation and the error estimate, from values on nested grids."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pdesolver.checks import Array
 
-FEWEST_LEVELS = 3
 ROUNDING = 1e-11  # no error is claimed below this fraction of notional
 
 
 class Convergence(NamedTuple):
-    """Each level divides the error by `ratio`. Where it is `regular`, what is left falls by `second_ratio` at best."""
+    """Each level divides the error by `ratio`. It is `regular` if what extrapolation leaves is smooth as well."""
 
     ratio: float
-    second_ratio: float
     regular: bool = True
 
+    @property
+    def fewest_levels(self) -> int:
+        return 3 if self.ratio > 2 else 4
 
-def extrapolate(values: list[Array], convergence: Convergence) -> Array:
-    return values[-1] + (values[-1] - values[-2]) / (convergence.ratio - 1)
+
+def extrapolate(values: list[Array], ratio: float) -> list[Array]:
+    """Richardson's step: the sequence without the term that falls by `ratio` a level."""
+    return [fine + (fine - coarse) / (ratio - 1) for coarse, fine in pairwise(values)]
 
 
-def estimate(values: list[Array], convergence: Convergence, regular: bool) -> tuple[Array, Array]:
+def estimate(values: list[Array], roughness: list[float], convergence: Convergence) -> tuple[Array, Array]:
     """The extrapolated values and their errors, from three levels or more.
 
     The last change in the extrapolated value bounds its error, as long as that falls by half or more a level.
-    It can be small by accident, so the estimate is never less than what the levels before it predict.
+    It can be small by accident, so the estimate is never less than the change before it predicts, nor than a share of
+    the last change in the plain value. The factors were set on seeds that the benchmark's sweep does not use.
     """
-    ratio = convergence.ratio
-    changes = [values[index] - values[index - 1] for index in range(max(len(values) - 3, 1), len(values))]
-    last = np.abs(changes[-1])
-    error = np.abs(ratio * changes[-1] - changes[-2]) / (ratio - 1)
-    regular = regular and convergence.regular
-    if len(changes) > 2:
-        before = np.abs(ratio * changes[-2] - changes[-3]) / (ratio - 1)
-        error = np.maximum(error, before / (convergence.second_ratio if regular else ratio))
-    else:
-        error = np.maximum(error, last * (0.02 if regular else 1.0))
-    return extrapolate(values, convergence), error
+    ratio, plain = convergence.ratio, abs(values[-1] - values[-2])
+    once = extrapolate(values[-5:], ratio)
+    latest, before = _changes(once)
+    if not convergence.regular or roughness[-2] >= 1:
+        share = 3.0 if len(values) == 3 else 1.0 if ratio > 2 else 0.25
+        return once[-1], _largest(2 * latest, before / 2, share * plain)
+    share = max(roughness[-1], roughness[-2] / 8, 0.04 / ratio ** (len(values) - 3))
+    error = _largest(1.25 * latest, before / (3 * ratio), share * plain)
+    if len(values) < 5 or any(roughness[-4:]):
+        return once[-1], error
+    twice = extrapolate(once, ratio**2)
+    second, second_before = _changes(twice)
+    smaller = _largest(1.25 * second, second_before / ratio**2, latest / 6)
+    return np.where(smaller < error, twice[-1], once[-1]), np.minimum(smaller, error)
+
+
+def _changes(values: list[Array]) -> tuple[Array, Array]:
+    """The size of the last change, and of the one before it if there is one."""
+    return abs(values[-1] - values[-2]), abs(values[-2] - values[max(len(values) - 3, 0)])
+
+
+def _largest(first: Array, second: Array, third: Array) -> Array:
+    return np.maximum(np.maximum(first, second), third)

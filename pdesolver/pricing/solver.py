@@ -8,7 +8,7 @@ from pdesolver.checks import Array
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.pricing.grid import Layout, Resolution
 from pdesolver.pricing.induction import Solution, induct
-from pdesolver.pricing.refinement import FEWEST_LEVELS, ROUNDING, estimate
+from pdesolver.pricing.refinement import ROUNDING, estimate
 
 
 class Refined(NamedTuple):
@@ -37,15 +37,15 @@ def refine(layout: Layout, dynamics: Dynamics, tol: float) -> Refined:
     program = layout.program
     notionals = np.array([draft.timeline.notional for draft in program.drafts])
     outputs: list[Array] = []
-    regular = 0
+    roughness: list[float] = []
     with np.errstate(all="ignore"):
         while True:
             solution = solve(layout, dynamics, layout.level(len(outputs)))
             outputs.append(solution.outputs)
-            regular = regular + 1 if solution.regular else 0
-            if len(outputs) < FEWEST_LEVELS:
+            roughness.append(solution.roughness)
+            if len(outputs) < layout.convergence.fewest_levels:
                 continue
-            values, errors = program.decide(*estimate(outputs, layout.convergence, regular >= FEWEST_LEVELS))
+            values, errors = program.decide(*estimate(outputs, roughness, layout.convergence))
             floor = (ROUNDING + layout.leak) * np.maximum(notionals, np.abs(values))
             done = (errors + floor <= tol * notionals) | (errors <= floor / 4)
             if done.all() or not layout.affordable(len(outputs)):

@@ -31,7 +31,7 @@ def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]
         rates = _likely_rates(layout.grid(dynamics, layout.level(1)))
     # A fitted or a following mesh moves with time, so it is widened until it holds every rate on every layer.
     coarse = layout.grid(dynamics, layout.level(0))
-    layout.widen(coarse.states_at(rates))
+    layout.widen(coarse.states_at(rates), width=0.5, fineness=1.5)
     level = max(level for level in range(LEVEL + 1) if not level or layout.affordable(level + 1))
     grid = layout.grid(dynamics, layout.level(level))
     recorder = _Recorder(program, grid, rates)

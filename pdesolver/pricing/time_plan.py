@@ -44,6 +44,8 @@ class Steps(NamedTuple):
 class TimePlan:
     """The intervals between `knots`, and the `counts` of equal steps in each on the coarsest level.
 
+    The counts are `ideal` rounded up.
+
     No step is longer than `longest`, nor than the time to the next kink over `before_kink`.
     """
 
@@ -52,8 +54,9 @@ class TimePlan:
             # The state starts as a point, so what a payment with a jump earns changes like the root of time.
             extra = [*extra, *(program.times[1] * 0.25 ** np.arange(1, 6))]
         self.knots, self.events = _merge(program.times, extra)
-        self.counts, self.damped = np.empty(len(self.knots) - 1, np.int64), np.zeros(len(self.knots) - 1, np.bool_)
-        _count(self.knots, self.events, program.kinks, longest, before_kink, self.counts, self.damped)
+        self.ideal, self.damped = np.empty(len(self.knots) - 1), np.zeros(len(self.knots) - 1, np.bool_)
+        _count(self.knots, self.events, program.kinks, longest, before_kink, self.ideal, self.damped)
+        self.counts = np.ceil(self.ideal - 1e-3).astype(np.int64)
         self.horizon = float(self.knots[-1])
 
     def steps(self, counts: Integers, theta: float = 0.5, damping: bool = False, breaks: Array | None = None) -> Steps:
@@ -95,19 +98,19 @@ def _merge(events: Array, extra: list[float]) -> tuple[Array, Integers]:
 
 @kernel
 def _count(
-    knots: Array, events: Integers, kinks: Flags, longest: float, before_kink: float, counts: Integers, damped: Flags
+    knots: Array, events: Integers, kinks: Flags, longest: float, before_kink: float, ideal: Array, damped: Flags
 ) -> None:
     event, limit, smoothed = len(events) - 1, longest, math.inf
-    for interval in range(len(counts) - 1, -1, -1):
+    for interval in range(len(ideal) - 1, -1, -1):
         if events[event] == interval + 1:
             if kinks[event]:
                 limit, smoothed = min(longest, knots[interval + 1] / before_kink), 0.0
             event -= 1
         length = knots[interval + 1] - knots[interval]
-        counts[interval] = max(math.ceil(min(length / limit, 1e12) - 1e-3), 1)
+        ideal[interval] = max(min(length / limit, 1e12), 1.0)
         # A short step damps too little for the longer ones after it, so the first of those is damped as well.
-        if length / counts[interval] > 2.1 * smoothed:
-            damped[interval], smoothed = True, length / counts[interval]
+        if length / ideal[interval] > 2.1 * smoothed:
+            damped[interval], smoothed = True, length / ideal[interval]
 
 
 @kernel

@@ -31,11 +31,14 @@ class TreeLayout(Layout):
         extra = dynamics.breaks(horizon) if textbook else extra_knots(program, dynamics)
         self.plan = TimePlan(program, extra, longest, BEFORE_KINK)
         self.width = 0.0  # of the last tree built, per root of its steps
-        second_order = isinstance(process, OrnsteinUhlenbeck) and not (textbook or program.stretches)
-        self.convergence = Convergence(4.0 if second_order else 2.0, 4.0, regular=False)
+        second_order = not (textbook or program.stretches)
+        if isinstance(process, SquareRoot):
+            second_order &= geometry.widely_spaced(*process.parameters(self.plan.steps(self.plan.counts).middles))
+        self.convergence = Convergence(4.0 if second_order else 2.0, regular=False)
 
     def level(self, level: int) -> Resolution:
-        return Resolution(self.plan.counts << level)
+        # Nearly equal steps matter more to a tree than nested ones: each change of spacing leaves an erratic error.
+        return Resolution(np.rint(self.plan.ideal * 2**level).astype(np.int64))
 
     def affordable(self, level: int) -> bool:
         steps = int(self.plan.counts.sum()) << level

@@ -1,0 +1,80 @@
+"""Reported errors against true ones."""
+
+import statistics
+import warnings
+from typing import NamedTuple
+
+import pdesolver as ps
+from benchmarks.random_cases import Case
+from pdesolver.pricing.problem import Problem
+from pdesolver.pricing.refinement import ROUNDING
+from pdesolver.pricing.solver import refine
+
+NOTIONAL = 100
+
+
+class Trial(NamedTuple):
+    """`missed` is the true error, less any doubt about the exact value."""
+
+    seed: int
+    method: str
+    tol: float
+    missed: float
+    reported: float
+    warned: bool
+    doubt: float
+
+
+class Summary(NamedTuple):
+    prices: int
+    covered: float
+    worst_ratio: float
+    median_overstatement: float
+    warned: int
+    worst_silent_miss: float  # as a multiple of the tolerance
+
+
+def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
+    """The closed form, or else the PDE on finer nodes and steps, over twice the domain, at a hundredth of `tol`."""
+    try:
+        result = ps.price(case.instrument, case.twin, "closed-form")
+        return result.value, result.error
+    except ps.InputError:
+        problem = Problem(case.instrument, case.twin)
+    layout = ps.CrankNicolson()._layout_for(problem)
+    ends = layout.mesh.nodes(layout.mesh.cells)[[0, -1]]
+    layout.widen((ends[0], ends[1]), width=0, fineness=2.7)
+    layout.plan.counts *= 3
+    refined = refine(layout, problem.dynamics, tol or max(min(case.tol / 100, 1e-8), 3 * ROUNDING))
+    return float(refined.values[0]), float(refined.errors[0])
+
+
+def trials(case: Case) -> list[Trial]:
+    exact, doubt = exact_value(case)
+    found = []
+    for method in ("pde", "tree"):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                result = ps.price(case.instrument, case.model, method, tol=case.tol)
+            except ps.InputError as error:
+                if "has no tree" in str(error):
+                    continue
+                raise
+        warned = any(warning.category is ps.AccuracyWarning for warning in caught)
+        missed = max(abs(result.value - exact) - doubt, 0.0)
+        found.append(Trial(case.seed, method, case.tol, missed, result.error, warned, doubt))
+    return found
+
+
+def summarise(found: list[Trial]) -> Summary:
+    # Overstatement means something only where the true error is known and is more than rounding.
+    known = [trial for trial in found if trial.missed > max(trial.doubt, ROUNDING * NOTIONAL)]
+    return Summary(
+        len(found),
+        statistics.mean(trial.missed <= trial.reported for trial in found),
+        max(trial.missed / trial.reported for trial in found),
+        statistics.median(trial.reported / (trial.missed + trial.doubt) for trial in known),
+        sum(trial.warned for trial in found),
+        max(trial.missed / (trial.tol * NOTIONAL) for trial in found if not trial.warned),
+    )

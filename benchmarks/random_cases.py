@@ -1,0 +1,114 @@
+"""Seeded random pairs of model and contract, ordinary and hard alike."""
+
+import math
+import random
+import warnings
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import pdesolver as ps
+
+
+class Case(NamedTuple):
+    seed: int
+    instrument: Any
+    model: Any
+    tol: float
+    twin: Any  # the same dynamics as a model with formulas, or the model itself
+
+
+class Draws(random.Random):
+    def scale(self, low: float, high: float) -> float:
+        return math.exp(self.uniform(math.log(low), math.log(high)))
+
+    def usually(self, value: Any, *corners: Any) -> Any:
+        return self.choice(corners) if self.random() < 0.2 else value
+
+    def varying(self, value: float) -> Any:
+        """The value, or now and then a stepped or a smooth function of time around it."""
+        kind = self.random()
+        if kind < 0.15:
+            times = sorted(self.uniform(0.1, 10) for _ in range(self.randint(1, 3)))
+            return ps.Piecewise(times, [value * self.scale(0.2, 1.6) for _ in range(len(times) + 1)])
+        return partial(_wave, value, self.scale(0.2, 6)) if kind < 0.2 else value
+
+
+def _wave(level: float, pace: float, t: Any) -> Any:
+    return level * (1 + 0.4 * np.sin(pace * t))
+
+
+def case(seed: int) -> Case:
+    draws = Draws(seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ps.UnitWarning)
+        life = draws.usually(draws.scale(1, 30), 2 / 365, 0.1, 50)
+        model, twin = _model(draws, life)
+        return Case(seed, _instrument(draws, life, twin), model, draws.scale(1e-8, 1e-4), twin)
+
+
+def _curve(draws: Draws, positive: bool) -> ps.Curve:
+    level = draws.usually(draws.uniform(0.005, 0.08), 0.45, 0.003 if positive else -0.01)
+    if draws.random() < 0.15:
+        return ps.Curve.nelson_siegel(level, level * draws.uniform(-0.5, 0.5), level * draws.uniform(-0.5, 0.5), 2)
+    times = np.array([0.25, 1, 2, 3, 5, 7, 10, 20, 30])
+    forwards = np.array([level * draws.scale(0.6, 1.6) for _ in times])
+    rates = (forwards * np.diff(times, prepend=0)).cumsum() / times
+    return ps.Curve.from_zero_rates(times, rates, interpolation=draws.usually("log-linear", "monotone-cubic"))
+
+
+def _model(draws: Draws, life: float) -> tuple[Any, Any]:
+    a = draws.usually(draws.scale(0.01, 1.5), 0, 1e-7, 20, 5)
+    r0, b = draws.usually(draws.uniform(0.005, 0.09), 0, 1e-4, 0.45), draws.uniform(0.01, 0.09)
+    # A huge volatility comes with a short memory, or bond prices would be astronomical.
+    normal = min(draws.usually(draws.scale(0.002, 0.025), 0, 1e-6, 0.15), 2 / min(life, 1 / (a + 1e-9)) / life**0.5)
+    root, lognormal = (
+        draws.usually(draws.scale(0.03, 0.35), 1e-6, 0.004, 0.8),
+        draws.usually(draws.scale(0.05, 0.6), 0, 1),
+    )
+    cir, vasicek = ps.CIR(r0, a, b, root), ps.Vasicek(r0, a, b, normal)
+    builders = [
+        lambda: ps.Vasicek(draws.usually(r0, -0.01), a, draws.varying(b), draws.varying(normal)),
+        lambda: ps.HullWhite(_curve(draws, False), draws.usually(draws.varying(a), -0.5 / life), draws.varying(normal)),
+        lambda: ps.HullWhite(_curve(draws, False), a, normal),
+        lambda: ps.BlackKarasinski(_curve(draws, True), a, draws.varying(lognormal)),
+        lambda: ps.BlackKarasinski(_curve(draws, False), a, lognormal / 2, shift=0.04),
+        lambda: ps.ExponentialVasicek(r0 + 0.001, a, draws.varying(b), lognormal),
+        lambda: cir,
+        lambda: ps.CIR(r0, a, draws.varying(b), draws.varying(root)),
+        lambda: ps.Shifted(cir, _curve(draws, False)),
+        lambda: ps.CKLS(r0, a, b, root * 0.05 ** (0.5 - (beta := draws.uniform(0.5, 1.5))) / 2, beta),
+        lambda: ps.Affine(r0, (a * b, -a), (root**2 * draws.uniform(0, 0.03), root**2)),
+    ]
+    spelled_out = [
+        (ps.ShortRateModel(lambda t, r: a * (b - r), lambda t, r: normal, r0), vasicek),
+        (ps.ShortRateModel(lambda t, r: a * (b - r), lambda t, r: root * np.sqrt(r), r0, lower=0), cir),
+    ]
+    if draws.random() < 0.15:
+        return draws.choice(spelled_out)
+    model = draws.choice(builders)()
+    return model, model
+
+
+def _instrument(draws: Draws, life: float, model: Any) -> Any:
+    expiry = min(draws.usually(life * draws.uniform(0.05, 0.8), 1 / 365, 0.05), life / 2)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        near, far = ps.yield_curve(model, [expiry, life], tol=1e-5) * [expiry, life]
+    forward, frequency = (far - near) / (life - expiry), draws.choice([1, 1, 2, 4])
+    rate = math.expm1(forward / frequency) * frequency + draws.usually(draws.gauss(0, 0.006), 0)
+    swap = ps.Swap(expiry, life, rate, frequency=frequency, payer=draws.random() < 0.5)
+    bond, kind = ps.FixedRateBond(life, rate, frequency=frequency), draws.choice(["call", "put"])
+    dates = [expiry, *(draws.uniform(expiry, life) for _ in range(draws.randint(1, 6)))]
+    builders = [
+        lambda: ps.ZeroCouponBond(life),
+        lambda: bond,
+        lambda: ps.BondOption(ps.ZeroCouponBond(life), 100 * math.exp((expiry - life) * rate), expiry, kind=kind),
+        lambda: ps.BondOption(bond, 100, expiry, kind=kind),
+        lambda: ps.BondOption(bond, 100, dates, kind=kind),
+        lambda: ps.Swaption(swap),
+        lambda: ps.Swaption(swap, "bermudan"),
+        lambda: ps.Swaption(swap, "bermudan"),
+    ]
+    return draws.choice(builders)()

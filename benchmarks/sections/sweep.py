@@ -1,0 +1,47 @@
+"""How often the error estimate holds, over random models, contracts and tolerances."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from benchmarks.honesty import Trial, summarise, trials
+from benchmarks.random_cases import case
+
+SEEDS = range(100_000, 102_000)
+MUST_COVER, MOST_SILENT_MISS = 0.995, 3
+
+
+def _trials(seed: int) -> list[Trial]:
+    return trials(case(seed))
+
+
+def run(console: Console, repeats: int) -> bool:
+    with ProcessPoolExecutor() as pool:
+        found = [trial for some in pool.map(_trials, SEEDS, chunksize=10) for trial in some]
+    console.print(f"\nThe error estimate on {len(SEEDS):,} random pairs, at tolerances from 1e-4 to 1e-8")
+    headings = (
+        "Method",
+        "Prices",
+        "Covered",
+        "Worst true/reported",
+        "Median reported/true",
+        "Warned",
+        "Worst silent/tol",
+    )
+    table, passed = Table(*headings, box=box.SIMPLE_HEAD), True
+    for method in ("pde", "tree"):
+        prices, covered, worst, median, warned, silent = summarise([trial for trial in found if trial.method == method])
+        table.add_row(
+            method, f"{prices}", f"{covered:.2%}", f"{worst:.2f}", f"{median:.0f}", f"{warned}", f"{silent:.2f}"
+        )
+        passed &= covered >= MUST_COVER and silent <= MOST_SILENT_MISS
+    console.print(table)
+    for trial in found:
+        if trial.missed > trial.reported:
+            console.print(f"Seed {trial.seed}, {trial.method}: off {trial.missed:.1e}, reported {trial.reported:.1e}")
+    console.print(
+        f"Targets ({MUST_COVER:.1%} covered, no silent miss over {MOST_SILENT_MISS} tol): {'met' if passed else 'MISSED'}"
+    )
+    return passed
