@@ -1,5 +1,8 @@
 """Short-rate pricing by Crank–Nicolson and trinomial trees, to a stated tolerance. Start with `price`."""
 
+import importlib
+from types import ModuleType
+
 from pdesolver.analysis import convergence, cross_check, value_surface, yield_curve
 from pdesolver.errors import AccuracyWarning, InputError, UnitWarning
 from pdesolver.instruments import BondOption, FixedRateBond, Swap, Swaption, ZeroCouponBond
@@ -50,3 +53,10 @@ __all__ = [
     "value_surface",
     "yield_curve",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`pdesolver.plot` is loaded on first use, since Matplotlib is slow to import."""
+    if name != "plot":
+        raise AttributeError(f"module 'pdesolver' has no attribute {name!r}")
+    return importlib.import_module("pdesolver.plot")

@@ -1,6 +1,7 @@
 """How a method's error falls as its grid is refined."""
 
 import math
+import statistics
 import time
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -174,4 +175,4 @@ def _with_errors(rows: list[Row], exact: float, noise: float) -> list[Row]:
 
 def _fitted_order(rows: list[Row], noise: float) -> float | None:
     clear = [(level, math.log2(row.error)) for level, row in enumerate(rows) if row.error > noise][-4:]
-    return -float(np.polyfit(*np.array(clear).T, 1)[0]) if len(clear) > 1 else None
+    return -statistics.linear_regression(*zip(*clear, strict=True)).slope if len(clear) > 1 else None

@@ -47,6 +47,7 @@ def value_surface(
     ----------
     rates : array, optional
         The short rates to report. By default 201 of them, over the range that the rate is likely to cover.
+        Where a fitted shift moves a bound on the rate, a rate beyond it gets the value at the bound.
 
     Examples
     --------

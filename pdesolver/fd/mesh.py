@@ -91,3 +91,13 @@ def interpolation(nodes: Array, point: float) -> tuple[int, Array]:
     near = nodes[first : first + count].tolist()
     weights = [math.prod((point - other) / (node - other) for other in near if other != node) for node in near]
     return first, np.array(weights)
+
+
+def interpolate(nodes: Array, values: Array, points: Array) -> Array:
+    """Values between nodes, by a parabola with the gentler of the two nearest bends, so that a kink is not overshot."""
+    cells = np.clip(nodes.searchsorted(points) - 1, 0, len(nodes) - 2)
+    slopes = np.diff(values) / np.diff(nodes)
+    bends = np.pad(np.diff(slopes) / (nodes[2:] - nodes[:-2]), 1, "edge")
+    left, right = bends[cells], bends[cells + 1]
+    bend = np.divide(2 * left * right, left + right, out=np.zeros(len(points)), where=left * right > 0)
+    return np.asarray(values[cells] + (points - nodes[cells]) * (slopes[cells] + bend * (points - nodes[cells + 1])))

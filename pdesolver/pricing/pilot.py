@@ -112,7 +112,7 @@ def explore(process: Process, rough: Sketch, pilot: Steps, steps: Steps) -> Reac
         ends = axis.coordinate(np.array([means.min() - margins[0], means.max() + margins[1]]))
         mesh = Mesh.covering(axis, centres[0], width, min(ends[0], centres[0] - width), ends[1], 0.06)
         nodes = mesh.nodes(mesh.cells)
-        tails = _tails(process, nodes, pilot)
+        tails = _tails(process, nodes, pilot, means.min() - 8 * rough.deviation)
         inside = np.array([nodes[0] - axis.lower, axis.upper - nodes[-1]]) > 1e-3 * (nodes[[1, -1]] - nodes[[0, -2]])
         leaks = np.where(inside, tails[:, 2], 0.0)
         if (leaks <= NEGLIGIBLE).all():
@@ -126,16 +126,17 @@ def explore(process: Process, rough: Sketch, pilot: Steps, steps: Steps) -> Reac
     return Reach(axis, centres, variances, noises, low, high, smooth, 10 * float(leaks.sum()))
 
 
-def _tails(process: Process, nodes: Array, pilot: Steps) -> Array:
+def _tails(process: Process, nodes: Array, pilot: Steps, lowest: float) -> Array:
     """The most that lies beyond each node at any time, from the bottom and from the top, by its share in a price.
 
-    The scheme is implicit and upwind, so it is never negative and errs on the side of fat tails.
+    The scheme is implicit and upwind, so it is never negative and errs on the side of fat tails. Growth at
+    negative rates would overwhelm those, so no rate counts as below `lowest`.
     """
     drift, variance = process.coefficients(pilot.middles, nodes)
     variance = variance + np.abs(drift) * np.gradient(nodes)
     work, halves = operator.workspace(nodes, False), np.array([pilot.spans, np.ones(len(pilot.spans))])
     # Discounting between steps would hide a high rate that diffuses back faster than it discounts.
-    work[operator.DRAIN], work[operator.LEVEL] = np.maximum(nodes, 0.0), np.minimum(nodes, 0.0)
+    work[operator.DRAIN], work[operator.LEVEL] = np.maximum(nodes, 0.0), np.clip(nodes, min(lowest, 0.0), 0.0)
     count = len(pilot.table)
     bonds = np.ones((count + 1, 1, len(nodes)))
     for step in reversed(range(count)):

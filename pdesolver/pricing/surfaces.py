@@ -4,6 +4,8 @@ import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
+from pdesolver.fd.mesh import interpolate
+from pdesolver.models.dynamics import Dynamics
 from pdesolver.pricing import events
 from pdesolver.pricing.draft import CONTRACT, draft
 from pdesolver.pricing.grid import Grid
@@ -29,6 +31,8 @@ def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]
     layout = MeshLayout(program, dynamics, 0.5, True, False)
     if rates is None:
         rates = _likely_rates(layout.grid(dynamics, layout.level(1)))
+    else:
+        _check_support(dynamics, layout.plan.horizon, rates)
     # A fitted or a following mesh moves with time, so it is widened until it holds every rate on every layer.
     coarse = layout.grid(dynamics, layout.level(0))
     layout.widen(coarse.states_at(rates), width=0.5, fineness=1.5)
@@ -38,6 +42,19 @@ def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]
     induct(program, grid, smoothing=False, observer=recorder)
     times = grid.steps.times[recorder.layers]
     return times, rates, recorder.values * np.exp(problem.resolver.spread * times)[:, None]
+
+
+def _check_support(dynamics: Dynamics, horizon: float, rates: Array) -> None:
+    if not len(rates):
+        raise InputError("rates is empty; give at least one short rate.")
+    if dynamics.curve and dynamics.curve is not dynamics.scale_curve:
+        return  # the bounds move with the fitted shift
+    low, high = (0 - dynamics.shift, np.inf) if dynamics.lognormal else dynamics.process.support(horizon)
+    if rates.min() < low or rates.max() > high:
+        raise InputError(
+            f"rates runs from {rates.min():g} to {rates.max():g}, but under this model the short rate stays "
+            f"from {low:g} to {high:g}; give rates within that."
+        )
 
 
 def _likely_rates(grid: Grid) -> Array:
@@ -85,11 +102,9 @@ class _Recorder:
             self._record(start + row, line)
 
     def _record(self, layer: int, values: Array) -> None:
-        from scipy.interpolate import Akima1DInterpolator
-
         row = int(self.layers.searchsorted(layer))
         if self.layers[row] == layer:
             nodes = self.grid.rates(np.array([layer]), self.grid.steps.times[layer : layer + 1])[0]
             distinct = np.append(True, np.diff(nodes) > 0)
             inside = np.clip(self.rates, nodes[0], nodes[distinct][-1])
-            self.values[row] = Akima1DInterpolator(nodes[distinct], values[distinct])(inside)
+            self.values[row] = interpolate(nodes[distinct], values[distinct], inside)

@@ -41,3 +41,8 @@ def test_a_bermudan_starts_at_its_price_and_rises_with_the_rate(black_karasinski
 def test_a_spread_discounts_only_the_time_that_is_left():
     plain, wide = (ps.value_surface(TRADES["zero"](0), MODELS["cir"](0.03), spread=each) for each in (0, 0.01))
     assert_allclose(wide.values, plain.values * np.exp(-0.01 * (5 - plain.times))[:, None], rtol=1e-8)
+
+
+def test_a_rate_that_the_model_cannot_reach_is_refused():
+    with pytest.raises(ps.InputError, match="stays from 0 to inf"):
+        ps.value_surface(ps.ZeroCouponBond(5), ps.CIR(0.03, 0.2, 0.03, 0.1), rates=[-0.05, 0.03])

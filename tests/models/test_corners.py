@@ -194,3 +194,22 @@ def test_bad_parameters_are_named(build, message):
 def test_a_lognormal_sigma_in_a_normal_model_warns():
     with pytest.warns(ps.UnitWarning, match="sigma is 0.25"):
         ps.HullWhite(JUMPING, 0.1, 0.25)
+
+
+@pytest.mark.parametrize(
+    ("model", "exact"),
+    [
+        (ps.ShortRateModel(lambda t, r: 0, lambda t, r: 0.012, 0.03), 100 * math.exp(-1.5 + 0.012**2 * 50**3 / 6)),
+        # 1 / r is a square-root process, whose bond Ahn and Gao (1999) give with Kummer's function.
+        (ps.ShortRateModel(lambda t, r: 2 * r * (0.06 - r), lambda t, r: 4 * r**1.5, 0.04, lower=0), None),
+    ],
+)
+def test_the_domain_holds_tails_that_discounting_favours_or_that_are_heavy(assert_priced, model, exact):
+    if exact is None:
+        from scipy.special import gamma, hyp1f1
+
+        half = 0.5 + 2 / 16
+        power = math.sqrt(half**2 + 2 / 16) - half
+        second, x = 2 * (power + 1 + 2 / 16), 2 * 0.12 / (16 * 0.04 * math.expm1(0.12 * 50))
+        exact = 100 * gamma(second - power) / gamma(second) * x**power * hyp1f1(power, second, -x)
+    assert_priced(ps.ZeroCouponBond(50), model, "pde", exact)
