@@ -37,8 +37,8 @@ def estimate(values: list[Array], roughness: list[float], convergence: Convergen
     once = extrapolate(values[-5:], ratio)
     latest, before = _changes(once)
     if not convergence.regular or roughness[-2] >= 1:
-        share = 3.0 if len(values) == 3 else 1.0 if ratio > 2 else 0.25
-        return once[-1], _largest(2 * latest, before / 2, share * plain)
+        share = 4.0 if len(values) == 3 else 1.5 if ratio > 2 else 0.4
+        return once[-1], _largest(3 * latest, 0.75 * before, share * plain)
     share = max(roughness[-1], roughness[-2] / 8, 0.04 / ratio ** (len(values) - 3))
     error = _largest(1.25 * latest, before / (3 * ratio), share * plain)
     if len(values) < 5 or any(roughness[-4:]):

@@ -57,7 +57,7 @@ class TimePlan:
         self.ideal, self.damped = np.empty(len(self.knots) - 1), np.zeros(len(self.knots) - 1, np.bool_)
         _count(self.knots, self.events, program.kinks, longest, before_kink, self.ideal, self.damped)
         self.counts = np.ceil(self.ideal - 1e-3).astype(np.int64)
-        self.horizon = float(self.knots[-1])
+        self.horizon, self.kinked = float(self.knots[-1]), bool(program.kinks.any())
 
     def steps(self, counts: Integers, theta: float = 0.5, damping: bool = False, breaks: Array | None = None) -> Steps:
         """With `breaks`, steps between two of them share a row of coefficients. Otherwise each has its own."""
@@ -66,6 +66,9 @@ class TimePlan:
         total = int(np.add.accumulate(counts, out=knots[1:])[-1])
         edges, spans, table = np.empty(2 * total + 1), np.empty(2 * total), np.empty((total, 3))
         _expand(self.knots, knots, self.damped, damping, theta, rows, edges, spans, table)
+        if damping and self.kinked:
+            # Today's state is a point, which would pick up what ringing is left, erratically.
+            table[0, THETA] = DAMPED
         return Steps(edges, spans, table, knots[self.events], knots)
 
     def share(self, steps: int, evenly: bool = False) -> Integers:
@@ -104,7 +107,12 @@ def _count(
     for interval in range(len(ideal) - 1, -1, -1):
         if events[event] == interval + 1:
             if kinks[event]:
-                limit, smoothed = min(longest, knots[interval + 1] / before_kink), 0.0
+                earlier = event - 1
+                while earlier and not kinks[earlier]:
+                    earlier -= 1
+                # With one step between two kinks, all of it damped, the first level would say little of the limit.
+                half = max((knots[interval + 1] - knots[events[earlier]]) / 2, longest / 8)
+                limit, smoothed = min(min(longest, half), knots[interval + 1] / before_kink), 0.0
             event -= 1
         length = knots[interval + 1] - knots[interval]
         ideal[interval] = max(min(length / limit, 1e12), 1.0)
