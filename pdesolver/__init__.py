@@ -3,9 +3,20 @@
 import importlib
 from types import ModuleType
 
-from pdesolver.analysis import convergence, cross_check, value_surface, yield_curve
+from pdesolver.analysis import convergence, cross_check, exercise_profile, oas, value_surface, yield_curve
 from pdesolver.errors import AccuracyWarning, InputError, UnitWarning
-from pdesolver.instruments import BondOption, FixedRateBond, Swap, Swaption, ZeroCouponBond
+from pdesolver.instruments import (
+    American,
+    BondOption,
+    CallableBond,
+    Cap,
+    Claim,
+    FixedRateBond,
+    Floor,
+    Swap,
+    Swaption,
+    ZeroCouponBond,
+)
 from pdesolver.io import read_curve
 from pdesolver.market import Curve
 from pdesolver.models import (
@@ -27,13 +38,18 @@ __all__ = [
     "CKLS",
     "AccuracyWarning",
     "Affine",
+    "American",
     "BlackKarasinski",
     "BondOption",
+    "CallableBond",
+    "Cap",
+    "Claim",
     "ClosedForm",
     "CrankNicolson",
     "Curve",
     "ExponentialVasicek",
     "FixedRateBond",
+    "Floor",
     "HullWhite",
     "InputError",
     "Piecewise",
@@ -48,6 +64,8 @@ __all__ = [
     "ZeroCouponBond",
     "convergence",
     "cross_check",
+    "exercise_profile",
+    "oas",
     "price",
     "read_curve",
     "value_surface",

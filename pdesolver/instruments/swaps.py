@@ -1,78 +1,135 @@
 """Swaps and options on them."""
 
 import datetime
-from bisect import bisect_left
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
 from dataclasses import KW_ONLY, dataclass
 
 from pdesolver import checks
+from pdesolver.errors import InputError
 from pdesolver.instruments import terms
-from pdesolver.instruments.timeline import FloatingCoupon, Flow, Instrument, Payment, Right, Timeline
-from pdesolver.market.schedule import Period, year_periods
-from pdesolver.market.times import SAME_TIME, Time, to_time, years
+from pdesolver.instruments.exercise import Exercise, checked_exercise, expired, rights_and_windows
+from pdesolver.instruments.floating import Floating
+from pdesolver.instruments.timeline import Flow, Instrument, Payment, Right, Timeline
+from pdesolver.market import Curve
+from pdesolver.market.schedule import Period
+from pdesolver.market.times import SAME_TIME, spell, years
 
 
 @dataclass(frozen=True)
-class Swap(Instrument):
-    """Exchanges a fixed rate for the floating one."""
+class Swap(Floating):
+    """Exchanges a fixed rate for the floating one, which is set at each period's start. Both are paid at its end.
 
-    start: Time
-    end: Time
+    Parameters
+    ----------
+    start, end : time
+        Years or dates. Periods roll back from the end, so a short one comes first.
+    rate : float
+    frequency : int
+        Periods a year.
+    payer : bool
+        Whether the holder pays the fixed rate.
+    notional : float, or a list with one for each period
+    forward_curve : Curve, optional
+        The floating rate's own curve. A period's growth 1 + tau L is the model's times a constant, which makes it right
+        on today's two curves.
+    fixing : float, optional
+        The floating rate of a period that has begun.
+    day_count, calendar, roll, end_of_month
+        For dates. The default day count is "30/360". Periods accrue on rolled dates.
+
+    Examples
+    --------
+    >>> amortising = Swap(2, 7, 0.038, notional=[100, 80, 60, 40, 20])
+    """
+
     rate: float
     _: KW_ONLY
-    frequency: int = 1
     payer: bool = True
-    notional: float = 100
 
     def __post_init__(self) -> None:
-        checks.settle_fields(
-            self,
-            start=to_time("start", self.start),
-            end=to_time("end", self.end),
-            rate=checks.rate("rate", self.rate),
-            frequency=checks.whole("frequency", self.frequency, 1, 366),
-            payer=checks.flag("payer", self.payer),
-            notional=checks.positive("notional", self.notional),
-        )
-        terms.check_order("start", self.start, "end", self.end)
+        checks.settle_fields(self, rate=checks.rate("rate", self.rate), payer=checks.flag("payer", self.payer))
+        super().__post_init__()
 
-    def _periods(self, as_of: datetime.date | None) -> list[Period]:
-        return year_periods(years(self.start, as_of), years(self.end, as_of), self.frequency)
-
-    def _flows(self, periods: list[Period]) -> list[Flow]:
-        notional = self.notional if self.payer else -self.notional
-        flows: list[Flow] = []
-        for start, end, _, accrual in periods:
-            flows += FloatingCoupon(end, notional, start), Payment(end, -notional * self.rate * accrual)
-        return flows
+    def _legs(self, periods: list[Period], notionals: list[float]) -> list[Flow]:
+        """Two flows for each period."""
+        sign = 1 if self.payer else -1
+        pairs = zip(periods, notionals, strict=True)
+        return [flow for period, notional in pairs for flow in self._flows(period, sign * notional, self.rate)]
 
     def _timeline(self, as_of: datetime.date | None) -> Timeline:
-        return Timeline(self.notional, self._flows(self._periods(as_of)))
+        periods, notionals = self._periods(as_of)
+        flows = self._legs(periods, notionals)
+        if (fixing := self._fixed_rate(periods[0], as_of)) is not None:
+            flows[0] = Payment(periods[0].end, flows[0][1] * fixing * periods[0].accrual)
+        return Timeline(max(notionals), flows)
 
 
 @dataclass(frozen=True)
 class Swaption(Instrument):
-    """The right to enter a swap."""
+    """The right to enter a swap.
+
+    Parameters
+    ----------
+    swap : Swap
+    exercise : "european", "bermudan", time, list of times, or American
+        "european" is the swap's start, and "bermudan" every period's start. Exercise enters the periods that start at
+        or after that time. Within an `American` window it also enters the rest of the running period, whose floating
+        rate is set afresh. Past times are ignored, and today counts.
+
+    Examples
+    --------
+    >>> option = Swaption(Swap(1, 10, 0.04), exercise="bermudan")
+    """
 
     swap: Swap
-    exercise: str | Time | Sequence[Time] = "european"
+    exercise: str | Exercise = "european"
 
     def __post_init__(self) -> None:
         checks.instance("swap", self.swap, Swap, "a Swap")
         if isinstance(self.exercise, str):
             checks.choice("exercise", self.exercise, ("european", "bermudan"))
-            return
-        times = terms.exercise_times(self.exercise)
-        for time in times:
-            terms.check_order("exercise", time, "the swap's end", self.swap.end, strict=False)
-        checks.settle_fields(self, exercise=times)
+        else:
+            checks.settle_fields(
+                self, exercise=checked_exercise("exercise", self.exercise, "the swap's end", self.swap.end)
+            )
+
+    @property
+    def _curve(self) -> Curve | None:
+        return self.swap.forward_curve
 
     def _timeline(self, as_of: datetime.date | None) -> Timeline:
-        periods = self.swap._periods(as_of)
-        starts = [period.start for period in periods]
-        if isinstance(self.exercise, str):
-            times = starts if self.exercise == "bermudan" else starts[:1]
-        else:
-            times = sorted(years(time, as_of) for time in terms.exercise_times(self.exercise))
-        rights = [Right(time, (), 2 * bisect_left(starts, time - SAME_TIME)) for time in times if time >= -SAME_TIME]
-        return Timeline(self.swap.notional, underlying=self.swap._flows(periods), rights=rights)
+        swap = self.swap
+        periods, notionals = swap._periods(as_of)
+        starts, flows = [period.start for period in periods], swap._legs(periods, notionals)
+
+        def right_at(time: float, within: float | None) -> Right:
+            if within is None:
+                return Right(time, (), 2 * bisect_left(starts, time - SAME_TIME))
+            following = bisect_right(starts, within + SAME_TIME)
+            if not following or within > periods[-1].end - SAME_TIME:
+                return Right(time, (), 2 * following)
+            running = periods[following - 1]
+            rest = running._replace(start=time, accrual=running.accrual - running.accrued(time))
+            return Right(time, swap._flows(rest, flows[2 * following - 2][1], swap.rate), 2 * following)
+
+        exercise, end = self._occasions(starts, as_of), periods[-1].end
+        span = 0.0, max(end, years(swap.end, as_of))
+        rights, windows = rights_and_windows(exercise, as_of, right_at, span, [*starts, end])
+        if not rights:
+            raise expired(exercise, as_of)
+        if not windows and not any(right.flows or right.enters != len(flows) for right in rights):
+            raise InputError(
+                f"Exercise at {spell(rights[0].time)} years or later enters nothing, since the swap's last period starts "
+                f"at {spell(starts[-1])}; give an earlier time, or an American window to enter a running period."
+            )
+        return Timeline(max(notionals), underlying=flows, rights=rights, windows=windows)
+
+    def _occasions(self, starts: list[float], as_of: datetime.date | None) -> Exercise:
+        if not isinstance(self.exercise, str):
+            return self.exercise
+        if self.exercise == "bermudan":
+            return starts
+        swap = self.swap
+        if starts[0] <= SAME_TIME and swap._schedule(swap.start, swap.end, swap.frequency, as_of)[0].start < -SAME_TIME:
+            raise terms.ended("The option expired", swap.start)
+        return starts[0]

@@ -5,7 +5,7 @@ from typing import Any
 
 from pdesolver import checks
 from pdesolver.errors import InputError
-from pdesolver.market.times import SAME_TIME, Time, gap, spell, to_time
+from pdesolver.market.times import SAME_TIME, Time, gap, spell
 
 Amounts = float | Sequence[float]
 
@@ -39,13 +39,6 @@ def per_period(name: str, value: Amounts, count: int) -> Sequence[float]:
             f"{name} has {len(value)} amounts, but there are {count} periods; give one for each, or one number."
         )
     return value
-
-
-def exercise_times(value: Any) -> tuple[Time, ...]:
-    times = tuple(to_time("exercise", time) for time in (value if checks.is_list(value) else [value]))
-    if not times:
-        raise InputError("exercise is empty; give at least one time.")
-    return times
 
 
 def ended(what: str, time: Time) -> InputError:

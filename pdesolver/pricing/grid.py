@@ -64,6 +64,11 @@ class Grid(ABC):
     def start_weights(self) -> tuple[int, Array]:
         """The first node of layer 0 that today's state is read from, and the weights from there on."""
 
+    def initial_weights(self) -> Array:
+        weights, (first, near) = np.zeros(self.width), self.start_weights()
+        weights[first : first + len(near)] = near
+        return weights
+
     @abstractmethod
     def rates(self, layers: Integers, times: Array) -> Array:
         """The short rate at each node of these layers, one row a layer. A time may fall just short of its layer's."""
@@ -97,6 +102,10 @@ class Layout(ABC):
     @abstractmethod
     def affordable(self, level: int) -> bool:
         """Whether refinement may go this far."""
+
+    def finest_within(self, level: int) -> int:
+        """This level, or a coarser one if that is too near the limit on work for a solve that keeps its history."""
+        return max(coarser for coarser in range(level + 1) if not coarser or self.affordable(coarser + 1))
 
     @abstractmethod
     def fixed(self, nodes: int | None, steps: int | None) -> Resolution: ...

@@ -163,9 +163,7 @@ class MeshGrid(Grid):
         self.halves, self.means = np.array([scales, factors]), np.zeros(len(steps.table) + 1)
         self.problem = self.work, self.drift, self.variance, steps.table, self.halves
         if len(targets):
-            weights, (first, near) = np.zeros(self.width), self.start
-            weights[first : first + len(near)] = near
-            forward.fit(weights, *self.problem, growths, targets, self.means)
+            forward.fit(self.initial_weights(), *self.problem, growths, targets, self.means)
 
     def roll_back(self, values: Array, start: int, stop: int) -> None:
         stepping.roll_back(values, start, stop, *self.problem)

@@ -35,7 +35,7 @@ class Program:
 
     def _place_continuous_terms(self) -> None:
         for terms in self.draft.exercises:
-            if terms.payoff:
+            if terms.payoff and terms.time < self.draft.timeline.maturity - SAME_TIME:
                 self.payoffs.setdefault(self.event(terms.time), []).append(terms)
                 self.kinks[self.event(terms.time)] = True
         if self.draft.timeline.maturity:

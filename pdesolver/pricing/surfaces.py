@@ -20,15 +20,19 @@ MOST_TIMES = 600
 UNLIKELY = 1e-3  # the default rates leave out this much probability on each side
 
 
-def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]:
-    """The times, the rates and the values."""
-    program, dynamics = Program([draft(problem.timeline, problem.resolver)]), problem.dynamics
-    if dynamics.process.factors > 1:
+def one_factor_layout(problem: Problem, smoothing: bool) -> MeshLayout:
+    if problem.dynamics.process.factors > 1:
         raise InputError(
             f"Under {type(problem.model).__name__} a value depends on more than the short rate; use a one-factor model."
         )
+    return MeshLayout(Program([draft(problem.timeline, problem.resolver)]), problem.dynamics, 0.5, True, smoothing)
+
+
+def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]:
+    """The times, the rates and the values."""
     # A kink's correction is for integrating, not for looking at.
-    layout = MeshLayout(program, dynamics, 0.5, True, False)
+    layout = one_factor_layout(problem, smoothing=False)
+    program, dynamics = layout.program, problem.dynamics
     if rates is None:
         rates = _likely_rates(layout.grid(dynamics, layout.level(1)))
     else:
@@ -36,8 +40,7 @@ def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]
     # A fitted or a following mesh moves with time, so it is widened until it holds every rate on every layer.
     coarse = layout.grid(dynamics, layout.level(0))
     layout.widen(coarse.states_at(rates), width=0.5, fineness=1.5)
-    level = max(level for level in range(LEVEL + 1) if not level or layout.affordable(level + 1))
-    grid = layout.grid(dynamics, layout.level(level))
+    grid = layout.grid(dynamics, layout.level(layout.finest_within(LEVEL)))
     recorder = _Recorder(program, grid, rates)
     induct(program, grid, smoothing=False, observer=recorder)
     times = grid.steps.times[recorder.layers]
@@ -58,10 +61,7 @@ def _check_support(dynamics: Dynamics, horizon: float, rates: Array) -> None:
 
 
 def _likely_rates(grid: Grid) -> Array:
-    first, near = grid.start_weights()
-    weights = np.zeros(grid.width)
-    weights[first : first + len(near)] = near
-    ends = []
+    weights, ends = grid.initial_weights(), []
     for step in range(len(grid.steps.table)):
         earlier, weights = weights, grid.roll_forward(weights, step)
         places = np.maximum.accumulate((earlier + weights).cumsum() / 2).searchsorted([UNLIKELY, 1 - UNLIKELY])

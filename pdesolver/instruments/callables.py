@@ -1,0 +1,119 @@
+"""Bonds that the issuer may call or the holder may put."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import Any
+
+from pdesolver import checks
+from pdesolver.errors import InputError, UnitWarning, warn
+from pdesolver.instruments.bonds import Bond, Coupons
+from pdesolver.instruments.exercise import American, Occasion, checked_exercise, last_time, rights_and_windows
+from pdesolver.instruments.timeline import HOLDER, ISSUER, Instrument, Right, Timeline, Window
+from pdesolver.market.times import SAME_TIME, years
+
+
+class Prices(Mapping[Occasion, float]):
+    """A schedule of call or put prices that cannot be changed."""
+
+    def __init__(self, prices: dict[Occasion, float]) -> None:
+        self._prices = prices
+
+    def __getitem__(self, occasion: Occasion) -> float:
+        return self._prices[occasion]
+
+    def __iter__(self) -> Iterator[Occasion]:
+        return iter(self._prices)
+
+    def __len__(self) -> int:
+        return len(self._prices)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._prices)
+
+
+@dataclass(frozen=True)
+class CallableBond(Instrument):
+    """A bond with calls for its issuer, puts for its holder, or both.
+
+    Parameters
+    ----------
+    bond : ZeroCouponBond or FixedRateBond
+    calls, puts : mapping
+        From a time of payment, or an `American` window of them, to a clean price per 100 of the face then outstanding.
+        A coupon due that day is paid either way. On a shared date the holder puts first, and the call caps the result.
+    notice : float
+        The choice is made this many years before the payment. One that had to be made before today was not made.
+
+    Examples
+    --------
+    >>> from pdesolver import FixedRateBond
+    >>> bond = CallableBond(FixedRateBond(10, 0.045), calls={3: 102, American(5, 10): 100}, notice=30 / 365)
+    """
+
+    bond: Bond
+    _: KW_ONLY
+    calls: Mapping[Occasion, float] | None = None
+    puts: Mapping[Occasion, float] | None = None
+    notice: float = 0
+
+    def __post_init__(self) -> None:
+        checks.instance("bond", self.bond, Bond, "a ZeroCouponBond or a FixedRateBond")
+        notice = checks.non_negative("notice", self.notice)
+        if notice > 2:
+            warn(f"notice is {notice:g} years; for {notice:g} days write {notice:g} / 365.", UnitWarning)
+        checks.settle_fields(
+            self, calls=self._prices("calls", self.calls), puts=self._prices("puts", self.puts), notice=notice
+        )
+
+    def _prices(self, name: str, given: Any) -> Prices | None:
+        if given is None:
+            return None
+        checks.instance(name, given, Mapping, "a mapping from a time to a price, such as {3: 102, 4: 101}")
+        prices: dict[Any, float] = {}
+        for occasion, price in given.items():
+            if checks.is_list(occasion):
+                raise InputError(
+                    f"{name} has the key {occasion!r}; give one time, or American(start, end) for a window."
+                )
+            key = checked_exercise(f"a time in {name}", occasion, "the bond's maturity", self.bond.maturity)
+            prices[key] = checks.positive(f"{name}[{occasion}]", price)
+        if prices and max(prices.values()) <= 2:
+            warn(f"{name} has prices of {max(prices.values()):g} or less; they are per 100 of face.", UnitWarning)
+        return Prices(prices)
+
+    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+        coupons = self.bond._coupons(as_of)
+        rights: list[Right] = []
+        windows: list[Window] = []
+        span, knots = (self.notice, coupons.maturity), coupons.knots(self.notice)
+        for side, prices in (HOLDER, self.puts), (ISSUER, self.calls):
+            for occasion, price in (prices or {}).items():
+                capped = self._capped(price, occasion, as_of) if side == HOLDER else price
+                found = rights_and_windows(occasion, as_of, partial(self._right, coupons, side, capped), span, knots)
+                rights, windows = rights + found[0], windows + found[1]
+        return coupons.timeline()._replace(rights=rights, windows=windows)
+
+    def _capped(self, price: float, put: Occasion, as_of: datetime.date | None) -> float:
+        """A put's price, or that of a lower call that is open whenever the put is."""
+
+        def span(occasion: Occasion) -> tuple[float, float]:
+            start = occasion.start if isinstance(occasion, American) else occasion
+            return years(start, as_of), years(last_time(occasion), as_of)
+
+        start, end = span(put)
+        for call, cap in (self.calls or {}).items():
+            if span(call)[0] <= start + SAME_TIME and end <= span(call)[1] + SAME_TIME:
+                price = min(price, cap)
+        return price
+
+    def _right(self, coupons: Coupons, side: float, price: float, paid: float, within: float | None) -> Right:
+        """The bond is given up for the price, and for the coupons that fall due between the choice and the payment."""
+        reference = paid if within is None else within
+        index = coupons.running(reference)
+        due = [flow for flow in coupons.payments[:index] if flow.time > reference - self.notice + SAME_TIME]
+        return Right(max(paid - self.notice, 0.0), [*due, *coupons.settlement(index, paid, price)], None, side)

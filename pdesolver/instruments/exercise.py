@@ -1,0 +1,98 @@
+"""When a right may be used: at times, or within windows."""
+
+import datetime
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from pdesolver import checks
+from pdesolver.errors import InputError
+from pdesolver.instruments import terms
+from pdesolver.instruments.timeline import Right, Window
+from pdesolver.market.times import SAME_TIME, Time, to_time, years
+
+
+@dataclass(frozen=True)
+class American:
+    """A right that may be used at any moment from `start` to `end`, both included.
+
+    Examples
+    --------
+    >>> American(0, 1.5)
+    American(start=0.0, end=1.5)
+    """
+
+    start: Time
+    end: Time
+
+    def __post_init__(self) -> None:
+        checks.settle_fields(self, start=to_time("start", self.start), end=to_time("end", self.end))
+        terms.check_order("start", self.start, "end", self.end, strict=False)
+
+
+Occasion = Time | American
+Exercise = Occasion | Sequence[Occasion]
+# The right at a time. Within a window the second argument is a time in the same stretch, which tells the period.
+RightAt = Callable[[float, float | None], Right]
+
+
+def checked_exercise(name: str, value: Any, limit_name: str, limit: Time) -> Exercise:
+    """One occasion, or a tuple of them, none after `limit`."""
+    several = checks.is_list(value)
+    found = tuple(
+        item if isinstance(item, American) else to_time(name, item) for item in (value if several else [value])
+    )
+    if not found:
+        raise InputError(f"{name} is empty; give at least one time.")
+    for kind in (float, datetime.date):
+        if ends := [end for item in found if isinstance(end := last_time(item), kind)]:
+            terms.check_order(name, max(ends), limit_name, limit, strict=False)  # type: ignore[type-var]
+    return found if several else found[0]
+
+
+def occasions(exercise: Exercise) -> Sequence[Occasion]:
+    return exercise if isinstance(exercise, Sequence) else (exercise,)
+
+
+def last_time(occasion: Occasion) -> Time:
+    return occasion.end if isinstance(occasion, American) else occasion
+
+
+def rights_and_windows(
+    exercise: Exercise,
+    as_of: datetime.date | None,
+    right_at: RightAt,
+    span: tuple[float, float],
+    knots: Iterable[float] = (),
+) -> tuple[list[Right], list[Window]]:
+    """What is left of the occasions within `span`. A window is cut at the `knots`, where its terms can change."""
+    times, rights, windows = [], [], []
+    earliest, latest = span
+    for occasion in occasions(exercise):
+        end = years(last_time(occasion), as_of)
+        if end > latest + SAME_TIME:
+            terms.check_order("exercise", end, "the contract's end", latest, strict=False)
+        if end < earliest - SAME_TIME:
+            continue
+        end = max(end, earliest)
+        if not isinstance(occasion, American):
+            times.append(end)
+            continue
+        start = years(occasion.start, as_of)
+        terms.check_order("the window's start", start, "its end", end, strict=False)
+        start, knots = max(start, earliest), list(knots)
+        edges = _distinct([start, end, *(knot for knot in knots if start < knot < end - SAME_TIME)])
+        windows += [Window(right_at(a, (a + b) / 2), right_at(b, (a + b) / 2)) for a, b in pairwise(edges)]
+        rights.append(right_at(end, end))
+    return [right_at(time, None) for time in _distinct(times)] + rights, windows
+
+
+def _distinct(times: list[float]) -> list[float]:
+    times.sort()
+    return times[:1] + [later for earlier, later in pairwise(times) if later - earlier > SAME_TIME]
+
+
+def expired(exercise: Exercise, as_of: datetime.date | None) -> InputError:
+    last = max(map(last_time, occasions(exercise)), key=lambda time: years(time, as_of))
+    return terms.ended("The option expired", last)
