@@ -45,7 +45,7 @@ def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
     ends = layout.mesh.nodes(layout.mesh.cells)[[0, -1]]
     layout.widen((ends[0], ends[1]), width=0, fineness=2.7)
     layout.plan.counts *= 3
-    refined = refine(layout, problem.dynamics, tol or max(min(case.tol / 100, 1e-8), 3 * ROUNDING))
+    refined = refine(layout, problem.dynamics, tol or max(case.tol / 100, 3 * ROUNDING))
     return float(refined.values[0]), float(refined.errors[0])
 
 

@@ -45,7 +45,10 @@ def case(seed: int) -> Case:
         warnings.simplefilter("ignore", ps.UnitWarning)
         life = draws.usually(draws.scale(1, 30), 2 / 365, 0.1, 50)
         model, twin = _model(draws, life)
-        return Case(seed, _instrument(draws, life, twin), model, draws.scale(1e-8, 1e-4), twin)
+        instrument = _instrument(draws, life, twin)
+    # An American right converges too slowly for any grid to give an exact value to compare with below this.
+    tightest = 1e-6 if "American" in repr(instrument) else 1e-8
+    return Case(seed, instrument, model, draws.scale(tightest, 1e-4), twin)
 
 
 def _curve(draws: Draws, positive: bool) -> ps.Curve:
@@ -101,6 +104,7 @@ def _instrument(draws: Draws, life: float, model: Any) -> Any:
     swap = ps.Swap(expiry, life, rate, frequency=frequency, payer=draws.random() < 0.5)
     bond, kind = ps.FixedRateBond(life, rate, frequency=frequency), draws.choice(["call", "put"])
     dates = [expiry, *(draws.uniform(expiry, life) for _ in range(draws.randint(1, 6)))]
+    window, notice = ps.American(draws.choice([0, expiry]), max(dates)), draws.choice([0, expiry / 12])
     builders = [
         lambda: ps.ZeroCouponBond(life),
         lambda: bond,
@@ -108,6 +112,15 @@ def _instrument(draws: Draws, life: float, model: Any) -> Any:
         lambda: ps.BondOption(bond, 100, expiry, kind=kind),
         lambda: ps.BondOption(bond, 100, dates, kind=kind),
         lambda: ps.Swaption(swap),
+        lambda: draws.choice([ps.Cap, ps.Floor])(expiry, life, rate, frequency=frequency),
+        lambda: ps.CallableBond(bond, calls=dict.fromkeys(dates, 101), puts={dates[-1]: 97}, notice=notice),
+        lambda: draws.choice(
+            [
+                ps.CallableBond(bond, calls={window: 100}),
+                ps.Swaption(swap, window),
+                ps.BondOption(bond, 100, window, kind=kind),
+            ]
+        ),
         lambda: ps.Swaption(swap, "bermudan"),
         lambda: ps.Swaption(swap, "bermudan"),
     ]

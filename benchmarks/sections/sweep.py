@@ -9,7 +9,7 @@ from rich.table import Table
 from benchmarks.honesty import Trial, summarise, trials
 from benchmarks.random_cases import case
 
-SEEDS = range(300_000, 302_000)
+SEEDS = range(400_000, 402_000)
 MUST_COVER, MOST_SILENT_MISS = 0.995, 3
 
 

@@ -56,7 +56,7 @@ def european_options(timeline: Timeline, resolver: Resolver) -> list[tuple[float
     options = []
     for right, gain in gains:
         if gain:
-            expiry, (times, amounts) = max(right.time, 0.0), arrays(gain)
+            expiry, (times, amounts) = right.time if right.time > SAME_TIME else 0.0, arrays(gain)
             options.append((right.side, expiry, np.maximum(times, expiry), right.side * amounts))
     return options
 

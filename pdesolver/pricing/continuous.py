@@ -17,6 +17,7 @@ class Continuous:
     def __init__(self, program: Program, grid: Grid, smoothing: bool, observer: Observer | None) -> None:
         self.program, self.grid, self.observer = program, grid, observer
         self.payoffs = Payoffs(program, grid, smoothing)
+        self.barrier = False  # whether a payoff that jumps can be taken at any moment
         self.delayed: dict[float, DelayedPayments] = {}
 
     def arrive(self, event: int, values: Array) -> None:
@@ -71,5 +72,6 @@ class Continuous:
                 self.delayed[key] = DelayedPayments(self.grid, stretch.delay)
             worth += delayed[:, None] * self.delayed[key].values(start, stop)
         if stretch.first.payoff:
+            self.barrier = self.barrier or self.payoffs.jumps(stretch.first.payoff, start)
             worth += self.payoffs.values(stretch.first.payoff, np.arange(start, stop))
         return worth

@@ -11,7 +11,7 @@ from pdesolver.models.dynamics import Dynamics
 from pdesolver.pricing.events import Integers
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.refinement import Convergence
-from pdesolver.pricing.time_plan import MOST_CURVE_POINTS, Steps, TimePlan
+from pdesolver.pricing.time_plan import Steps, TimePlan
 
 MOST_STEPS = 1_000_000
 MOST_NODES = 1_000_000
@@ -116,13 +116,6 @@ class Layout(ABC):
 
     @abstractmethod
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid: ...
-
-
-def extra_knots(program: Program, dynamics: Dynamics) -> list[float]:
-    """The times other than events that need a layer. An additive fit is only a factor, so it needs no curve point."""
-    horizon = float(program.times[-1])
-    points = dynamics.curve_points(horizon) if dynamics.scale_curve or program.rough else []
-    return dynamics.breaks(horizon) + (points if len(points) <= MOST_CURVE_POINTS else [])
 
 
 def check_size(nodes: float, steps: float, most: float = MOST_WORK) -> None:

@@ -9,6 +9,7 @@ from pdesolver.pricing import events
 from pdesolver.pricing.continuous import Continuous
 from pdesolver.pricing.grid import Grid, Observer
 from pdesolver.pricing.program import Program
+from pdesolver.pricing.refinement import UNRESOLVED
 
 
 class Solution(NamedTuple):
@@ -38,6 +39,8 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
             grid.roll_back(values, layers[event - 1], layers[event])
     if observer:
         observer.event(0, values)
+    if between and between.barrier:
+        roughness = UNRESOLVED
     first, weights = grid.start_weights()
     today = values[:, first : first + len(weights)] @ weights
     return Solution(

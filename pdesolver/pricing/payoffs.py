@@ -1,27 +1,19 @@
 """A user's functions of the short rate, on a grid's nodes, with their jumps and kinks corrected for."""
 
-from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.fd.kinks import correct
 from pdesolver.functions import evaluate
 from pdesolver.instruments.timeline import Payoff
 from pdesolver.market.times import SAME_TIME
+from pdesolver.pricing.corners import OfRate, corrected, find_corners
 from pdesolver.pricing.draft import CONTRACT
 from pdesolver.pricing.events import RESOLVED, Integers
 from pdesolver.pricing.exercises import Exercise
 from pdesolver.pricing.grid import NO_ROWS, Grid
 from pdesolver.pricing.program import Program
-from pdesolver.roughness import rough_points
-
-OfRate = Callable[[Array], Array]
-
-# A cubic through four points on one side of a corner, at these multiples of a small distance, and the matrix that
-# turns their values into its value and derivatives at the corner.
-_OFFSETS = np.array([0.5, 1.5, 2.5, 3.5])
-_DERIVATIVES = np.linalg.inv(_OFFSETS[:, None] ** np.arange(4) / [1, 1, 2, 6])
 
 
 class Payoffs:
@@ -75,23 +67,35 @@ class Payoffs:
         nudge = min(1e3 * SAME_TIME, (times[1] - times[0]) / 4)
         times[0], times[-1] = times[0] + nudge, times[-1] - nudge
         rates, result = self.grid.rates(layers, times), np.zeros((len(layers), self.grid.width))
-        spread = np.interp(times, self.program.times, self.grid.widths) * self.grid.fineness
         for row, (layer, time) in enumerate(zip(layers.tolist(), times.tolist(), strict=True)):
             function, nodes = self._of_rate("running", self.timeline.running, time), rates[row, : self.grid.size(layer)]
-            corners = self._running_corners(function, nodes, rates) if self.smoothing and spread.max() else []
-            result[row, : len(nodes)] = _corrected(function, nodes, corners, self.grid.lines)
+            corners = self._running_corners(function) if self.smoothing and self.grid.widths.any() else []
+            result[row, : len(nodes)] = corrected(function, nodes, corners, self.grid.lines)
         return result
 
-    def _running_corners(self, function: OfRate, nodes: Array, rates: Array) -> list[float]:
-        """Search again only if the function has changed since the last search, or the rates have left its range."""
-        if self._seen and self._seen[0][0] <= nodes.min() and nodes.max() <= self._seen[0][-1]:
-            probes, values, corners = self._seen
-            if np.allclose(function(probes) * np.abs(values).max(), values * np.abs(function(probes)).max(), 1e-12, 0):
+    def jumps(self, payoff: Payoff, layer: int) -> bool:
+        """Whether a payoff jumps at some rate on a layer."""
+        function = self._of_rate("payoff", payoff, float(self.grid.steps.times[layer]))
+        sides = np.add.outer(find_corners(function, self._span), [-1e-9, 1e-9]).clip(self._span[0], self._span[-1])
+        return bool(sides.size and np.abs(np.diff(function(sides.ravel()))[::2]).max() > 1e-5 * self.timeline.notional)
+
+    @cached_property
+    def _span(self) -> Array:
+        """Quantiles of the rates on the whole grid."""
+        layers = np.linspace(0, len(self.grid.steps.table), 100).astype(np.int64)
+        return np.asarray(np.quantile(self.grid.rates(layers, self.grid.steps.times[layers]), np.linspace(0, 1, 65)))
+
+    def _running_corners(self, function: OfRate) -> list[float]:
+        """Search again only if the function has changed, by more than a factor, since the last search."""
+        if self._seen:
+            probes, before, corners = self._seen
+            now = function(probes)
+            size, size_before = np.abs(now).max(), np.abs(before).max()
+            if size_before and np.abs(now * size_before - before * size).max() <= 1e-13 * size * size_before:
                 return corners
-        span = np.quantile(rates, np.linspace(0, 1, 65))
-        corners = _corners(function, span)
-        beside = np.add.outer(corners, np.ptp(span) * np.array([-1e-8, 1e-8]))
-        probes = np.union1d(span, beside.clip(span[0], span[-1]))
+        corners = find_corners(function, self._span)
+        beside = np.add.outer(corners, [-1e-9, 1e-9]).clip(self._span[0], self._span[-1])
+        probes = np.union1d(self._span, beside)
         self._seen = probes, function(probes), corners
         return corners
 
@@ -103,8 +107,8 @@ class Payoffs:
         return self.smoothing and bool(self.grid.widths[event] * self.grid.fineness >= RESOLVED)
 
     def _sampled(self, function: OfRate, rates: Array, event: int) -> Array:
-        corners = _corners(function, np.sort(rates)) if self._resolved(event) else []
-        return _corrected(function, rates, corners, self.grid.lines)
+        corners = find_corners(function, np.sort(rates)) if self._resolved(event) else []
+        return corrected(function, rates, corners, self.grid.lines)
 
     def _of_rate(self, name: str, function: Payoff, time: float) -> OfRate:
         scale = self.timeline.notional * np.exp(-self.program.draft.spread * time)
@@ -116,55 +120,3 @@ def _gain(payoff: OfRate, rates: Array, held: Array) -> OfRate:
 
     between = make_interp_spline(rates, held.copy(), k=min(7, len(rates) - 1))
     return lambda wanted: np.maximum(payoff(wanted) - between(wanted), 0.0)
-
-
-def _corners(function: OfRate, rates: Array) -> list[float]:
-    """The rates at which a function jumps or bends. The search is finest where the given rates are densest."""
-    low, middle, high = rates[0], rates[len(rates) // 2], rates[-1]
-    if high <= low:
-        return []
-    width = max(np.ptp(rates[[2 * len(rates) // 5, 3 * len(rates) // 5]]), 1e-6 * (high - low))
-    ends = np.arcsinh((np.array([low, high]) - middle) / width)
-
-    def rate(u: Array) -> Array:
-        return np.asarray(np.clip(middle + width * np.sinh(u), low, high))
-
-    # The search judges roughness against the function's range, so it is shown a function of bounded range.
-    size = np.abs(function(rate(np.linspace(max(ends[0], -2), min(ends[1], 2), 33)))).max() or 1.0
-    found = rough_points(lambda u: np.arcsinh(function(rate(u)) / size), ends[0], ends[1])
-    return list(rate(np.array(found)).tolist())
-
-
-def _corrected(function: OfRate, rates: Array, corners: list[float], lines: int) -> Array:
-    values = function(rates)
-    for line, nodes in zip(values.reshape(lines, -1), rates.reshape(lines, -1), strict=True):
-        inside = [corner for corner in corners if len(nodes) > 3 and nodes[1] < corner < nodes[-2]]
-        changes = np.zeros(len(nodes))
-        for corner in inside:
-            room = min((abs(other - corner) for other in corners if other != corner), default=np.inf)
-            _correct_corner(function, nodes, line, changes, corner, room)
-        line += changes
-    return values
-
-
-def _correct_corner(function: OfRate, nodes: Array, values: Array, changes: Array, corner: float, room: float) -> None:
-    cell = int(nodes.searchsorted(corner)) - 1
-    before, here, there, after = nodes[cell - 1 : cell + 3].tolist()
-    # The rate as a cubic in the node index, from `cell`.
-    third, second = after - 3 * there + 3 * here - before, before - 2 * here + there
-    first = there - here - second / 2 - third / 6
-    theta = (corner - here) / (there - here)
-    for _ in range(3):
-        miss = here + theta * (first + theta * (second / 2 + theta * third / 6)) - corner
-        theta = min(max(theta - miss / max(first + theta * (second + theta * third / 2), 1e-300), 0.0), 1.0)
-    distance = min(0.1, room / (there - here) / 5)
-    u = theta + distance * np.concatenate([-_OFFSETS, _OFFSETS])
-    sampled = function(here + u * (first + u * (second / 2 + u * third / 6)))
-    powers = distance ** np.arange(4)
-    left, right = _DERIVATIVES @ sampled[:4] * [1, -1, 1, -1] / powers, _DERIVATIVES @ sampled[4:] / powers
-    # A node on the corner itself must take the side that the correction assumes for it.
-    if theta < 1e-6:
-        values[cell] = left[0]
-    elif theta > 1 - 1e-6:
-        values[cell + 1] = right[0]
-    correct(changes, cell, theta, *(right - left).tolist())

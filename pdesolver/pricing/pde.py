@@ -12,7 +12,8 @@ from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import OrnsteinUhlenbeck
 from pdesolver.pricing import pilot
 from pdesolver.pricing.events import Flags, Integers
-from pdesolver.pricing.grid import MOST_WORK, Grid, Layout, Resolution, check_size, extra_knots
+from pdesolver.pricing.grid import MOST_WORK, Grid, Layout, Resolution, check_size
+from pdesolver.pricing.knots import extra_knots
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.reach import Reach, normal_reach
 from pdesolver.pricing.refinement import Convergence
@@ -117,8 +118,12 @@ def _mesh(reach: Reach, steps: Steps, program: Program) -> tuple[Mesh, Array, Ar
     kinks = np.zeros(len(reach.centres), np.bool_)
     kinks[steps.layers[program.kinks]] = True
     if program.draft.timeline.running:
-        kinks[steps.knots[min(3, len(steps.knots) - 1)]] = True
+        kinks[steps.knots[min(2, len(steps.knots) - 1)]] = True
     width, cell = _spacing(reach.centres, reach.variances, reach.noises, kinks, reach.smooth)
+    if program.stretches:
+        # An edge of exercise between nodes cannot be corrected for, so a step's spread should span a few cells.
+        spread = math.sqrt(reach.noises[-1] / len(steps.table) / (width * width + reach.variances.max()))
+        cell = min(max(spread / 2, cell / 4), cell)
     centre = float(reach.centres[0])
     low, high = min(reach.low, centre - width), max(reach.high, centre + width)
     check_size(math.asinh((high - low) / width) / cell if math.isfinite(high - low) else math.inf, len(steps.table))

@@ -8,6 +8,7 @@ import numpy as np
 from pdesolver.checks import Array
 
 ROUNDING = 1e-11  # no error is claimed below this fraction of notional
+UNRESOLVED = 2.0  # the roughness of a barrier between nodes, which converges slowly and by fits and starts
 
 
 class Convergence(NamedTuple):
@@ -18,7 +19,7 @@ class Convergence(NamedTuple):
 
     @property
     def fewest_levels(self) -> int:
-        return 3 if self.ratio > 2 else 4
+        return 3 if self.regular and self.ratio > 2 else 4
 
 
 def extrapolate(values: list[Array], ratio: float) -> list[Array]:
@@ -34,6 +35,8 @@ def estimate(values: list[Array], roughness: list[float], convergence: Convergen
     the last change in the plain value. The factors were set on seeds that the benchmark's sweep does not use.
     """
     ratio, plain = convergence.ratio, abs(values[-1] - values[-2])
+    if roughness[-1] == UNRESOLVED:
+        return values[-1], 3 * np.abs(np.diff(values[-4:], axis=0)).max(axis=0)
     once = extrapolate(values[-5:], ratio)
     latest, before = _changes(once)
     if not convergence.regular or roughness[-2] >= 1:

@@ -13,8 +13,6 @@ from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing.events import Flags, Integers
 from pdesolver.pricing.program import Program
 
-MOST_CURVE_POINTS = 400  # beyond this the forward rate's jumps are too small to be worth a layer each
-
 
 class Steps(NamedTuple):
     """`edges` are the layers' times with each step's middle between them, and `spans` the lengths of those halves.
@@ -52,7 +50,7 @@ class TimePlan:
     def __init__(self, program: Program, extra: list[float], longest: float, before_kink: float) -> None:
         if program.draft.timeline.running:
             # The state starts as a point, so what a payment with a jump earns changes like the root of time.
-            extra = [*extra, *(program.times[1] * 0.25 ** np.arange(1, 6))]
+            extra = [*extra, *(program.times[1] * 0.25 ** np.arange(1, 9))]
         self.knots, self.events = _merge(program.times, extra)
         self.ideal, self.damped = np.empty(len(self.knots) - 1), np.zeros(len(self.knots) - 1, np.bool_)
         _count(self.knots, self.events, program.kinks, longest, before_kink, self.ideal, self.damped)

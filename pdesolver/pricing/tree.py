@@ -10,7 +10,8 @@ from pdesolver.checks import Array
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import OrnsteinUhlenbeck, Process, SquareRoot
 from pdesolver.pricing.events import Integers
-from pdesolver.pricing.grid import Grid, Layout, Resolution, check_size, extra_knots
+from pdesolver.pricing.grid import Grid, Layout, Resolution, check_size
+from pdesolver.pricing.knots import extra_knots
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.reach import DEVIATIONS
 from pdesolver.pricing.refinement import Convergence
@@ -26,10 +27,12 @@ class TreeLayout(Layout):
         assert isinstance(process, OrnsteinUhlenbeck | SquareRoot)
         self.program, self.textbook, self.smoothing = program, textbook, not textbook
         speed = max(dynamics.pace(horizon), 4 * process.a.largest(horizon), 1e-9)
-        longest = min(LONGEST, horizon / 8, 1 / speed)
+        # On a coarse tree a narrow region of early exercise can stay hidden for several levels.
+        finer = 4 if program.stretches else 1
+        longest = min(LONGEST, horizon / 8, 1 / speed) / finer
         check_size(1, 4 * horizon / longest)
         extra = dynamics.breaks(horizon) if textbook else extra_knots(program, dynamics)
-        self.plan = TimePlan(program, extra, longest, BEFORE_KINK)
+        self.plan = TimePlan(program, extra, longest, BEFORE_KINK * finer)
         self.width = 0.0  # of the last tree built, per root of its steps
         second_order = not (textbook or program.stretches)
         if isinstance(process, SquareRoot):
