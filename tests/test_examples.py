@@ -57,6 +57,20 @@ def test_bermudan(run):
     assert max(europeans) < value < sum(europeans)
 
 
+def test_callable_bond(run):
+    names, _ = run("callable_bond")
+    assert names["result"].clean == pytest.approx(99.25, abs=1e-4)
+    assert names["result"].accrued == pytest.approx(5.5 * 101 / 360, abs=1e-12)
+    assert 0 < names["spread"] < names["plain_spread"]
+
+
+def test_exercise_boundary(run):
+    swaption, bond = run("exercise_boundary", "exercise_boundary.png")[0]["profiles"].values()
+    # With one period left, the swap is worth entering once its floating rate is above the fixed one.
+    assert swaption.boundary[-1] == pytest.approx(0.03891, abs=1e-5)
+    assert set(bond.sides) == {"holder", "issuer"}
+
+
 def test_ringing(run):
     undamped, implicit, damped = run("ringing", "convergence.png")[0]["studies"].values()
     assert (implicit.order, damped.order) == pytest.approx((1, 2), abs=0.15)

@@ -12,7 +12,7 @@ from pdesolver.io.reports import Row, to_csv, to_json
 
 def check_command(job: JobArgument, tol: TolOption = 1e-6, form: FormatOption = Format.TABLE) -> None:
     """Price every trade of a job by each method that applies, and say whether they agree."""
-    outcomes = run_trades(load_job(job), partial(cross_check, tol=tol))
+    outcomes = run_trades(load_job(job), partial(cross_check, tol=tol), tol=tol)
     sys.stdout.write({Format.TABLE: _tables, Format.JSON: _json, Format.CSV: _csv}[form](outcomes))
     disputed = [outcome.id for outcome in outcomes if outcome.answer is not None and not outcome.answer.agree]
     for name in disputed:

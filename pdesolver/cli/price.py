@@ -10,23 +10,31 @@ from rich.table import Column, Table
 from pdesolver.cli.messages import printable
 from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, TolOption
 from pdesolver.cli.running import Outcome, exit_unless, load_job, run_trades
+from pdesolver.io import Job
+from pdesolver.io.catalogue import BONDS
 from pdesolver.io.reports import Row, to_csv, to_json
 from pdesolver.pricing import Result, price
 
 # Rich crops cells to fit its width, and a cropped price is a wrong one. A narrow terminal wraps the lines instead.
 _UNLIMITED_WIDTH = 100_000
+_BOND_FORMATS = {"accrued": ".6f", "clean": ".6f", "oas": ".8f"}
 
 
 def price_command(
     job: JobArgument, method: MethodOption = "pde", tol: TolOption = 1e-6, form: FormatOption = Format.TABLE
 ) -> None:
     """Price every trade of a job, each with a bound on its error."""
-    outcomes = run_trades(load_job(job), partial(price, method=method, tol=tol))
+    loaded = load_job(job)
+    outcomes = run_trades(loaded, partial(price, method=method, tol=tol), method, tol)
+    figures = [_bond_figures(outcome, loaded) for outcome in outcomes]
+    extra = [name for name in _BOND_FORMATS if any(name in each for each in figures)]
     if form is Format.TABLE:
-        Console(width=_UNLIMITED_WIDTH, markup=False, emoji=False, highlight=False).print(_table(outcomes))
+        table = _table(outcomes, figures, extra)
+        Console(width=_UNLIMITED_WIDTH, markup=False, emoji=False, highlight=False).print(table)
     else:
-        rows = [_row(outcome, method) for outcome in outcomes]
-        sys.stdout.write(to_json(rows) if form is Format.JSON else to_csv(rows, ("id", "value", "error", "method")))
+        rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, figures, strict=True)]
+        columns = ("id", "value", "error", "method", *extra)
+        sys.stdout.write(to_json(rows) if form is Format.JSON else to_csv(rows, columns))
     exit_unless(outcome.good for outcome in outcomes)
 
 
@@ -37,11 +45,20 @@ def _row(outcome: Outcome[Result], method: str) -> Row:
     return {"id": outcome.id, "value": result.value, "error": result.error, "method": result.method}
 
 
-def _table(outcomes: list[Outcome[Result]]) -> Table:
-    value, error, nodes, steps = (Column(name, justify="right") for name in ("value", "error", "nodes", "steps"))
-    table = Table("id", value, error, "method", nodes, steps, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for outcome in outcomes:
-        table.add_row(printable(outcome.id), *_cells(outcome.answer))
+def _bond_figures(outcome: Outcome[Result], job: Job) -> Row:
+    """The keys depend on the job alone, so that a failed trade does not change a report's columns."""
+    if not isinstance(job.trades[outcome.id], BONDS):
+        return {}
+    figures: Row = {name: getattr(outcome.answer, name, None) for name in ("accrued", "clean")}
+    return figures | {"oas": outcome.oas} if outcome.id in job.clean_prices else figures
+
+
+def _table(outcomes: list[Outcome[Result]], figures: list[Row], extra: list[str]) -> Table:
+    value, error, *rest = (Column(name, justify="right") for name in ("value", "error", "nodes", "steps", *extra))
+    table = Table("id", value, error, "method", *rest, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for outcome, each in zip(outcomes, figures, strict=True):
+        cells = ["" if each.get(name) is None else format(each[name], _BOND_FORMATS[name]) for name in extra]
+        table.add_row(printable(outcome.id), *_cells(outcome.answer), *cells)
     return table
 
 

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 
 import typer
 
+from pdesolver.analysis import oas
 from pdesolver.cli.messages import say, say_compiling, warnings_as_lines
 from pdesolver.errors import AccuracyWarning, InputError
 from pdesolver.io import Job, read_job
@@ -28,6 +29,7 @@ class Outcome(Generic[T]):
     answer: T | None = None
     failure: str | None = None
     accurate: bool = True
+    oas: float | None = None
 
     @property
     def good(self) -> bool:
@@ -49,20 +51,26 @@ def load_job(path: Path) -> Job:
         return read_job(path)
 
 
-def run_trades(job: Job, work: Callable[..., T]) -> list[Outcome[T]]:
-    """Call `work` as `price` is called, on each trade. One that fails does not stop the others."""
+def run_trades(job: Job, work: Callable[..., T], method: str = "pde", tol: float = 1e-6) -> list[Outcome[T]]:
+    """Call `work` as `price` is called, on each trade. One that fails does not stop the others.
+
+    A trade with a clean price is worked at the spread that gives it, found by `method` to `tol`.
+    """
     with on_compile(say_compiling):
-        return [_run(name, partial(work, trade, job.model, as_of=job.as_of)) for name, trade in job.trades.items()]
+        return [_run(job, name, work, partial(oas, method=method, tol=tol)) for name in job.trades]
 
 
-def _run(name: str, work: Callable[[], T]) -> Outcome[T]:
+def _run(job: Job, name: str, work: Callable[..., T], imply: Callable[..., float]) -> Outcome[T]:
+    trade, quote = job.trades[name], job.clean_prices.get(name)
     try:
         with warnings_as_lines(f"trade {name!r}: ") as caught:
-            answer = work()
+            implied = None if quote is None else imply(trade, job.model, quote, as_of=job.as_of)
+            answer = work(trade, job.model, spread=job.spreads.get(name, implied or 0.0), as_of=job.as_of)
     except InputError as error:
         say(f"error: trade {name!r}: {error}")
         return Outcome(name, failure=str(error))
-    return Outcome(name, answer, accurate=not any(issubclass(each.category, AccuracyWarning) for each in caught))
+    accurate = not any(issubclass(each.category, AccuracyWarning) for each in caught)
+    return Outcome(name, answer, accurate=accurate, oas=implied)
 
 
 def exit_unless(conditions: Iterable[bool]) -> None:

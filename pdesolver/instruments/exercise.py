@@ -47,7 +47,7 @@ def checked_exercise(name: str, value: Any, limit_name: str, limit: Time) -> Exe
         raise InputError(f"{name} is empty; give at least one time.")
     for kind in (float, datetime.date):
         if ends := [end for item in found if isinstance(end := last_time(item), kind)]:
-            terms.check_order(name, max(ends), limit_name, limit, strict=False)  # type: ignore[type-var]
+            terms.check_order(name, max(ends), limit_name, limit, strict=False)
     return found if several else found[0]
 
 

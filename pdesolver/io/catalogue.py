@@ -27,11 +27,17 @@ MODELS = _by_name(
 
 INSTRUMENTS = _by_name(
     instruments.BondOption,
+    instruments.CallableBond,
+    instruments.Cap,
     instruments.FixedRateBond,
+    instruments.Floor,
     instruments.Swap,
     instruments.Swaption,
     instruments.ZeroCouponBond,
 )
+
+# They are quoted by a clean price.
+BONDS = (instruments.CallableBond, instruments.FixedRateBond, instruments.ZeroCouponBond)
 
 # An argument of one of these names is an underlying, whose own arguments stand beside the option's.
 # The first class that takes all of them is built, so the plainest comes first.
@@ -44,4 +50,4 @@ UNDERLYINGS: dict[str, tuple[type, ...]] = {
 INLINE_TABLES: tuple[type, ...] = (models.Piecewise,)
 
 # Their arguments are functions, and nothing in a file is evaluated.
-PYTHON_ONLY = _by_name(models.ShortRateModel)
+PYTHON_ONLY = _by_name(instruments.Claim, models.ShortRateModel)

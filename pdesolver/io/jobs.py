@@ -3,15 +3,17 @@
 import datetime
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from pdesolver import checks
 from pdesolver.errors import InputError, warn
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.io.building import build, named_class, without
-from pdesolver.io.catalogue import INSTRUMENTS, MODELS, type_name
+from pdesolver.io.catalogue import MODELS, type_name
 from pdesolver.io.files import FilePath, located, read_text
 from pdesolver.io.job_curves import build_curve
+from pdesolver.io.job_trades import build_trade, clean_price
 from pdesolver.io.keys import Table, arguments, as_table, refuse_unknown
 from pdesolver.market import Curve
 from pdesolver.market.times import to_date
@@ -20,11 +22,16 @@ from pdesolver.models.base import Model
 
 @dataclass(frozen=True)
 class Job:
-    """What a job file describes: a model, instruments by their ids in the file's order, and a valuation date."""
+    """What a job file describes: a model, instruments by their ids in the file's order, and a valuation date.
+
+    `spreads` and `clean_prices` hold, by id, those of the trades that give one.
+    """
 
     model: Model
     trades: Mapping[str, Instrument]
     as_of: datetime.date | None = None
+    spreads: Mapping[str, float] = field(default_factory=dict)
+    clean_prices: Mapping[str, float] = field(default_factory=dict)
 
 
 def read_job(path: FilePath) -> Job:
@@ -44,7 +51,15 @@ def read_job(path: FilePath) -> Job:
         refuse_unknown(document, ("as_of", "curve", "model", "trade"))
         as_of = to_date("as_of", document["as_of"]) if "as_of" in document else None
         curve = _curve(document, Path(path).parent, as_of)
-        return Job(_model(document, curve), _trades(document), as_of)
+        model, trades, spreads, prices = _model(document, curve), {}, {}, {}
+        for name, table in _trade_tables(document).items():
+            with located(f"trade {name!r}"):
+                trades[name] = build_trade(table, Path(path).parent, curve.as_of if curve else as_of)
+                if "clean_price" in table:
+                    prices[name] = clean_price(table, trades[name])
+                if "spread" in table:
+                    spreads[name] = checks.rate("spread", table["spread"])
+        return Job(model, trades, as_of, spreads, prices)
 
 
 def _parse(text: str) -> Table:
@@ -82,7 +97,7 @@ def _build_model(table: Table, curve: Curve | None) -> Model:
     return build(cls, keys, **supplied)
 
 
-def _trades(document: Table) -> dict[str, Instrument]:
+def _trade_tables(document: Table) -> dict[str, Table]:
     tables = document.get("trade")
     if not isinstance(tables, list) or not tables:
         raise InputError("there is no list of trades; start each with [[trade]], in double brackets")
@@ -92,8 +107,7 @@ def _trades(document: Table) -> dict[str, Instrument]:
             name = _trade_id(as_table(table).get("id", number))
             if name in trades:
                 raise InputError(f"id={name!r} is taken by an earlier trade; give each its own")
-        with located(f"trade {name!r}"):
-            trades[name] = build(named_class(table, INSTRUMENTS), without(table, "id", "type"))
+        trades[name] = table
     return trades
 
 

@@ -12,21 +12,20 @@ ZERO_VALUE = pytest.approx(100 * math.exp(-0.15), abs=1e-12)
 def test_json(run, job):
     result = run("price", job(ZERO), "--method", "closed-form", "--format", "json")
     assert (result.exit_code, result.stderr) == (0, "")
-    assert json.loads(result.stdout) == {
-        "trades": [{"id": "zero", "value": ZERO_VALUE, "error": 0, "method": "closed-form"}]
-    }
+    trade = {"id": "zero", "value": ZERO_VALUE, "error": 0, "method": "closed-form", "accrued": 0, "clean": ZERO_VALUE}
+    assert json.loads(result.stdout) == {"trades": [trade]}
 
 
 def test_csv(run, job):
     result = run("price", job(ZERO.replace('"zero"', '"a, b"')), "--method", "closed-form", "--format", "csv")
-    header, (name, value, error, method) = csv.reader(result.stdout.splitlines())
-    assert header == ["id", "value", "error", "method"]
+    header, (name, value, error, method, *_) = csv.reader(result.stdout.splitlines())
+    assert header == ["id", "value", "error", "method", "accrued", "clean"]
     assert (name, float(value), float(error), method) == ("a, b", ZERO_VALUE, 0, "closed-form")
 
 
 def test_the_default_is_a_table_by_pde(run, job):
     header, _, row = (line.split() for line in run("price", job(ZERO)).stdout.splitlines())
-    assert header == ["id", "value", "error", "method", "nodes", "steps"]
+    assert header == ["id", "value", "error", "method", "nodes", "steps", "accrued", "clean"]
     assert (row[0], float(row[1]), row[3]) == ("zero", pytest.approx(86.0707976, abs=1e-4), "pde")
 
 
