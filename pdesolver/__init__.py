@@ -17,8 +17,8 @@ from pdesolver.instruments import (
     Swaption,
     ZeroCouponBond,
 )
-from pdesolver.io import read_curve
-from pdesolver.market import Curve
+from pdesolver.io import read_curve, read_series, read_volatilities
+from pdesolver.market import Curve, VolatilityMatrix
 from pdesolver.models import (
     CIR,
     CKLS,
@@ -61,6 +61,7 @@ __all__ = [
     "Tree",
     "UnitWarning",
     "Vasicek",
+    "VolatilityMatrix",
     "ZeroCouponBond",
     "convergence",
     "cross_check",
@@ -68,6 +69,8 @@ __all__ = [
     "oas",
     "price",
     "read_curve",
+    "read_series",
+    "read_volatilities",
     "value_surface",
     "yield_curve",
 ]

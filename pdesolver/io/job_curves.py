@@ -6,7 +6,7 @@ from pathlib import Path
 from pdesolver.errors import InputError
 from pdesolver.io.building import build, without
 from pdesolver.io.keys import Table, arguments, refuse_unknown
-from pdesolver.io.treasury import read_curve
+from pdesolver.io.market import read_curve
 from pdesolver.market import Curve
 
 

@@ -1,5 +1,6 @@
-"""Curves, dates and schedules."""
+"""Curves, dates, schedules and volatility matrices."""
 
 from pdesolver.market.curve import Curve
+from pdesolver.market.volatilities import VolatilityMatrix
 
-__all__ = ["Curve"]
+__all__ = ["Curve", "VolatilityMatrix"]

@@ -12,6 +12,7 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import bootstrap
 from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Svensson
+from pdesolver.market.source import Source
 from pdesolver.market.times import SAME_TIME, Time, check_increasing, to_time, valuation_date, years, years_array
 
 Times = ArrayLike | Time | list[Time] | list[datetime.date]
@@ -31,6 +32,8 @@ class Curve:
         The curve's points, in years. A flat or a parametric curve has none.
     as_of : datetime.date or None
         The valuation date.
+    source
+        For a curve from `read_curve`, what was read and how.
 
     Examples
     --------
@@ -43,6 +46,7 @@ class Curve:
     times: tuple[float, ...] = ()
     as_of: datetime.date | None = None
     _interpolation: str = "log-linear"
+    source: Source | None = None
 
     @classmethod
     def flat(cls, rate: float, compounding: str = "continuous", *, as_of: AsOf = None) -> "Curve":

@@ -6,6 +6,7 @@ from pdesolver.checks import Array
 from pdesolver.fd import operator, stepping
 from pdesolver.instruments.timeline import HOLDER, ISSUER
 from pdesolver.pricing.draft import CONTRACT
+from pdesolver.pricing.events import Flags
 from pdesolver.pricing.exercises import Exercise
 from pdesolver.pricing.induction import induct
 from pdesolver.pricing.payoffs import Payoffs
@@ -35,6 +36,7 @@ def profile(problem: Problem) -> Array:
         for side in (ISSUER, HOLDER):  # the issuer has the last word
             if (layer, side) in regions.found:
                 depth, margin = regions.found[layer, side]
+                margin = margin if (layer - 1, side) in regions.found else 0.0  # nothing overshoots as a window opens
                 share = _shares(depth + margin) if layer else np.full(grid.width, float(weights @ depth > 0))
                 rows.append((grid.steps.times[layer], side, _boundary(grid, layer, depth, weights), weights @ share))
                 weights = weights * (1 - share)
@@ -72,7 +74,7 @@ class _Regions:
                 self.found[start + row, side] = depth, margin
 
 
-def _depth(room: Array, worthwhile: Array, noise: float) -> Array:
+def _depth(room: Array, worthwhile: Flags, noise: float) -> Array:
     """The distance, in cells, into the region where a value touches its bound.
 
     It leaves the bound like a parabola, so the root of the room points at the edge to within a fraction of a cell.
@@ -85,7 +87,7 @@ def _depth(room: Array, worthwhile: Array, noise: float) -> Array:
         edges.append(free - outward * np.clip(near / max(far - near, 1e-300) - 1, 0.01, 1.99))
     distance = np.abs(np.subtract.outer(nodes, edges)).min(axis=1, initial=1e9)
     inside = (np.searchsorted(np.sort(edges), nodes) % 2).astype(bool) ^ touching[0]
-    return np.where(inside, distance, -distance)
+    return np.asarray(np.where(inside, distance, -distance))
 
 
 def _shares(depth: Array) -> Array:

@@ -1,0 +1,68 @@
+"""From numbers as written to decimals."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+from pdesolver import checks
+from pdesolver.errors import InputError, UnitWarning, warn
+from pdesolver.io.market import words
+from pdesolver.io.market.reading import Cell, Reading
+
+SCALES = {"percent": 100.0, "decimal": 1.0, "bp": 1e4}
+LARGEST = 5.0  # a rate or a volatility beyond this is a code for "missing", or in another unit
+
+
+def decimals(
+    reading: Reading,
+    cells: Sequence[Cell],
+    given: str | None,
+    labels: Iterable[Iterable[str]],
+    infer: Callable[[list[float]], str],
+) -> tuple[list[float], str]:
+    """The cells' values, and their unit: the cells' own, else the one given, else the labels', else the one inferred."""
+    values = [item.read(reading.numbers.read) for item in cells]
+    written = {unit for _, unit in values if unit}
+    if given is not None and written - {checks.choice("units", given, SCALES)}:
+        marked = next(item for item, (_, unit) in zip(cells, values, strict=True) if unit not in (None, given))
+        raise marked.fault(f"{marked.text!r} names its unit, but units={given!r}; leave units out")
+    named = [given] if given else words.meanings(words.UNITS, *labels)
+    bare = [item for item, (value, unit) in zip(cells, values, strict=True) if value and not unit]
+    if not bare and written:
+        named = sorted(written)[:1]
+    elif written and named != list(written):
+        raise bare[0].fault(f"{bare[0].text!r} has no unit, while other cells have; add it, or give units=")
+    elif len(named) > 1:
+        raise InputError(f"the file speaks of both {' and '.join(named)}; give units='percent', 'decimal' or 'bp'")
+    units = named[0] if named else infer([value for value, _ in values])
+    result = [float(f"{value / SCALES[unit or units]:.15g}") for value, unit in values]
+    for item, value in zip(cells, result, strict=True):
+        if abs(value) > LARGEST:
+            raise item.fault(f"{item.text!r} in {units} is {value:.0%}; leave a missing value empty, or give units=")
+    return result, units
+
+
+def rate_units(reading: Reading, values: list[float], context: Iterable[str] = ()) -> str:
+    """The publisher's unit, or the one that the size of the rates leaves no doubt of. `context` is the file's other rates."""
+    usual, largest = reading.publisher.units, max(map(abs, values))
+    own = largest
+    for text in context if largest <= 0.5 else ():
+        with suppress(InputError):
+            if (largest := max(largest, abs(reading.numbers.read(text)[0]))) > 0.5:
+                break
+    finer = any(round(value, 3) != value for value in values)
+    # A sheet in a publisher's layout may have been turned into the other unit.
+    if usual == "percent" and not (largest <= 0.25 and finer and reading.publisher.name != "ECB"):
+        return usual
+    if usual != "percent" and largest <= 0.25:
+        if not usual and all(round(value, 2) == value for value in values):
+            warn(
+                "The rates were read as decimals, but with two places they could be percentages near zero; "
+                "give units='decimal' or 'percent'.",
+                UnitWarning,
+            )
+        return "decimal"
+    if not usual and largest > 0.5 and own < 100:
+        return "percent"
+    raise InputError(
+        f"the rates reach {largest:g}, which leaves their unit in doubt; give units='percent', 'decimal' or 'bp'"
+    )

@@ -1,0 +1,119 @@
+"""From a CSV, TSV or xlsx file to rows of text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from pdesolver.errors import InputError
+from pdesolver.io.table.dates import is_date
+from pdesolver.io.table.numbers import is_number
+from pdesolver.io.table.tenors import tenor
+from pdesolver.io.table.text import FilePath, decode, read_bytes
+
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 1_100_000, 16_384, 20_000_000
+DELIMITERS = ("\t", ";", ",", "|")
+_PADDING = " \t\n\xa0\u202f\u200b\u3000"
+
+
+class Row(NamedTuple):
+    """`number` counts as a spreadsheet does."""
+
+    number: int
+    cells: list[str]
+
+    def at(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Sheet(NamedTuple):
+    """The rows that hold anything. `delimiter` is None in a workbook."""
+
+    rows: list[Row]
+    name: str | None = None
+    delimiter: str | None = None
+
+    def cells(self) -> Iterator[str]:
+        return (cell for row in self.rows for cell in row.cells)
+
+
+def place(row: int, column: int) -> str:
+    """A cell's position, from its row's number and its column's index."""
+    letters, rest = "", column + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        letters = chr(65 + letter) + letters
+    return f"row {row}, column {column + 1} ({letters})"
+
+
+def read_sheet(path: FilePath, sheet: str | int | None = None) -> Sheet:
+    """The table in a file, whose kind is told from its content."""
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        from pdesolver.io.table.workbooks import read_workbook
+
+        name, lines = read_workbook(data, sheet)
+        return Sheet(_rows(enumerate(lines, start=1)), name)
+    if sheet is not None:
+        raise InputError(f"sheet is {sheet!r}, but the file is text and has no sheets; leave it out")
+    return _delimited(decode(data))
+
+
+def _delimited(text: str) -> Sheet:
+    if re.match(r"\s*<(!doctype|html|\?xml)", text[:200], re.IGNORECASE):
+        raise InputError("the file is a web page or XML, not a table; download it again as CSV")
+    declared = re.match(r'"?sep=(.)"?\n', text[:9], re.IGNORECASE)
+    delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(text)
+    text = text[declared.end() - 1 :] if declared else text
+    if text.count("\n") > MOST_ROWS or text.count(delimiter) > MOST_CELLS:
+        raise _too_large()
+    # Strictly, since an unclosed quotation mark would otherwise swallow the rows after it.
+    lines = io.StringIO(re.sub(r'" +(?=[,;\t|\n])', '"', text) if '" ' in text else text)
+    reader, last = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 0
+
+    def records() -> Iterator[tuple[int, list[str]]]:
+        nonlocal last
+        for last, cells in enumerate(reader, start=1):
+            yield last, cells
+
+    try:
+        return Sheet(_rows(records()), None, delimiter)
+    except csv.Error as error:
+        raise InputError(f"row {last + 1} is not well-formed CSV ({error}); check its quotation marks") from None
+
+
+def _delimiter(text: str) -> str:
+    """The one that cuts the first lines into the most numbers, dates and tenors."""
+    lines = text[:100_000].split("\n")[:120]
+
+    def score(delimiter: str) -> int:
+        with suppress(csv.Error):
+            rows = [row for line in lines for row in csv.reader([line], delimiter=delimiter, skipinitialspace=True)]
+            cells = [cell.strip(_PADDING) for row in rows if len(row) > 1 for cell in row[:40]]
+            return sum(is_number(cell) or is_date(cell) or tenor(cell) is not None for cell in cells)
+        return 0
+
+    return max(DELIMITERS, key=lambda delimiter: (score(delimiter), delimiter in lines[0]))
+
+
+def _rows(lines: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    rows, count = [], 0
+    for number, cells in lines:
+        count += len(cells)
+        if number > MOST_ROWS or len(cells) > MOST_COLUMNS or count > MOST_CELLS:
+            raise _too_large()
+        stripped = [cell.strip(_PADDING) if type(cell) is str else cell for cell in cells]
+        if any(stripped):
+            rows.append(Row(number, stripped))
+    if not rows:
+        raise InputError("the file is empty; save the table in it")
+    return rows
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"the table is beyond the limits of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells; "
+        "save only the part that you need"
+    )

@@ -1,0 +1,52 @@
+"""Lengths of time as people write them: "3M", "18 MO", "10 Yr", "6 mois", "1 an", "1Y6M"."""
+
+import re
+from functools import lru_cache
+
+from pdesolver.io.table.text import plain
+
+OVERNIGHT = 1 / 365
+UNITS = {
+    name: years
+    for years, names in {
+        1.0: "y yr yrs year years a an ans annee annees jahr jahre jahren",
+        1 / 12: "m mo mos mon mth mths month months mois monat monate monaten",
+        7 / 365: "w wk wks week weeks sem semaine semaines woche wochen",
+        1 / 365: "d day days jour jours t tag tage tagen",
+    }.items()
+    for name in names.split()
+}
+# "J" is left out: it is a day in French and a year in German.
+_PART = rf"(\d{{1,6}}(?:[.,]\d{{1,17}})?)[- _]?({'|'.join(sorted(UNITS, key=len, reverse=True))})(?![a-z])\.?"
+_TENOR = re.compile(rf"(?<![\d.,/-]){_PART}(?: ?{_PART})?")
+_OVERNIGHT = re.compile(r"^(?:on|o/n|1 ?j)$|overnight|tagesgeld|jour le jour")
+
+
+@lru_cache(maxsize=4096)
+def labelled_tenor(text: str) -> tuple[float, str] | None:
+    """The one tenor in a label, in years, and the label's other words."""
+    if len(text) > 200:
+        return None
+    label = plain(text)
+    matches = list(_TENOR.finditer(label))
+    if len(matches) == 1:
+        match = matches[0]
+        parts = [(match[index], match[index + 1]) for index in (1, 3) if match[index]]
+        if len(parts) == 2 and UNITS[parts[1][1]] >= UNITS[parts[0][1]]:
+            return None  # "1y5y" is a forward start, not a length
+        years = sum(_years(float(count.replace(",", ".")), UNITS[unit]) for count, unit in parts)
+    elif not matches and (found := _OVERNIGHT.search(label)):
+        match, years = found, OVERNIGHT
+    else:
+        return None
+    return years, " ".join(re.findall(r"[^\W_]+|%", f"{label[: match.start()]} {label[match.end() :]}"))
+
+
+def tenor(text: str) -> float | None:
+    """The years in a cell that is a tenor and nothing else."""
+    found = labelled_tenor(text)
+    return found[0] if found and not found[1] else None
+
+
+def _years(count: float, unit: float) -> float:
+    return count / 12 if unit == 1 / 12 else count * unit

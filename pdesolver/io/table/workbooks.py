@@ -1,0 +1,120 @@
+"""One sheet of an xlsx workbook, as text."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from openpyxl import load_workbook
+
+from pdesolver.errors import InputError
+from pdesolver.io.table.numbers import Exact, is_number
+from pdesolver.io.table.text import plain
+
+MOST_UNPACKED = 150_000_000
+MOST_PACKING = 100  # real workbooks unpack to ten or twenty times their size
+UNSAVED = "#formula-with-no-saved-value"
+
+
+def read_workbook(data: bytes, sheet: str | int | None) -> tuple[str, Iterator[list[str]]]:
+    """The sheet's name, and its rows from the first, empty ones included."""
+    with _damage():
+        formulas = _check_archive(data)
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        name = _choose(book, sheet)
+        written = load_workbook(io.BytesIO(data), read_only=True)[name] if formulas else None
+    return name, _lines(book[name], written)
+
+
+@contextmanager
+def _damage() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # the zip and XML libraries fail in many ways on a damaged file
+        raise InputError(
+            f"the file is not a sound xlsx workbook ({error!s:.80}); save it again as xlsx or CSV"
+        ) from None
+
+
+def _check_archive(data: bytes) -> bool:
+    """Refuse a workbook that unpacks to too much, and say whether it has a formula that was never calculated."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > min(MOST_UNPACKED, 10_000_000 + MOST_PACKING * len(data)):
+            raise InputError(
+                f"the workbook unpacks to {size / 1e6:,.0f} MB, beyond the limit of {MOST_UNPACKED / 1e6:g} MB or "
+                f"{MOST_PACKING} times its size; save the sheet that you need as CSV"
+            )
+        unsaved = False
+        for member in archive.infolist():
+            if member.filename.endswith((".xml", ".rels")):
+                with archive.open(member) as part:
+                    content = part.read(member.file_size)
+                if b"<!ENTITY" in content.replace(b"\x00", b""):
+                    raise InputError("the workbook defines XML entities, which can unpack without limit; save it again")
+                unsaved = unsaved or bool(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", content))
+    return unsaved
+
+
+def _choose(book: Any, sheet: str | int | None) -> str:
+    names: list[str] = [page.title for page in book.worksheets]
+    if sheet is None:
+        found = [name for name in names if _has_numbers(book[name])] if len(names) > 1 else names
+        found = [name for name in found if book[name].sheet_state == "visible"] or found
+        if len(found) == 1:
+            return found[0]
+        raise InputError(
+            f"the workbook has several sheets; choose one with sheet=: {', '.join(map(repr, found or names))}"
+        )
+    for name in names:
+        if plain(name) == plain(str(sheet)):
+            return name
+    raise InputError(f"there is no sheet {sheet!r}; choose one with sheet=: {', '.join(map(repr, names))}")
+
+
+def _has_numbers(page: Any) -> bool:
+    """Whether a sheet looks like a table, where one of notes has a stray number at most."""
+    rows = islice(_lines(page, None), 200)
+    return sum(is_number(cell) for row in rows if sum(map(bool, row)) > 1 for cell in row[:200]) > 1
+
+
+def _lines(page: Any, written: Any) -> Iterator[list[str]]:
+    for one in (page, written) if written is not None else (page,):
+        one.reset_dimensions()  # the size that a sheet declares is often wrong
+    rows, formulas = page.iter_rows(), None if written is None else written.iter_rows(values_only=True)
+    while True:
+        with _damage():
+            batch = [[_text(cell) for cell in row] for row in islice(rows, 200)]
+            for cells, raw in zip(batch, formulas or (), strict=False):
+                # Saved by a program that does not calculate, a formula would otherwise pass for a missing value.
+                cells[:] = [cell or (UNSAVED if formula else "") for cell, formula in zip(cells, raw, strict=False)]
+        if not batch:
+            return
+        yield from batch
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    style = cell.number_format or ""
+    if "%" not in style:
+        return Exact(repr(value))
+    # A bare % in the format shows the number times 100. A quoted one only labels it.
+    return Exact(f"{100 * value if '%' in re.sub(_LITERALS, '', style) else value:.15g}%")
+
+
+_LITERALS = r'"[^"]*"|\\.'

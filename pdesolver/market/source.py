@@ -1,0 +1,40 @@
+"""What was read from a file, and how it was understood."""
+
+import datetime
+from dataclasses import dataclass, fields
+
+from pdesolver.tables import Table, Tabular
+
+
+@dataclass(frozen=True, repr=False)
+class Source(Tabular):
+    """`points` counts the values used. For a curve, `quotes` holds each maturity in years with its quote as a decimal."""
+
+    path: str
+    points: int
+    units: str
+    date: datetime.date | None = None
+    quote: str | None = None
+    compounding: str | None = None
+    publisher: str | None = None
+    sheet: str | None = None
+    column: str | None = None
+    quotes: tuple[tuple[float, float], ...] = ()
+
+    def _table(self) -> Table:
+        shown = [(field.name, getattr(self, field.name)) for field in fields(self)[1:-1]]
+        return Table(["read from", self.path], [[name, str(value)] for name, value in shown if value is not None])
+
+    def __str__(self) -> str:
+        """One line."""
+        places = [f"sheet {self.sheet!r}" if self.sheet else "", f"column {self.column!r}" if self.column else ""]
+        facts = [
+            *places,
+            self.publisher,
+            self.date and str(self.date),
+            f"{self.points} points",
+            self.quote,
+            self.units,
+            self.compounding and f"{self.compounding} compounding",
+        ]
+        return f"{self.path}: {', '.join(fact for fact in facts if fact)}"

@@ -1,0 +1,85 @@
+"""At-the-money swaption volatilities, by expiry and tenor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.market.source import Source
+from pdesolver.market.times import check_increasing
+from pdesolver.tables import Table, Tabular
+
+KINDS = ("normal", "black")
+NEAR = 0.02  # years; a dated expiry can fall a few days outside the matrix's edge
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class VolatilityMatrix(Tabular):
+    """`values[i, j]`, as a decimal, is for an option of `expiries[i]` years on a swap of `tenors[j]` years.
+
+    `kind` is "normal" or "black". NaN marks a missing quote.
+
+    Examples
+    --------
+    >>> VolatilityMatrix([1, 5], [1, 10], [[0.011, 0.010], [0.009, 0.008]], "normal").at(3, 10)
+    0.009
+    """
+
+    expiries: Sequence[float]
+    tenors: Sequence[float]
+    values: Array
+    kind: str
+    source: Source | None = None
+
+    def __post_init__(self) -> None:
+        axes = {name: tuple(checks.number_list(name, getattr(self, name))) for name in ("expiries", "tenors")}
+        for name, times in axes.items():
+            check_increasing(name, times)
+        try:
+            values = np.array(self.values, dtype=float)
+        except (TypeError, ValueError):
+            values = np.empty(0)
+        if (
+            values.shape != tuple(map(len, axes.values()))
+            or not values.size
+            or (values <= 0).any()
+            or np.isinf(values).any()
+        ):
+            raise InputError(
+                "values must have a row for each expiry and a column for each tenor, all above zero or NaN."
+            )
+        values.flags.writeable = False
+        checks.settle_fields(self, **axes, values=values, kind=checks.choice("kind", self.kind, KINDS))
+
+    def at(self, expiry: float, tenor: float) -> float:
+        """The volatility, interpolated linearly in expiry and in tenor. Both are in years, and within the matrix."""
+        weights = np.outer(_weights("expiry", expiry, self.expiries), _weights("tenor", tenor, self.tenors))
+        used = weights > 1e-9
+        if np.isnan(self.values[used]).any():
+            row, column = np.argwhere(used & np.isnan(self.values))[0]
+            raise InputError(
+                f"The volatility at expiry {expiry:g} and tenor {tenor:g} needs the quote for {self.expiries[row]:g} "
+                f"into {self.tenors[column]:g} years, which is missing; fill it in."
+            )
+        return round(float(weights[used] @ self.values[used] / weights[used].sum()), 15)
+
+    def _table(self) -> Table:
+        scale, unit = (1e4, "bp") if self.kind == "normal" else (100, "percent")
+        rows = [
+            [f"{expiry:.3g}", *("-" if np.isnan(value) else f"{scale * value:.1f}" for value in row)]
+            for expiry, row in zip(self.expiries, self.values, strict=True)
+        ]
+        note = f"{self.kind.capitalize()} volatilities, in {unit} a year."
+        return Table(["expiry \\ tenor", *(f"{tenor:.3g}" for tenor in self.tenors)], rows, note)
+
+
+def _weights(name: str, time: float, axis: Sequence[float]) -> Array:
+    time = checks.number(name, time)
+    if not axis[0] - NEAR <= time <= axis[-1] + NEAR:
+        raise InputError(
+            f"{name} is {time:g} years, but the matrix runs from {axis[0]:.4g} to {axis[-1]:.4g}; stay within it."
+        )
+    return np.array([np.interp(time, axis, unit) for unit in np.eye(len(axis))])
