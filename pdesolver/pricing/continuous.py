@@ -3,6 +3,8 @@
 import numpy as np
 
 from pdesolver.checks import Array
+from pdesolver.fd.stepping import DAMPED, THETA
+from pdesolver.pricing.barriers import step_with_barriers
 from pdesolver.pricing.delays import DelayedPayments
 from pdesolver.pricing.draft import CONTRACT, UNDERLYING
 from pdesolver.pricing.exercises import Stretch
@@ -54,9 +56,30 @@ class Continuous:
             else:
                 upper = np.minimum(upper, worth) if len(upper) else worth
         history = np.zeros((stop - start + 1, 1, grid.width)) if self.observer else NO_HISTORY
-        grid.roll_path(values[:1], start, stop, self.payoffs.running(start, stop), lower, upper, history)
+        running = self.payoffs.running(start, stop)
+        if self.barrier and stretches and grid.lines == 1:
+            self._roll_past_barriers(values[:1], start, running, lower, history)
+        else:
+            grid.roll_path(values[:1], start, stop, running, lower, upper, history)
         if self.observer:
             self.observer.path(start, history[:-1, 0], lower, upper)
+
+    def _roll_past_barriers(self, values: Array, start: int, running: Array, lower: Array, history: Array) -> None:
+        # A barrier must hold after every solve, so two whole implicit steps do the damping, not two halves of one.
+        thetas = self.grid.steps.table[:, THETA]
+        damped = start + np.flatnonzero(thetas[start : start + len(lower)] == DAMPED)
+        thetas[damped] = thetas[np.maximum(damped - 1, 0)] = 1.0
+        for row in reversed(range(len(lower))):
+            layer = start + row
+
+            def step(bound: Array, layer: int = layer, paid: Array = running[row : row + 2]) -> Array:
+                earlier = values.copy()
+                self.grid.roll_path(earlier, layer, layer + 1, paid, bound[None], NO_ROWS, NO_HISTORY)
+                return np.asarray(earlier[0])
+
+            values[0] = step_with_barriers(step, lower[row], *self.payoffs.jumps(layer))
+            if len(history):
+                history[row] = values
 
     def _worth(self, stretch: Stretch, start: int, stop: int, others: Array) -> Array:
         """What the right is worth on the layers from `start` to just before `stop`."""
@@ -72,6 +95,6 @@ class Continuous:
                 self.delayed[key] = DelayedPayments(self.grid, stretch.delay)
             worth += delayed[:, None] * self.delayed[key].values(start, stop)
         if stretch.first.payoff:
-            self.barrier = self.barrier or self.payoffs.jumps(stretch.first.payoff, start)
+            self.barrier = self.barrier or any(self.payoffs.jumps(layer)[1] for layer in (start, stop - 1))
             worth += self.payoffs.values(stretch.first.payoff, np.arange(start, stop))
         return worth

@@ -8,6 +8,7 @@ from pdesolver.checks import Array
 from pdesolver.functions import evaluate
 from pdesolver.instruments.timeline import Payoff
 from pdesolver.market.times import SAME_TIME
+from pdesolver.pricing.barriers import Jump
 from pdesolver.pricing.corners import OfRate, corrected, find_corners
 from pdesolver.pricing.draft import CONTRACT
 from pdesolver.pricing.events import RESOLVED, Integers
@@ -20,7 +21,7 @@ class Payoffs:
     def __init__(self, program: Program, grid: Grid, smoothing: bool) -> None:
         self.program, self.grid, self.smoothing = program, grid, smoothing
         self.timeline = program.draft.timeline
-        self._seen: tuple[Array, Array, list[float]] | None = None
+        self._seen: dict[str, tuple[Array, Array, list[float]]] = {}
 
     def values(self, payoff: Payoff, layers: Integers) -> Array:
         """A payoff at each node of these layers."""
@@ -69,15 +70,20 @@ class Payoffs:
         rates, result = self.grid.rates(layers, times), np.zeros((len(layers), self.grid.width))
         for row, (layer, time) in enumerate(zip(layers.tolist(), times.tolist(), strict=True)):
             function, nodes = self._of_rate("running", self.timeline.running, time), rates[row, : self.grid.size(layer)]
-            corners = self._running_corners(function) if self.smoothing and self.grid.widths.any() else []
+            corners = self._corners("running", function) if self.smoothing and self.grid.widths.any() else []
             result[row, : len(nodes)] = corrected(function, nodes, corners, self.grid.lines)
         return result
 
-    def jumps(self, payoff: Payoff, layer: int) -> bool:
-        """Whether a payoff jumps at some rate on a layer."""
-        function = self._of_rate("payoff", payoff, float(self.grid.steps.times[layer]))
-        sides = np.add.outer(find_corners(function, self._span), [-1e-9, 1e-9]).clip(self._span[0], self._span[-1])
-        return bool(sides.size and np.abs(np.diff(function(sides.ravel()))[::2]).max() > 1e-5 * self.timeline.notional)
+    def jumps(self, layer: int) -> tuple[Array, list[Jump]]:
+        """A layer's rates, and where the payoff jumps among them."""
+        assert self.timeline.payoff
+        times = self.grid.steps.times[layer : layer + 1]
+        function = self._of_rate("payoff", self.timeline.payoff, float(times[0]))
+        corners = self._corners("payoff", function)
+        sides = function(np.add.outer(corners, [-1e-10, 1e-10]).clip(self._span[0], self._span[-1]).ravel())
+        found = zip(corners, sides[::2].tolist(), sides[1::2].tolist(), strict=True)
+        rates = self.grid.rates(np.array([layer]), times)[0, : self.grid.size(layer)]
+        return rates, [jump for jump in found if abs(jump[2] - jump[1]) > 1e-6 * self.timeline.notional]
 
     @cached_property
     def _span(self) -> Array:
@@ -85,10 +91,10 @@ class Payoffs:
         layers = np.linspace(0, len(self.grid.steps.table), 100).astype(np.int64)
         return np.asarray(np.quantile(self.grid.rates(layers, self.grid.steps.times[layers]), np.linspace(0, 1, 65)))
 
-    def _running_corners(self, function: OfRate) -> list[float]:
+    def _corners(self, name: str, function: OfRate) -> list[float]:
         """Search again only if the function has changed, by more than a factor, since the last search."""
-        if self._seen:
-            probes, before, corners = self._seen
+        if name in self._seen:
+            probes, before, corners = self._seen[name]
             now = function(probes)
             size, size_before = np.abs(now).max(), np.abs(before).max()
             if size_before and np.abs(now * size_before - before * size).max() <= 1e-13 * size * size_before:
@@ -96,7 +102,7 @@ class Payoffs:
         corners = find_corners(function, self._span)
         beside = np.add.outer(corners, [-1e-9, 1e-9]).clip(self._span[0], self._span[-1])
         probes = np.union1d(self._span, beside)
-        self._seen = probes, function(probes), corners
+        self._seen[name] = probes, function(probes), corners
         return corners
 
     def _layer(self, event: int) -> tuple[float, Array]:

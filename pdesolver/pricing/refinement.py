@@ -8,7 +8,7 @@ import numpy as np
 from pdesolver.checks import Array
 
 ROUNDING = 1e-11  # no error is claimed below this fraction of notional
-UNRESOLVED = 2.0  # the roughness of a barrier between nodes, which converges slowly and by fits and starts
+UNRESOLVED = 2.0  # the roughness of a barrier between nodes, whose order can be as low as one
 
 
 class Convergence(NamedTuple):
@@ -36,7 +36,7 @@ def estimate(values: list[Array], roughness: list[float], convergence: Convergen
     """
     ratio, plain = convergence.ratio, abs(values[-1] - values[-2])
     if roughness[-1] == UNRESOLVED:
-        return values[-1], 3 * np.abs(np.diff(values[-4:], axis=0)).max(axis=0)
+        return extrapolate(values[-2:], ratio)[0], 2 * np.abs(np.diff(values[-3:], axis=0)).max(axis=0)
     once = extrapolate(values[-5:], ratio)
     latest, before = _changes(once)
     if not convergence.regular or roughness[-2] >= 1:

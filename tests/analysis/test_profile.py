@@ -54,8 +54,7 @@ def test_an_americans_probabilities_are_those_of_paths_reaching_its_boundary():
         # Between two steps a path is a Brownian bridge, which may cross and come back.
         alive = alive * (gaps > 0 if before is None else 1 - np.exp(-2 * before * gaps / variance))
         totals.append(1 - alive.mean())
-    # The first entry also holds some of the paths that cross within the first step.
-    assert profile.probabilities.cumsum()[1:] == pytest.approx(totals[1:], abs=0.015)
+    assert profile.probabilities.cumsum() == pytest.approx(totals, abs=0.015)
 
 
 def test_the_issuer_calls_at_low_rates_and_the_holder_puts_at_high_ones():

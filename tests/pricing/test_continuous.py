@@ -79,11 +79,10 @@ def test_a_claim_can_spell_out_a_bond_option(assert_priced, exercise):
     assert_priced(ps.Claim(2, put, exercise=exercise, notional=100), model, "pde", exact.value, slack=exact.error)
 
 
-def test_a_one_touch_is_honest_about_converging_slowly():
+def test_a_one_touch(assert_priced):
     # With no drift and rates near zero, the chance of a touch is twice that of ending beyond the barrier.
     model, claim = ps.Vasicek(0, 0, 0, 1e-5), ps.Claim(1, lambda t, r: r > 0.7e-5, exercise=ps.American(0, 1))
-    result = ps.price(claim, model, tol=2e-2)
-    assert abs(result.value - 2 * norm.sf(0.7)) <= result.error
+    assert_priced(claim, model, "pde", 2 * norm.sf(0.7), tol=3e-4, notional=1)
 
 
 def test_a_faulty_payoff_is_named(hull_white):
