@@ -8,7 +8,7 @@ from pdesolver.tables import Table, Tabular
 
 @dataclass(frozen=True, repr=False)
 class Source(Tabular):
-    """`points` counts the values used. For a curve, `quotes` holds each maturity in years with its quote as a decimal."""
+    """`points` counts the values used. For a curve, `quotes` holds pairs of years and decimal quote."""
 
     path: str
     points: int

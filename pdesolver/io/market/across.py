@@ -33,7 +33,8 @@ def maturities_across(reading: Reading, row: Row) -> dict[int, str]:
         is_number(corner) or is_date(corner) or labelled_tenor(corner) or not reading.publisher.relabel(corner)
     )
     named = keyed and len(corner) < 40 and words.says(f"{words.MATURITY}|{words.DATE}", corner)
-    if len(tenors) > 1 and len(set(labels.values()) - {None}) > 1:
+    # A row of values may name its one maturity twice, in a code and in a title.
+    if len({label[0] if numbers else label for label in labels.values() if label}) > 1:
         return tenors | dict.fromkeys(numbers if named else (), "")
     if len(numbers) > 1 and (named or _bare_heading(reading, row, numbers)):
         return dict.fromkeys(numbers, "") | tenors

@@ -64,9 +64,9 @@ def read_curve(
     (0.656083, 'par')
     """
     wanted = None if date is None else to_date("date", date)
-    for name, value, options in ("quote", quote, QUOTES), ("compounding", compounding, COMPOUNDINGS):
+    for argument, value, options in ("quote", quote, QUOTES), ("compounding", compounding, COMPOUNDINGS):
         if value is not None:
-            checks.choice(name, value, options)
+            checks.choice(argument, value, options)
     with located(path):
         reading = Reading(path, sheet, day_first)
         if reading.publisher.not_a_curve:
@@ -126,6 +126,7 @@ def _compounding(reading: Reading, quote: str, given: str | None, labels: Labels
             raise InputError(f"compounding is {given!r}, but discount factors have none; leave it out")
         return None
     said = [given] if given else words.meanings(words.COMPOUNDINGS, *labels[: 1 if reading.publisher.quote else None])
+    said = said or (words.meanings(words.HEADED_COMPOUNDINGS, labels[0]) if quote == "zero" else [])
     if len(said) > 1:
         raise InputError(f"the file speaks of {' and '.join(said)} compounding; give compounding=")
     result = said[0] if said else reading.publisher.compounding or ("semiannual" if quote == "par" else "continuous")
@@ -152,7 +153,7 @@ def _points(
     else:
         values, units = decimals(reading, cells, units, labels, lambda own: rate_units(reading, own, column.context))
     points: dict[float, tuple[float, float]] = {}
-    for maturity, time, value in zip(maturities, _years(reading, maturities, found.axis, day), values, strict=True):
+    for maturity, time, value in zip(maturities, _years(reading, maturities, found, day), values, strict=True):
         time = time or (0.0 if quote == "discount" else OVERNIGHT)
         if points.setdefault(round(time, 9), (time, value))[1] != value:
             raise maturity.fault(
@@ -169,21 +170,21 @@ def _factor_units(values: list[float]) -> str:
     return "decimal"
 
 
-def _years(reading: Reading, cells: list[Cell], axis: str, day: datetime.date | None) -> list[float]:
+def _years(reading: Reading, cells: list[Cell], found: Found, day: datetime.date | None) -> list[float]:
     dated = [item for item in cells if is_date(item.text)]
     if dated and day is None:
         raise dated[0].fault(
             "the maturities are dates; give date= to count them from, or use read_series for a history"
         )
     dates = dict(zip(dated, reading.dates(dated, years_ahead=90), strict=True))
-    lengths = words.meanings(words.LENGTHS, [axis])
+    lengths = words.length_units(found.axis, found.titles + found.footers)
     result = []
     for item in cells:
         if item in dates and day:
             time = (dates[item] - day).days / 365
         elif is_number(item.text):
             if len(lengths) > 1:
-                raise item.fault(f"{axis!r} leaves the unit of {item.text!r} in doubt; write tenors such as '3M'")
+                raise item.fault(f"the file leaves the unit of {item.text!r} in doubt; write tenors such as '3M'")
             time = item.read(reading.numbers.read)[0] * UNITS[lengths[0] if lengths else "years"]
         else:
             time = (labelled_tenor(reading.publisher.relabel(item.text)) or (-1.0,))[0]

@@ -11,7 +11,7 @@ class Publisher(NamedTuple):
     """A file is the publisher's if its first rows hold every one of `marks`.
 
     `labels` rewrite its codes as plain maturities, and a heading or a row that matches `unused` is no part of a curve.
-    `values` names the column of values in a table of one value a row. `dated` finds the day, month and year in a heading.
+    `values` names the column of values in a table of one value a row. `dated` finds a date in a heading.
     """
 
     name: str | None

@@ -15,8 +15,9 @@ from pdesolver.io.table.text import FilePath, plain
 T = TypeVar("T")
 
 SERIAL_ZERO = datetime.date(1899, 12, 30)  # a spreadsheet counts days from here
+_SHEET_ERROR = re.compile(r"#+|#[a-zA-Z][^ ]*")  # such as #REF!, which is no comment
 _AS_OF = re.compile(
-    r"(?:\bas[ _]?of|\bas at|(?:valuation|curve|reference|trade) date|^date|stichtag|\bstand|\bau)\W{0,3}"
+    r"(?:\bas[ _]?of|\bas at|(?:valuation|curve|reference|trade) date|^date|\bcurve|stichtag|\bstand|\bau)\W{0,3}"
     r"(\d[\d./-]{5,9}|\d\d?\.? [a-z.]+ \d{4}|[a-z]+ \d\d?, ?\d{4})"
 )
 
@@ -69,9 +70,8 @@ class Reading:
     def check_not_data(self, row: Row, key: int, columns: Iterable[int], wanted: str) -> None:
         """Let a note or a summary pass. A row of values whose key cannot be read must not be dropped."""
         label = row.at(key)
-        if (label and (not self.publisher.relabel(label) or words.says(words.SUMMARY, label))) or row.cells[0][
-            :1
-        ] == "#":
+        comment = row.cells[0].startswith("#") and not _SHEET_ERROR.fullmatch(row.cells[0])
+        if comment or (label and (not self.publisher.relabel(label) or words.says(words.SUMMARY, label))):
             return
         if any(is_number(row.at(column)) for column in columns):
             raise cell(row, key).fault(
@@ -114,6 +114,17 @@ def present(cells: Iterable[Cell]) -> list[Cell]:
 
 def notes(rows: Iterable[Row]) -> list[str]:
     return [" ".join(filter(None, row.cells[:30])) for row in rows]
+
+
+def descriptions(rows: Sequence[Row], headings: Iterable[tuple[int, str]]) -> list[str]:
+    """What columns such as "Unit" or "Compounding" say of the rows' values."""
+    return [
+        f"{heading} {text}"
+        for column, heading in headings
+        if words.says(words.DESCRIPTION, heading)
+        for text in sorted({row.at(column) for row in rows})
+        if text and not is_number(text)
+    ]
 
 
 def choose_date(available: Iterable[datetime.date], wanted: datetime.date | None) -> datetime.date:

@@ -10,7 +10,7 @@ from pdesolver.errors import InputError
 from pdesolver.io.files import located
 from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD
-from pdesolver.io.market.reading import Cell, Reading, cell, choose_column, is_day, notes
+from pdesolver.io.market.reading import Cell, Reading, cell, choose_column, descriptions, is_day, notes
 from pdesolver.io.market.units import decimals, rate_units
 from pdesolver.io.table import Row, is_date, is_missing, is_number
 from pdesolver.io.table.text import FilePath, plain
@@ -31,7 +31,7 @@ def read_series(
     Returns
     -------
     Series
-        `.dates` and `.rates`, as decimals, oldest first. Dates with no value are left out. `.source` says what was read.
+        `.dates` and `.rates`, as decimals, oldest first. Empty dates are left out. `.source` says what was read.
 
     Examples
     --------
@@ -58,7 +58,11 @@ def read_series(
         if not body:
             raise InputError(f"column {names[0]!r} has no values; choose another with column=")
         cells = [cell(row, place) for row in body]
-        rates, units = decimals(reading, cells, units, [names, notes(rest[:HEAD])], partial(rate_units, reading))
+        described = descriptions(
+            body, ((c, text) for c, text in enumerate(heading.cells if heading else ()) if c != place)
+        )
+        labels = [names + described, notes(rest[:HEAD])]
+        rates, units = decimals(reading, cells, units, labels, partial(rate_units, reading))
         history = _by_date(cells, reading.dates([cell(row, key) for row in body]), rates)
     dates, values = tuple(history), np.array(list(history.values()))
     values.flags.writeable = False

@@ -9,7 +9,7 @@ from pdesolver.io.market import words
 from pdesolver.io.market.reading import Cell, Reading
 
 SCALES = {"percent": 100.0, "decimal": 1.0, "bp": 1e4}
-LARGEST = 5.0  # a rate or a volatility beyond this is a code for "missing", or in another unit
+LOWEST, LARGEST = -0.5, 5.0  # a value beyond these is a code for "missing", such as -99.99, or in another unit
 
 
 def decimals(
@@ -19,7 +19,7 @@ def decimals(
     labels: Iterable[Iterable[str]],
     infer: Callable[[list[float]], str],
 ) -> tuple[list[float], str]:
-    """The cells' values, and their unit: the cells' own, else the one given, else the labels', else the one inferred."""
+    """The values and their unit: the cells' own, else the one given, else the labels', else the one inferred."""
     values = [item.read(reading.numbers.read) for item in cells]
     written = {unit for _, unit in values if unit}
     if given is not None and written - {checks.choice("units", given, SCALES)}:
@@ -36,13 +36,13 @@ def decimals(
     units = named[0] if named else infer([value for value, _ in values])
     result = [float(f"{value / SCALES[unit or units]:.15g}") for value, unit in values]
     for item, value in zip(cells, result, strict=True):
-        if abs(value) > LARGEST:
+        if not LOWEST < value <= LARGEST:
             raise item.fault(f"{item.text!r} in {units} is {value:.0%}; leave a missing value empty, or give units=")
     return result, units
 
 
 def rate_units(reading: Reading, values: list[float], context: Iterable[str] = ()) -> str:
-    """The publisher's unit, or the one that the size of the rates leaves no doubt of. `context` is the file's other rates."""
+    """The publisher's unit, or the one that the rates' size proves. `context` is the file's other rates."""
     usual, largest = reading.publisher.units, max(map(abs, values))
     own = largest
     for text in context if largest <= 0.5 else ():

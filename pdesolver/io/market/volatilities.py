@@ -18,8 +18,9 @@ from pdesolver.market.source import Source
 from pdesolver.market.volatilities import KINDS, VolatilityMatrix
 
 TENOR = r"tenors?|swaps?|terms?|maturit\w+|underlying|\w*laufzeit|duree"
+CORNER = r"[\\/]| x "  # between the names of the rows and of the columns
 # The largest volatility in a matrix, as written, lies in these ranges for each kind and unit.
-RANGES = {
+RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "normal": {"decimal": (0.0005, 0.05), "percent": (0.15, 4), "bp": (10, 1000)},
     "black": {"decimal": (0.03, 2), "percent": (5, 500)},
 }
@@ -60,6 +61,7 @@ def read_volatilities(
         quotes = [quote for quote in quotes if not is_missing(quote[2].text)]
         if not quotes:
             raise InputError("the file has no volatilities; check that it is the right one")
+        _check_bare(quotes, labels[1])
         cells = [value for _, _, value in quotes]
         kind = _kind(kind, units, labels, cells)
         values, units = decimals(reading, cells, units, labels, partial(_units, kind))
@@ -67,15 +69,43 @@ def read_volatilities(
         return _matrix(reading, quotes, values, kind, source)
 
 
+def _check_bare(quotes: list[Quote], texts: list[str]) -> None:
+    """A note such as "expiries in months" is not tied to one axis, so bare numbers cannot be taken for years."""
+    if words.length_units("", texts) not in ([], ["years"]):
+        for item in (item for quote in quotes for item in quote[:2] if is_number(item.text)):
+            raise item.fault(f"a note leaves the unit of {item.text!r} in doubt; write tenors such as '3M'")
+
+
 def _is_length(text: str) -> bool:
     return tenor(text) is not None or is_number(text)
+
+
+def _length(row: Row, column: int, label: str) -> Cell:
+    """A cell of an axis. A bare number takes the unit that the axis's label names, and is otherwise in years."""
+    item, units = cell(row, column), words.length_units(label)
+    if not units or not is_number(item.text):
+        return item
+    if len(units) > 1:
+        raise item.fault(f"the heading leaves the unit of {item.text!r} in doubt; write tenors such as '3M'")
+    return item._replace(text=f"{item.text} {units[0]}")
+
+
+def _axis_labels(heading: Row, key: int) -> tuple[str, str]:
+    """What the corner says of the rows and of the columns."""
+    down, *across = re.split(CORNER, heading.at(key), maxsplit=1)
+    if across:
+        return down, across[0]
+    # One label over two axes of bare numbers may speak for both, or leave the columns in years.
+    return down, f"{down} years"
 
 
 def _quotes(reading: Reading, rows: str | None) -> tuple[Row, list[Quote]]:
     for index, heading in enumerate(reading.rows[:HEAD]):
         lengths = [column for column, text in enumerate(heading.cells) if _is_length(text)]
         later = reading.rows[index + 1 :]
-        if lengths and lengths[0] and later and _is_length(later[0].at(lengths[0] - 1)):
+        # A row of units may stand between the tenors and the values.
+        first = later[1:2] if len(lengths) > 1 and later and not any(map(_is_length, later[0].cells)) else later[:1]
+        if lengths and lengths[0] and first and _is_length(first[0].at(lengths[0] - 1)):
             return heading, _from_matrix(reading, heading, lengths[0] - 1, later, rows)
         expiries = [column for column, text in enumerate(heading.cells) if words.says(words.EXPIRY, text)]
         tenors = [
@@ -84,7 +114,14 @@ def _quotes(reading: Reading, rows: str | None) -> tuple[Row, list[Quote]]:
         others = [column for column, text in enumerate(heading.cells) if text and column not in (*expiries, *tenors)]
         if len(expiries) == len(tenors) == len(others) == 1 and not lengths:
             body = _body(reading, heading, later, expiries[0], others)
-            return heading, [(cell(row, expiries[0]), cell(row, tenors[0]), cell(row, others[0])) for row in body]
+            return heading, [
+                (
+                    _length(row, expiries[0], heading.at(expiries[0])),
+                    _length(row, tenors[0], heading.at(tenors[0])),
+                    cell(row, others[0]),
+                )
+                for row in body
+            ]
     raise InputError(
         "no matrix was found; put the expiries down the first column, and tenors such as '5Y' across the top"
     )
@@ -104,12 +141,13 @@ def _from_matrix(reading: Reading, heading: Row, key: int, later: list[Row], row
     body = _body(reading, heading, later, key, places)
     for row in body if reading.sheet.delimiter and any(len(row.cells) <= places[-1] for row in body) else ():
         reading.check_whole(row, body, heading)
+    # A column of remarks has neither a tenor nor numbers.
+    places = [c for c in places if _is_length(heading.at(c)) or any(is_number(row.at(c)) for row in body)]
+    side, top = _axis_labels(heading, key)
+    quotes = [(_length(row, key, side), _length(heading, c, top), cell(row, c)) for row in body for c in places]
     if rows is None:
-        short = [
-            any((tenor(text) or 1) < 1 for text in texts) for texts in ([row.at(key) for row in body], heading.cells)
-        ]
+        short = [any((tenor(quote[axis].text) or 1) < 1 for quote in quotes) for axis in (0, 1)]
         rows = _rows_are(heading.at(key), *short)
-    quotes = [(cell(row, key), cell(heading, column), cell(row, column)) for row in body for column in places]
     if checks.choice("rows", rows, ("expiry", "tenor")) == "expiry":
         return quotes
     return [(across, down, value) for down, across, value in quotes]
@@ -119,7 +157,7 @@ def _rows_are(corner: str, short_rows: bool, short_columns: bool) -> str:
     """Expiries start below a year, where tenors seldom do. Otherwise the corner tells, naming the rows first."""
     if short_rows != short_columns:
         return "expiry" if short_rows else "tenor"
-    first, *second = re.split(r"[\\/]| x ", corner, maxsplit=1)
+    first, *second = re.split(CORNER, corner, maxsplit=1)
     if words.says(words.EXPIRY, first) or not words.says(TENOR, first):
         return "expiry"
     if second and words.says(words.EXPIRY, second[0]):
@@ -142,7 +180,8 @@ def _units(kind: str, values: list[float]) -> str:
         if low <= max(values) <= high:
             return units
     raise InputError(
-        f"the volatilities reach {max(values):g}, which leaves their unit in doubt; give units='percent', 'decimal' or 'bp'"
+        f"the volatilities reach {max(values):g}, which leaves their unit in doubt; "
+        "give units='percent', 'decimal' or 'bp'"
     )
 
 

@@ -27,6 +27,14 @@ COMPOUNDINGS = {
         "simple": r"simpl[ey]|einfache?",
     }.items()
 }
+# In a curve's own heading the word is enough, as in "Zero (annual)".
+HEADED_COMPOUNDINGS = {
+    "continuous": r"continuous(ly)?",
+    "annual": r"(?<!semi )annual(ly)?",
+    "semiannual": r"semi ?annual(ly)?",
+    "quarterly": r"quarterly",
+    "simple": r"simple",
+}
 KINDS = {"normal": r"(?<!log )normale?s?|bachelier|bpvol|nvol", "black": r"black|log ?normale?s?"}
 LENGTHS = {
     "months": r"months?|mois|monaten?",
@@ -35,10 +43,30 @@ LENGTHS = {
     "years": r"years?|ans|annees?|jahren?",
 }
 
-MATURITY = r"maturit\w+|tenors?|terms?|years?|months?|days|ans|annees?|mois|echeances?|duree|\w*laufzeit\w*|jahren?|monaten?|falligkeit|t|ttm|time(?! period)|times|pillars?"  # noqa: E501
+MATURITY = (
+    r"maturit\w+|tenors?|terms?|years?|months?|days|ans|annees?|mois|echeances?|duree"
+    r"|\w*laufzeit\w*|jahren?|monaten?|falligkeit|t|ttm|time(?! period)|times|pillars?"
+)
 DATE = r"dates?|datum|day|jour|tag|time period|as ?of|stichtag"
 EXPIRY = r"expir\w+|exp|options?\w*|exercise"
-SUMMARY = r"totals?|sum|summe|average|avg|mean|median|moyenne|mittel\w*|durchschnitt|min\w*|max\w*|count|sources?|quelle|notes?"
+SUMMARY = (
+    r"totals?|sum|summe|average|avg|mean|median|moyenne|mittel\w*|durchschnitt"
+    r"|min\w*|max\w*|count|sources?|quelle|notes?"
+)
+
+
+# Headings of columns that describe each row's value, and of those that say which curve a row belongs to.
+DESCRIPTION = r"units?|unites?|einheit|compounding|capitalisation|verzinsung|type|kind|quote|convention"
+GROUP = r"curves?|currency|ccy|country|scenario|courbe|devise|pays|kurve|wahrung|land"
+
+
+def length_units(label: str, notes: Iterable[str] = ()) -> list[str]:
+    """The unit of bare maturities: from their label, as in "Term (m)", or from a note such as "terms in months"."""
+    if short := re.search(r"[(\[_ ](m|mo|mths?|d|w|y|yrs?)[)\]]?$", plain(label)):
+        return [name for name in LENGTHS if name[0] == short[1][0]]
+    phrase = rf"\b(?:{MATURITY}|{EXPIRY})\W+(?:(?:are|is|sont|sind) )?(?:\w+ed |given )?(?:in|en) (?P<unit>\w+)"
+    noted = [match["unit"] for note in notes for match in re.finditer(phrase, plain(note[:500]))]
+    return meanings(LENGTHS, [label], noted)
 
 
 def says(pattern: str, text: str) -> bool:

@@ -75,7 +75,8 @@ def _delimited(text: str) -> Sheet:
 
     def records() -> Iterator[tuple[int, list[str]]]:
         nonlocal last
-        for last, cells in enumerate(reader, start=1):
+        for cells in reader:
+            last += 1
             yield last, cells
 
     try:

@@ -19,7 +19,7 @@ UNITS = {
 # "J" is left out: it is a day in French and a year in German.
 _PART = rf"(\d{{1,6}}(?:[.,]\d{{1,17}})?)[- _]?({'|'.join(sorted(UNITS, key=len, reverse=True))})(?![a-z])\.?"
 _TENOR = re.compile(rf"(?<![\d.,/-]){_PART}(?: ?{_PART})?")
-_OVERNIGHT = re.compile(r"^(?:on|o/n|1 ?j)$|overnight|tagesgeld|jour le jour")
+_OVERNIGHT = re.compile(r"^(?:on|o/n)$|overnight|tagesgeld|jour le jour")
 
 
 @lru_cache(maxsize=4096)
