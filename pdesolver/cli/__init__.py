@@ -1,15 +1,21 @@
 """The `pdesolver` command."""
 
+import io
+import sys
+from typing import Annotated
+
 import typer
 
 from pdesolver.cli.check import check_command
 from pdesolver.cli.converge import converge_command
+from pdesolver.cli.curve import curve_command
 from pdesolver.cli.price import price_command
 
 __all__ = ["app", "main"]
 
 app = typer.Typer(
     help="Price interest rate trades under short-rate models, to a stated tolerance.",
+    epilog="Example: pdesolver price job.toml --output prices.xlsx",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -19,8 +25,29 @@ app.command("check", epilog="Example: pdesolver check job.toml --tol 1e-5")(chec
 app.command("converge", epilog="Example: pdesolver converge job.toml --damping both --plot errors.png")(
     converge_command
 )
+app.command("curve", epilog="Example: pdesolver curve treasury.csv --date 2025-09-26 --plot curve.png")(curve_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"pdesolver {version('short-rate-pdesolver')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
     """Run the command, and exit with its status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An id may have letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="pdesolver")

@@ -1,37 +1,36 @@
 """`pdesolver check`."""
 
-import sys
 from functools import partial
 
 from pdesolver.analysis.cross_check import CrossCheck, cross_check
 from pdesolver.cli.messages import printable, say
-from pdesolver.cli.options import Format, FormatOption, JobArgument, TolOption
+from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TolOption
+from pdesolver.cli.output import deliver
 from pdesolver.cli.running import Outcome, exit_unless, load_job, run_trades
-from pdesolver.io.reports import Row, to_csv, to_json
+from pdesolver.io.reports import Report, Row
 
 
-def check_command(job: JobArgument, tol: TolOption = 1e-6, form: FormatOption = Format.TABLE) -> None:
+def check_command(
+    job: JobArgument, tol: TolOption = 1e-6, form: FormatOption = Format.TABLE, output: OutputOption = None
+) -> None:
     """Price every trade of a job by each method that applies, and say whether they agree."""
-    outcomes = run_trades(load_job(job), partial(cross_check, tol=tol), tol=tol)
-    sys.stdout.write({Format.TABLE: _tables, Format.JSON: _json, Format.CSV: _csv}[form](outcomes))
+    outcomes = run_trades(load_job(job, output, form), partial(cross_check, tol=tol), tol=tol)
+    delivered = deliver(_report(outcomes), partial(_tables, outcomes), form, output)
     disputed = [outcome.id for outcome in outcomes if outcome.answer is not None and not outcome.answer.agree]
     for name in disputed:
         say(f"error: trade {name!r}: the methods differ by more than their errors allow")
-    exit_unless([not disputed, *(outcome.good for outcome in outcomes)])
+    exit_unless([delivered, not disputed, *(outcome.good for outcome in outcomes)])
 
 
 def _tables(outcomes: list[Outcome[CrossCheck]]) -> str:
     return "\n".join(f"{printable(outcome.id)}\n{outcome.answer or 'failed'}\n" for outcome in outcomes)
 
 
-def _json(outcomes: list[Outcome[CrossCheck]]) -> str:
-    return to_json([_verdict(outcome) | {"results": _results(outcome)} for outcome in outcomes])
-
-
-def _csv(outcomes: list[Outcome[CrossCheck]]) -> str:
+def _report(outcomes: list[Outcome[CrossCheck]]) -> Report:
+    trades = [_verdict(outcome) | {"results": _results(outcome)} for outcome in outcomes]
     # A trade that failed has no results, but keeps a row.
     rows = [_verdict(outcome) | result for outcome in outcomes for result in _results(outcome) or [{}]]
-    return to_csv(rows, ("id", "value", "error", "method", "agree"))
+    return Report(trades, rows, ("id", "value", "error", "method", "agree"))
 
 
 def _verdict(outcome: Outcome[CrossCheck]) -> Row:

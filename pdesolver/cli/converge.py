@@ -1,6 +1,5 @@
 """`pdesolver converge`."""
 
-import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,9 +8,10 @@ from pdesolver import checks
 from pdesolver.analysis import convergence
 from pdesolver.cli import study_options as study
 from pdesolver.cli.messages import printable, say, warnings_as_lines
-from pdesolver.cli.options import Format, FormatOption, JobArgument
+from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption
+from pdesolver.cli.output import check_plot, deliver, written
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_trades
-from pdesolver.cli.study_reports import Studies, finished, report
+from pdesolver.cli.study_reports import Studies, finished, report, tables
 from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.pricing.grid_methods import GridMethod
@@ -31,27 +31,30 @@ def converge_command(
     nodes: study.NodesOption = None,
     steps: study.StepsOption = None,
     form: FormatOption = Format.TABLE,
+    output: OutputOption = None,
     plot: study.PlotOption = None,
 ) -> None:
     """Solve every trade of a job on grids that double, and show how fast the error falls."""
     with exit_on_bad_input():
         methods = study.methods(method or ["pde"], refine, theta or [], damping, smoothing, nodes, steps)
-        chosen = _select(load_job(job), trade)
+        chosen = _select(load_job(job, output, form), trade)
         if plot:
             _check_plot(plot, len(chosen.trades))
     studies = _run(chosen, methods, refine.value, levels)
-    sys.stdout.write(report(studies, form))
+    delivered = deliver(report(studies), partial(tables, studies), form, output)
     drawn = plot is None or _draw(studies, plot)
-    exit_unless([drawn, *(outcome.good for group in studies.values() for outcome in group.values())])
+    exit_unless([delivered, drawn, *(outcome.good for group in studies.values() for outcome in group.values())])
 
 
 def _select(job: Job, names: list[str] | None) -> Job:
-    wanted = [checks.choice("--trade", name, job.trades) for name in names or job.trades]
-    return replace(job, trades={name: job.trades[name] for name in wanted})
+    places = {name: job.places[checks.choice("--trade", name, job.places)] for name in names or job.places}
+    trades = {name: job.trades[name] for name in places if name in job.trades}
+    faults = {name: job.faults[name] for name in places if name in job.faults}
+    return replace(job, places=places, trades=trades, faults=faults)
 
 
 def _run(job: Job, methods: list[GridMethod], refine: str, levels: int) -> Studies:
-    studies: Studies = {name: {} for name in job.trades}
+    studies: Studies = {name: {} for name in job.places}
     for method in methods:
         for outcome in run_trades(job, partial(convergence, method=method, refine=refine, levels=levels)):
             studies[outcome.id][method._label] = outcome
@@ -60,12 +63,7 @@ def _run(job: Job, methods: list[GridMethod], refine: str, levels: int) -> Studi
 
 def _check_plot(path: Path, trades: int) -> None:
     """Refuse now what would otherwise fail after all the work."""
-    from pdesolver.plot.sheets import file_types
-
-    if path.suffix[1:].lower() not in file_types():
-        raise InputError(f"--plot is {path}, which names no kind of picture; end it with .png, .svg or .pdf.")
-    if not path.parent.is_dir():
-        raise InputError(f"--plot is {path}, but there is no folder {path.parent}; make it first.")
+    check_plot(path)
     if trades > MOST_PLOTTED:
         raise InputError(f"--plot draws up to {MOST_PLOTTED} trades, not {trades}; choose some with --trade.")
 
@@ -77,10 +75,5 @@ def _draw(studies: Studies, path: Path) -> bool:
     if not groups:
         say(f"error: no study finished, so {path} is not written")
         return False
-    try:
-        with warnings_as_lines():
-            save_studies(groups, path)
-    except OSError as error:
-        say(f"error: cannot write {path} ({error.strerror or error}); check the path")
-        return False
-    return True
+    with warnings_as_lines():
+        return written(path, partial(save_studies, groups, path))

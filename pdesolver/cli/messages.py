@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
@@ -20,7 +20,7 @@ def say_compiling() -> None:
 
 
 @contextmanager
-def warnings_as_lines(prefix: str = "") -> Iterator[list[warnings.WarningMessage]]:
+def warnings_as_lines(prefix: str = "", reword: Callable[[str], str] = str) -> Iterator[list[warnings.WarningMessage]]:
     """Collect the warnings raised inside, and say each once, without Python's file name and source line."""
     with warnings.catch_warnings(record=True) as caught:
         # The package's warnings bear on the exit status, so no setting of Python's may hide them or raise them.
@@ -29,4 +29,4 @@ def warnings_as_lines(prefix: str = "") -> Iterator[list[warnings.WarningMessage
             yield caught
         finally:
             for message in dict.fromkeys(str(warning.message) for warning in caught):
-                say(f"warning: {prefix}{message}")
+                say(f"warning: {prefix}{reword(message)}")

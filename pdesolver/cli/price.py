@@ -1,6 +1,5 @@
 """`pdesolver price`."""
 
-import sys
 from functools import partial
 
 from rich import box
@@ -8,11 +7,12 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from pdesolver.cli.messages import printable
-from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, TolOption
+from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, OutputOption, TolOption
+from pdesolver.cli.output import deliver
 from pdesolver.cli.running import Outcome, exit_unless, load_job, run_trades
 from pdesolver.io import Job
 from pdesolver.io.catalogue import BONDS
-from pdesolver.io.reports import Row, to_csv, to_json
+from pdesolver.io.reports import Report, Row
 from pdesolver.pricing import Result, price
 
 # Rich crops cells to fit its width, and a cropped price is a wrong one. A narrow terminal wraps the lines instead.
@@ -21,21 +21,28 @@ _BOND_FORMATS = {"accrued": ".6f", "clean": ".6f", "oas": ".8f"}
 
 
 def price_command(
-    job: JobArgument, method: MethodOption = "pde", tol: TolOption = 1e-6, form: FormatOption = Format.TABLE
+    job: JobArgument,
+    method: MethodOption = "pde",
+    tol: TolOption = 1e-6,
+    form: FormatOption = Format.TABLE,
+    output: OutputOption = None,
 ) -> None:
     """Price every trade of a job, each with a bound on its error."""
-    loaded = load_job(job)
+    loaded = load_job(job, output, form)
     outcomes = run_trades(loaded, partial(price, method=method, tol=tol), method, tol)
     figures = [_bond_figures(outcome, loaded) for outcome in outcomes]
     extra = [name for name in _BOND_FORMATS if any(name in each for each in figures)]
-    if form is Format.TABLE:
-        table = _table(outcomes, figures, extra)
-        Console(width=_UNLIMITED_WIDTH, markup=False, emoji=False, highlight=False).print(table)
-    else:
-        rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, figures, strict=True)]
-        columns = ("id", "value", "error", "method", *extra)
-        sys.stdout.write(to_json(rows) if form is Format.JSON else to_csv(rows, columns))
-    exit_unless(outcome.good for outcome in outcomes)
+    rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, figures, strict=True)]
+    report = Report(rows, rows, ("id", "value", "error", "method", *extra))
+    delivered = deliver(report, lambda: _text(_table(outcomes, figures, extra)), form, output)
+    exit_unless([delivered, *(outcome.good for outcome in outcomes)])
+
+
+def _text(table: Table) -> str:
+    console = Console(width=_UNLIMITED_WIDTH, markup=False, emoji=False, highlight=False)
+    with console.capture() as capture:
+        console.print(table)
+    return capture.get()
 
 
 def _row(outcome: Outcome[Result], method: str) -> Row:
@@ -47,7 +54,7 @@ def _row(outcome: Outcome[Result], method: str) -> Row:
 
 def _bond_figures(outcome: Outcome[Result], job: Job) -> Row:
     """The keys depend on the job alone, so that a failed trade does not change a report's columns."""
-    if not isinstance(job.trades[outcome.id], BONDS):
+    if not isinstance(job.trades.get(outcome.id), BONDS):
         return {}
     figures: Row = {name: getattr(outcome.answer, name, None) for name in ("accrued", "clean")}
     return figures | {"oas": outcome.oas} if outcome.id in job.clean_prices else figures

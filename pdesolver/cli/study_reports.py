@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from pdesolver.analysis.convergence import Convergence
 from pdesolver.analysis.convergence import Row as Level
 from pdesolver.cli.messages import printable
-from pdesolver.cli.options import Format
 from pdesolver.cli.running import Outcome
-from pdesolver.io.reports import Row, to_csv, to_json
+from pdesolver.io.reports import Report, Row
 from pdesolver.tables import Table, Tabular, cell
 
 # By the trade's id, and then by the method's label.
@@ -28,20 +27,21 @@ class SideBySide(Tabular):
         return Table(["", *(study.label for study in self.studies)], rows, "The seconds are those of the finest grid.")
 
 
-def report(studies: Studies, form: Format) -> str:
-    if form is Format.TABLE:
-        return "\n".join(f"{printable(name)}\n{_tables(group)}\n" for name, group in studies.items())
+def tables(studies: Studies) -> str:
+    return "\n".join(f"{printable(name)}\n{_tables(group)}\n" for name, group in studies.items())
+
+
+def report(studies: Studies) -> Report:
     records = {name: [_record(*pair) for pair in group.items()] for name, group in studies.items()}
-    if form is Format.JSON:
-        return to_json([{"id": name, "studies": group} for name, group in records.items()])
+    trades: list[Row] = [{"id": name, "studies": group} for name, group in records.items()]
     # A study that failed has no levels, but keeps a row.
     rows: list[Row] = [
         {"id": name, "method": label, **level}
         for name, group in studies.items()
         for label, outcome in group.items()
-        for level in _levels(outcome) or [{}]
+        for level in _levels(outcome) or [{"failure": outcome.failure}]
     ]
-    return to_csv(rows, ("id", "method", *Level._fields))
+    return Report(trades, rows, ("id", "method", *Level._fields))
 
 
 def finished(group: dict[str, Outcome[Convergence]]) -> list[Convergence]:

@@ -1,24 +1,16 @@
-"""Opening a user's file, and saying where in it a fault lies."""
+"""Saying where in a user's file a fault lies, and writing a file whole."""
 
 import os
+import secrets
+import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, warn
 
 FilePath = str | os.PathLike[str]
-
-
-def read_text(path: FilePath) -> str:
-    """The text of a UTF-8 file, without the byte order mark that Windows programs put in front."""
-    try:
-        return Path(path).read_text(encoding="utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError("the file is not UTF-8 text; save it again as UTF-8") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot read the file ({reason}); check the path") from None
 
 
 @contextmanager
@@ -28,3 +20,29 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def located_warnings(place: object) -> Iterator[None]:
+    """Put `place` in front of the warnings given inside, unless the work fails."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for warning in caught:
+        warn(f"{place}: {warning.message}", warning.category)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write beside the file and then rename, so that a failure leaves whatever was there before."""
+    path = Path(os.path.realpath(path))
+    draft = path.with_name(f".pdesolver-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.is_file():
+            shutil.copymode(path, draft)
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -15,27 +14,26 @@ from pdesolver.instruments.timeline import Instrument
 from pdesolver.io.building import accepted_keys, build, named_class, without
 from pdesolver.io.catalogue import BONDS, INSTRUMENTS
 from pdesolver.io.files import located
-from pdesolver.io.job_curves import build_curve
 from pdesolver.io.keys import Table, refuse_missing, refuse_unknown
 from pdesolver.market import Curve
 from pdesolver.market.times import Time, to_time
 
 # These say how a trade is named and priced. They are no part of the contract.
-_OWN_KEYS = ("id", "type", "spread", "clean_price")
+OWN_KEYS = ("id", "type", "spread", "clean_price")
 _ENTRY = "{ time = 3, price = 102 } or { start = 5, end = 10, price = 100 }"
 
 
-def build_trade(table: Table, folder: Path, as_of: datetime.date | None) -> Instrument:
-    """The contract that the table describes, in a job that lies in `folder` and is valued on `as_of`."""
+def build_trade(table: Table, curve: Callable[[Table], Curve]) -> Instrument:
+    """The contract that the table describes. `curve` builds a curve from the keys of `[curve]`."""
     cls: type[Instrument] = named_class(table, INSTRUMENTS)
-    refuse_unknown(table, [*accepted_keys(cls), *_OWN_KEYS])
+    refuse_unknown(table, [*accepted_keys(cls), *OWN_KEYS])
     readers: dict[str, Callable[[Any], object]] = {
         "exercise": _exercise,
         "calls": _prices,
         "puts": _prices,
-        "forward_curve": lambda value: _forward_curve(value, folder, as_of),
+        "forward_curve": lambda value: _forward_curve(value, curve),
     }
-    terms = dict(without(table, *_OWN_KEYS))
+    terms = dict(without(table, *OWN_KEYS))
     for key in (key for key in readers if key in terms):
         with located(key):
             terms[key] = readers[key](terms[key])
@@ -56,10 +54,10 @@ def _exercise(value: object) -> object:
     return build(American, value) if isinstance(value, dict) else value
 
 
-def _forward_curve(value: object, folder: Path, as_of: datetime.date | None) -> Curve:
+def _forward_curve(value: object, curve: Callable[[Table], Curve]) -> Curve:
     if not isinstance(value, dict):
         raise InputError(f"{value!r} is not a table; give the keys of [curve] in braces, such as {{ flat = 0.035 }}")
-    return build_curve(value, folder, as_of)
+    return curve(value)
 
 
 def _prices(value: object) -> MappingProxyType[Occasion, object]:

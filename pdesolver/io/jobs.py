@@ -9,22 +9,29 @@ from pathlib import Path
 from pdesolver import checks
 from pdesolver.errors import InputError, warn
 from pdesolver.instruments.timeline import Instrument
+from pdesolver.io.books import open_book
 from pdesolver.io.building import build, named_class, without
 from pdesolver.io.catalogue import MODELS, type_name
-from pdesolver.io.files import FilePath, located, read_text
+from pdesolver.io.files import FilePath, located
 from pdesolver.io.job_curves import build_curve
-from pdesolver.io.job_trades import build_trade, clean_price
+from pdesolver.io.job_entries import Entries
 from pdesolver.io.keys import Table, arguments, as_table, refuse_unknown
+from pdesolver.io.table import read_text
 from pdesolver.market import Curve
 from pdesolver.market.times import to_date
 from pdesolver.models.base import Model
+
+FORMAT = 1  # the newest that can be read
+MOST_BYTES = 20_000_000
 
 
 @dataclass(frozen=True)
 class Job:
     """What a job file describes: a model, instruments by their ids in the file's order, and a valuation date.
 
-    `spreads` and `clean_prices` hold, by id, those of the trades that give one.
+    `spreads` and `clean_prices` hold, by id, those of the trades that give one. `places` has every id in order, with
+    the words that locate it, and `faults` the reason why a row of the book is not among the `trades`.
+    `notes` say what was read from other files, and `files` are all that were read.
     """
 
     model: Model
@@ -32,13 +39,18 @@ class Job:
     as_of: datetime.date | None = None
     spreads: Mapping[str, float] = field(default_factory=dict)
     clean_prices: Mapping[str, float] = field(default_factory=dict)
+    places: Mapping[str, str] = field(default_factory=dict)
+    faults: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
 
 
-def read_job(path: FilePath) -> Job:
+def read_job(path: FilePath, *, on_error: str = "raise") -> Job:
     """Read a job file.
 
     Its keys are the constructors' arguments, and a ``type`` is a class's name in lower case with hyphens.
     Paths in it are relative to the file. Nothing in it is evaluated as code.
+    A bad row of its book is an error, unless `on_error` is "keep", which puts it among the job's `faults`.
 
     Examples
     --------
@@ -46,20 +58,38 @@ def read_job(path: FilePath) -> Job:
     >>> list(job.trades)
     ['10nc1']
     """
+    checks.choice("on_error", on_error, ("raise", "keep"))
     with located(path):
-        document = _parse(read_text(path))
-        refuse_unknown(document, ("as_of", "curve", "model", "trade"))
-        as_of = to_date("as_of", document["as_of"]) if "as_of" in document else None
-        curve = _curve(document, Path(path).parent, as_of)
-        model, trades, spreads, prices = _model(document, curve), {}, {}, {}
-        for name, table in _trade_tables(document).items():
-            with located(f"trade {name!r}"):
-                trades[name] = build_trade(table, Path(path).parent, curve.as_of if curve else as_of)
-                if "clean_price" in table:
-                    prices[name] = clean_price(table, trades[name])
-                if "spread" in table:
-                    spreads[name] = checks.rate("spread", table["spread"])
-        return Job(model, trades, as_of, spreads, prices)
+        document = _parse(read_text(path, MOST_BYTES))
+        # First, since a later format may have keys that this one lacks.
+        _check_format(document.get("format", 1))
+        refuse_unknown(document, ("format", "as_of", "curve", "model", "trade", "book"))
+        job = _job(document, Path(path))
+        if job.faults and on_error == "raise":
+            raise InputError(next(iter(job.faults.values())))
+        return job
+
+
+def _check_format(number: object) -> None:
+    if type(number) is not int or number < 1:
+        raise InputError(f"format is {number!r}, which is no format's number; write format = {FORMAT}")
+    if number > FORMAT:
+        raise InputError(f"the job is of format {number}, but this version reads up to {FORMAT}; upgrade pdesolver")
+
+
+def _job(document: Table, path: Path) -> Job:
+    as_of = to_date("as_of", document["as_of"]) if "as_of" in document else None
+    curve = _curve(document, path.parent, as_of)
+    model, found = _model(document, curve), Entries(path.parent, curve.as_of if curve else as_of)
+    if "trade" in document or "book" not in document:
+        found.add_tables(document.get("trade"))
+    books = [open_book(document["book"], path.parent)] if "book" in document else []
+    for book in books:
+        found.add_book(book)
+    sources = [each.source for each in (curve, *found.curves.values()) if each and each.source]
+    notes = tuple(dict.fromkeys([*map(str, sources), *map(str, books)]))
+    files = path, *(Path(source.path) for source in sources), *(book.path for book in books)
+    return Job(model, found.trades, as_of, found.spreads, found.clean_prices, found.places, found.faults, notes, files)
 
 
 def _parse(text: str) -> Table:
@@ -95,23 +125,3 @@ def _build_model(table: Table, curve: Curve | None) -> Model:
         with located("model"):
             keys, supplied["model"] = without(keys, "model"), _build_model(as_table(keys["model"]), curve)
     return build(cls, keys, **supplied)
-
-
-def _trade_tables(document: Table) -> dict[str, Table]:
-    tables = document.get("trade")
-    if not isinstance(tables, list) or not tables:
-        raise InputError("there is no list of trades; start each with [[trade]], in double brackets")
-    trades = {}
-    for number, table in enumerate(tables, start=1):
-        with located(f"trade {number}"):
-            name = _trade_id(as_table(table).get("id", number))
-            if name in trades:
-                raise InputError(f"id={name!r} is taken by an earlier trade; give each its own")
-        trades[name] = table
-    return trades
-
-
-def _trade_id(value: object) -> str:
-    if type(value) not in (str, int):
-        raise InputError(f"id={value} is not text; put it in quotes")
-    return str(value)

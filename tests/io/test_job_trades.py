@@ -15,7 +15,13 @@ PLAIN = ps.FixedRateBond(10, 0.05)
 @pytest.fixture
 def read(tmp_path):
     def read(keys):
-        (tmp_path / "rates.csv").write_text("Date,6 Mo\n03/05/2024,6\n03/04/2024,4\n")
+        (tmp_path / "rates.csv").write_text(
+            "Date,1 Mo,3 Mo,6 Mo,1 Yr,2 Yr,3 Yr,5 Yr,7 Yr,10 Yr,20 Yr,30 Yr\n2024-03-05"
+            + ",6" * 11
+            + "\n2024-03-04"
+            + ",4" * 11
+            + "\n"
+        )
         market = 'curve = { file = "rates.csv" }\nmodel = { type = "hull-white", a = 0.1, sigma = 0.01 }'
         (tmp_path / "job.toml").write_text(f"{market}\ntrade = [{{ {keys} }}]")
         return read_job(tmp_path / "job.toml")

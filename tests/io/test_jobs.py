@@ -16,7 +16,13 @@ TRADE = 'trade = [{ type = "zero-coupon-bond", maturity = 5 }]\n'
 @pytest.fixture
 def read(tmp_path):
     def read(text):
-        (tmp_path / "rates.csv").write_text("Date,6 Mo\n03/05/2024,6\n03/04/2024,4\n")
+        (tmp_path / "rates.csv").write_text(
+            "Date,1 Mo,3 Mo,6 Mo,1 Yr,2 Yr,3 Yr,5 Yr,7 Yr,10 Yr,20 Yr,30 Yr\n2024-03-05"
+            + ",6" * 11
+            + "\n2024-03-04"
+            + ",4" * 11
+            + "\n"
+        )
         (tmp_path / "job.toml").write_text(text, encoding="utf-8")
         return read_job(tmp_path / "job.toml")
 
