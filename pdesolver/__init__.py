@@ -3,7 +3,22 @@
 import importlib
 from types import ModuleType
 
-from pdesolver.analysis import convergence, cross_check, exercise_profile, oas, value_surface, yield_curve
+from pdesolver.analysis import (
+    Quote,
+    calibrate,
+    calibrate_to_coterminals,
+    convergence,
+    coterminals,
+    cross_check,
+    estimate,
+    exercise_profile,
+    fit_to_curve,
+    oas,
+    risk,
+    simulate,
+    value_surface,
+    yield_curve,
+)
 from pdesolver.errors import AccuracyWarning, InputError, UnitWarning
 from pdesolver.instruments import (
     American,
@@ -31,7 +46,7 @@ from pdesolver.models import (
     ShortRateModel,
     Vasicek,
 )
-from pdesolver.pricing import ClosedForm, CrankNicolson, Result, Tree, price
+from pdesolver.pricing import ClosedForm, CrankNicolson, MonteCarlo, Result, Tree, price
 
 __all__ = [
     "CIR",
@@ -52,7 +67,9 @@ __all__ = [
     "Floor",
     "HullWhite",
     "InputError",
+    "MonteCarlo",
     "Piecewise",
+    "Quote",
     "Result",
     "Shifted",
     "ShortRateModel",
@@ -63,14 +80,21 @@ __all__ = [
     "Vasicek",
     "VolatilityMatrix",
     "ZeroCouponBond",
+    "calibrate",
+    "calibrate_to_coterminals",
     "convergence",
+    "coterminals",
     "cross_check",
+    "estimate",
     "exercise_profile",
+    "fit_to_curve",
     "oas",
     "price",
     "read_curve",
     "read_series",
     "read_volatilities",
+    "risk",
+    "simulate",
     "value_surface",
     "yield_curve",
 ]

@@ -49,6 +49,14 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     return int(result)
 
 
+def seed(value: object) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 0:
+        raise InputError(f"seed is {value!r}; give a whole number of 0 or more, or None.")
+    return int(value)
+
+
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}.")

@@ -6,11 +6,12 @@ from itertools import combinations
 from pdesolver import checks
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.base import Model
-from pdesolver.pricing import Result
+from pdesolver.pricing import MonteCarlo, Result
 from pdesolver.pricing.front import METHODS, choose, evaluate
 from pdesolver.pricing.problem import AsOf, Problem
 from pdesolver.tables import Table, Tabular, cell
 
+SEED = 1
 ROUNDING = 1e-11  # of notional
 
 
@@ -46,6 +47,8 @@ def cross_check(
 ) -> CrossCheck:
     """Price a contract by every method that can, and compare them. The arguments are those of `price`.
 
+    Monte Carlo runs on a fixed seed.
+
     Examples
     --------
     >>> import pdesolver as ps
@@ -53,7 +56,8 @@ def cross_check(
     True
     """
     problem, tol = Problem(instrument, model, spread, as_of), checks.positive("tol", tol)
-    methods = [method for method in METHODS.values() if not method._refusal(problem)] or [choose("pde", problem)]
+    seeded = METHODS | {MonteCarlo.name: MonteCarlo(seed=SEED)}
+    methods = [method for method in seeded.values() if not method._refusal(problem)] or [choose("pde", problem)]
     results = {method.name: evaluate(problem, method, tol) for method in methods}
     rounding = ROUNDING * max(problem.timeline.notional, *(abs(result.value) for result in results.values()))
     agree = all(

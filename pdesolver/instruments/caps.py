@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from pdesolver import checks
 from pdesolver.instruments.floating import Floating
-from pdesolver.instruments.timeline import Payment, Right, Timeline
+from pdesolver.instruments.timeline import Optionlet, Payment, Right, Timeline
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,14 @@ class _Strip(Floating):
             return Timeline(max(notionals), options=options)
         known = notionals[0] * periods[0].accrual * max(self._sign * (fixing - self.strike), 0.0)
         return Timeline(max(notionals), [Payment(periods[0].end, known)], options=options[1:])
+
+    def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
+        pairs = zip(*self._periods(as_of), strict=True)
+        return (
+            []
+            if self.fixing is not None
+            else [self._optionlet(pair[0].start, self._sign, self.strike, [pair]) for pair in pairs]
+        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.instruments import terms
 from pdesolver.instruments.scheduled import Scheduled
-from pdesolver.instruments.timeline import FloatingCoupon, Flow, Payment
+from pdesolver.instruments.timeline import FloatingCoupon, Flow, Optionlet, Payment
 from pdesolver.market import Curve
 from pdesolver.market.schedule import Period
 from pdesolver.market.times import SAME_TIME, Time, spell, to_time
@@ -57,6 +57,13 @@ class Floating(Scheduled):
             FloatingCoupon(period.end, notional, period.start, self.forward_curve),
             Payment(period.end, -notional * rate * period.accrual),
         )
+
+    def _optionlet(self, expiry: float, sign: int, strike: float, pairs: list[tuple[Period, float]]) -> Optionlet:
+        floating = [
+            FloatingCoupon(period.end, notional, period.start, self.forward_curve) for period, notional in pairs
+        ]
+        accruals = [Payment(period.end, notional * period.accrual) for period, notional in pairs]
+        return Optionlet(max(expiry, 0.0), sign, strike, floating, accruals)
 
     def _fixed_rate(self, period: Period, as_of: datetime.date | None) -> float | None:
         """The rate already set for the first period that is left, or None if it is still to be set."""

@@ -9,7 +9,7 @@ from pdesolver.errors import InputError
 from pdesolver.instruments import terms
 from pdesolver.instruments.exercise import Exercise, checked_exercise, expired, rights_and_windows
 from pdesolver.instruments.floating import Floating
-from pdesolver.instruments.timeline import Flow, Instrument, Payment, Right, Timeline
+from pdesolver.instruments.timeline import Flow, Instrument, Optionlet, Payment, Right, Timeline
 from pdesolver.market import Curve
 from pdesolver.market.schedule import Period
 from pdesolver.market.times import SAME_TIME, spell, years
@@ -123,6 +123,13 @@ class Swaption(Instrument):
                 f"at {spell(starts[-1])}; give an earlier time, or an American window to enter a running period."
             )
         return Timeline(max(notionals), underlying=flows, rights=rights, windows=windows)
+
+    def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
+        timeline, swap = self._timeline(as_of), self.swap
+        if timeline.windows or len(timeline.rights) > 1 or timeline.rights[0].flows:
+            return []
+        pairs = list(zip(*swap._periods(as_of), strict=True))[(timeline.rights[0].enters or 0) // 2 :]
+        return [swap._optionlet(timeline.rights[0].time, 1 if swap.payer else -1, swap.rate, pairs)]
 
     def _occasions(self, starts: list[float], as_of: datetime.date | None) -> Exercise:
         if not isinstance(self.exercise, str):

@@ -72,6 +72,16 @@ class Timeline(NamedTuple):
     outstanding: float | None = None
 
 
+class Optionlet(NamedTuple):
+    """An option as a quoted volatility sees it: on the rate at which the `accruals` are worth the `floating` coupons."""
+
+    expiry: float
+    sign: int
+    strike: float
+    floating: Sequence[FloatingCoupon]
+    accruals: Sequence[Payment]
+
+
 class Instrument(ABC):
     """A contract. It knows no model. A subclass is a frozen dataclass."""
 
@@ -82,3 +92,7 @@ class Instrument(ABC):
     def _curve(self) -> Curve | None:
         """A curve of the contract's own, whose valuation date must agree with the model's."""
         return None
+
+    def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
+        """Its European options on a rate, if it is nothing else."""
+        return []

@@ -11,7 +11,7 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import bootstrap
-from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Svensson
+from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Sum, Svensson
 from pdesolver.market.source import Source
 from pdesolver.market.times import SAME_TIME, Time, check_increasing, to_time, valuation_date, years, years_array
 
@@ -130,6 +130,13 @@ class Curve:
     def forward_rate(self, t: Times) -> Any:
         """The instantaneous forward rate at `t`. Where it jumps, its value just after."""
         return _plain(self._shape.forward(years_array("t", t, self.as_of)))
+
+    def _shifted(self, points: tuple[float, ...], shifts: Array) -> "Curve":
+        """The curve with its zero rates moved at these points, and in between so that the moves add up."""
+        interpolate = INTERPOLATIONS["linear-zero" if self._interpolation == "linear-zero" else "log-linear"]
+        knots, moves = np.array((0.0, *points)), np.zeros(len(points) + 1)
+        moves[1:] = shifts
+        return Curve(Sum(self._shape, interpolate(knots, knots * moves)), self.times, self.as_of, self._interpolation)
 
     def __repr__(self) -> str:
         dated = f", as of {self.as_of}" if self.as_of else ""

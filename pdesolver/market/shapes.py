@@ -1,7 +1,7 @@
 """The shapes that a curve can take. Each gives the integral of the forward rate, -ln P(t), and the rate itself."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -107,3 +107,14 @@ class Simple:
 
     def forward(self, times: Array) -> Array:
         return self.rate / (1 + self.rate * times)
+
+
+class Sum(NamedTuple):
+    first: Shape
+    second: Shape
+
+    def integral(self, times: Array) -> Array:
+        return self.first.integral(times) + self.second.integral(times)
+
+    def forward(self, times: Array) -> Array:
+        return self.first.forward(times) + self.second.forward(times)

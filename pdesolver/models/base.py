@@ -2,8 +2,9 @@
 
 import copy
 import datetime
+import math
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pdesolver.checks import Array
 from pdesolver.market import Curve
@@ -16,6 +17,11 @@ class Model(ABC):
 
     The methods below are the package's own, between models and pricing. A subclass is a frozen dataclass.
     """
+
+    # The ranges within which a calibration may move parameters.
+    _limits: ClassVar[dict[str, tuple[float, float]]] = {"sigma": (0.0, math.inf)}
+    _sigma_can_step: ClassVar[bool] = True
+    _has_state_formula: ClassVar[bool] = False
 
     @abstractmethod
     def _dynamics(self) -> Dynamics: ...
@@ -43,6 +49,10 @@ class Model(ABC):
 
     def _bonds(self, maturities: Array) -> Array:
         """Today's prices of zero-coupon bonds that pay 1."""
+        raise NotImplementedError
+
+    def _bonds_given(self, time: float, maturities: Array, states: Array) -> Array:
+        """Bond prices at a later time, a row for each maturity and a column for each simulated state."""
         raise NotImplementedError
 
     def _option(self, expiry: float, times: Array, amounts: Array) -> float:

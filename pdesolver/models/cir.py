@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from pdesolver.models.gaussian_moments import average_decay
 from pdesolver.models.options import ForwardLaw, normal_cdf, option_value
 from pdesolver.models.parameters import Parameter, Term, checked
 from pdesolver.models.processes import PowerLaw, SquareRoot
+
+POSITIVE = dict.fromkeys(("r0", "a", "b", "sigma", "beta"), (0.0, math.inf))
 
 
 def _terms(a: Parameter, b: Parameter, sigma: Parameter) -> tuple[Term, Term, Term]:
@@ -46,6 +49,8 @@ class CIR(Model):
     --------
     >>> model = CIR(r0=0.05, a=0.5, b=0.08, sigma=0.1)
     """
+
+    _limits: ClassVar = POSITIVE
 
     r0: float
     a: Parameter
@@ -167,6 +172,8 @@ class CKLS(Model):
     beta : float
         The power of the rate in the volatility, zero or more.
     """
+
+    _limits: ClassVar = POSITIVE
 
     r0: float
     a: Parameter

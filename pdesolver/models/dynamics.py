@@ -45,6 +45,7 @@ class Dynamics:
     curve: Curve | None = None
     scale_curve: Curve | None = None
     shift: float = 0.0
+    jumps: None = None
 
     def breaks(self, horizon: float) -> list[float]:
         """The times at which a parameter jumps or bends."""

@@ -67,16 +67,16 @@ def moments(a: Term, b: Term, sigma: Term, start: float, ends: Array) -> Moments
     if not all(term.stepped for term in terms):
         knots = np.union1d(knots, np.linspace(start, horizon, 64, endpoint=False))
     if len(knots) == 1:
-        return _smooth_moments(terms, np.full(ends.shape, start), ends)
+        return smooth_moments(terms, np.full(ends.shape, start), ends)
     piece = np.maximum(knots.searchsorted(ends, "left") - 1, 0)
-    spans = np.array(_smooth_moments(terms, np.append(knots[:-1], knots[piece]), np.append(knots[1:], ends)))
+    spans = np.array(smooth_moments(terms, np.append(knots[:-1], knots[piece]), np.append(knots[1:], ends)))
     totals = [Moments(*[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0])]  # type: ignore[arg-type]
     for span in spans[:, : len(knots) - 1].T.tolist():
         totals.append(totals[-1].then(Moments(*span)))
     return Moments(*np.array(totals)[piece].T).then(Moments(*spans[:, len(knots) - 1 :]))
 
 
-def _smooth_moments(terms: tuple[Term, Term, Term], starts: Array, ends: Array) -> Moments:
+def smooth_moments(terms: tuple[Term, Term, Term], starts: Array, ends: Array) -> Moments:
     """The moments over many spans at once, none of which holds a break."""
     spans = ends - starts
     if all(term.stepped for term in terms):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -70,6 +71,8 @@ class ExponentialVasicek(Model):
     a, b, sigma : float, Piecewise or function of time
         The speed of reversion a year, the rate reverted to (above zero), and the lognormal volatility.
     """
+
+    _limits: ClassVar = dict.fromkeys(("r0", "b", "sigma"), (1e-12, math.inf))
 
     r0: float
     a: Parameter

@@ -12,7 +12,8 @@ from pdesolver import roughness
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.functions import evaluate, ignores_time
-from pdesolver.models.gaussian_moments import Moments, moments
+from pdesolver.models.gaussian_moments import Moments, average_decay, moments, smooth_moments
+from pdesolver.models.noise import Noise
 from pdesolver.models.parameters import Term, joint_breaks, time_breaks
 
 
@@ -21,6 +22,8 @@ class Process(ABC):
 
     start = 0.0
     factors = 1
+    normal = False  # whether `joint_law` gives its law
+    exact_steps = False  # whether `advance` draws from the exact transition
     terms: Sequence[Term] = ()
 
     @abstractmethod
@@ -41,11 +44,53 @@ class Process(ABC):
 
     def pace(self, horizon: float) -> float:
         """How fast the coefficients turn between the breaks, in radians a year."""
-        return max(term.pace(horizon) for term in self.terms)
+        return max((term.pace(horizon) for term in self.terms), default=0.0)
+
+    def speed(self, horizon: float) -> float:
+        """About how fast the state reverts, a year."""
+        near = np.clip(self.start + np.array([-1e-4, 1e-4]), *self.support(horizon))
+        drift = self.coefficients(np.linspace(0, horizon, 16, endpoint=False), near)[0]
+        return float(np.abs(np.diff(drift)).max() / np.ptp(near))
+
+    def joint_law(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
+        """Over spans with no break in them: each factor's decay and duration, and the covariance of them and the integral."""
+        raise NotImplementedError
+
+    def initial(self, paths: int) -> Array:
+        return np.full(paths, self.start)
+
+    def observe(self, states: Array) -> Array:
+        """The number that the short rate is a function of, on each path."""
+        return states if self.exact_steps else states.clip(*self._bounds)
+
+    def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
+        """Euler's step with the drift taken at its middle.
+
+        A path may pass a bound that has no volatility, and counts as on it until it is back. Any other bound reflects.
+        """
+        middle, (lower, upper) = np.array([time + length / 2]), self._bounds
+        drift, variance = (values[0] for values in self.coefficients(middle, states.clip(lower, upper)))
+        shock = np.sqrt(variance * length) * noise.normals()[0]
+        drift = self.coefficients(middle, (states + (drift * length + shock) / 2).clip(lower, upper))[0][0]
+        states = (states + drift * length + shock).clip(-1e6, 1e6)
+        for bound, side in (lower, 1), (upper, -1):
+            if math.isfinite(bound):
+                push, noisy = (values.item() for values in self.coefficients(middle, np.array([bound])))
+                if noisy or side * push < 0:
+                    states = bound + side * (
+                        np.abs(states - bound) if noisy else np.maximum(side * (states - bound), 0)
+                    )
+        return states
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float]:
+        return self.support(1.0)
 
 
 class OrnsteinUhlenbeck(Process):
     """dx = -a x dt + sigma dW from zero."""
+
+    normal = exact_steps = True
 
     def __init__(self, a: Term, sigma: Term) -> None:
         self.a, self.sigma = self.terms = a, sigma
@@ -58,6 +103,16 @@ class OrnsteinUhlenbeck(Process):
 
     def moments(self, start: float, ends: Array) -> Moments:
         return moments(self.a, Term("b", 0.0), self.sigma, start, ends)
+
+    def joint_law(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
+        law = smooth_moments((self.a, Term("b", 0.0), self.sigma), starts, ends)
+        covariances = np.array([[law.variance, law.covariance], [law.covariance, law.area_variance]])
+        return law.decay[:, None], law.duration[:, None], covariances.transpose(2, 0, 1)
+
+    def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
+        a, sigma = (term.at(np.array([time + length / 2])) for term in self.terms)
+        deviation = sigma * np.sqrt(length * average_decay(2 * a * length))
+        return np.asarray(np.exp(-a * length) * states + deviation * noise.normals()[0])
 
 
 class PowerLaw(Process):
@@ -88,8 +143,18 @@ class PowerLaw(Process):
 class SquareRoot(PowerLaw):
     """The Cox–Ingersoll–Ross process, whose exact transitions are known."""
 
+    exact_steps = True
+
     def __init__(self, start: float, a: Term, b: Term, sigma: Term) -> None:
         super().__init__(start, a, b, sigma, 0.5)
+
+    def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
+        a, b, sigma = (float(values[0]) for values in self.parameters(np.array([time + length / 2])))
+        kept, duration = states * math.exp(-a * length), length * float(average_decay(np.array(a * length)))
+        scale = sigma**2 * duration / 4
+        if scale < 1e-40:
+            return kept + a * b * duration
+        return scale * noise.chi_squares(a * b * duration / scale, kept / scale)
 
 
 class Linear(Process):

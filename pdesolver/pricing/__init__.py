@@ -4,6 +4,7 @@ from pdesolver.pricing.closed_form import ClosedForm
 from pdesolver.pricing.compiling import on_compile
 from pdesolver.pricing.front import price
 from pdesolver.pricing.grid_methods import CrankNicolson, Tree
+from pdesolver.pricing.monte_carlo import MonteCarlo
 from pdesolver.pricing.result import Result
 
-__all__ = ["ClosedForm", "CrankNicolson", "Result", "Tree", "on_compile", "price"]
+__all__ = ["ClosedForm", "CrankNicolson", "MonteCarlo", "Result", "Tree", "on_compile", "price"]

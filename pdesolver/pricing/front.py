@@ -7,10 +7,11 @@ from pdesolver.models.base import Model
 from pdesolver.pricing.closed_form import ClosedForm
 from pdesolver.pricing.grid_methods import CrankNicolson, Tree
 from pdesolver.pricing.method import Method
+from pdesolver.pricing.monte_carlo import MonteCarlo
 from pdesolver.pricing.problem import AsOf, Problem
 from pdesolver.pricing.result import Result
 
-METHODS: dict[str, Method] = {method.name: method for method in (CrankNicolson(), Tree(), ClosedForm())}
+METHODS: dict[str, Method] = {method.name: method for method in (CrankNicolson(), Tree(), ClosedForm(), MonteCarlo())}
 
 
 def price(
@@ -28,7 +29,7 @@ def price(
     ----------
     instrument, model
     method : str or object
-        "pde", "tree" or "closed-form", or a `CrankNicolson`, `Tree` or `ClosedForm` with its settings.
+        "pde", "tree", "closed-form" or "monte-carlo", or a `CrankNicolson`, `Tree`, `ClosedForm` or `MonteCarlo`.
     tol : float
         The error allowed, as a fraction of the largest notional: 1e-6 is 0.01 bp.
     spread : float

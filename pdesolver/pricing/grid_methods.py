@@ -52,7 +52,7 @@ class GridMethod(Method):
         if any(self._size):
             value, nodes, steps = solve_once(layout, problem.dynamics, layout.fixed(*self._size))
             return result_for(problem.timeline, self.name, value, None, nodes, steps)
-        values, errors, _, nodes, steps = refine(layout, problem.dynamics, tol)
+        values, errors, _, nodes, steps, _ = refine(layout, problem.dynamics, tol)
         return result_for(problem.timeline, self.name, float(values[0]), float(errors[0]), nodes, steps)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.functions import evaluate, ignores_time
-from pdesolver.instruments.timeline import Payoff
+from pdesolver.instruments.timeline import Payoff, Timeline
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.parameters import time_breaks
 from pdesolver.pricing.program import Program
@@ -20,7 +20,11 @@ def extra_knots(program: Program, dynamics: Dynamics) -> list[float]:
     horizon = float(program.times[-1])
     points = dynamics.curve_points(horizon) if dynamics.scale_curve or program.rough else []
     knots = dynamics.breaks(horizon) + (points if len(points) <= MOST_CURVE_POINTS else [])
-    timeline = program.draft.timeline
+    return knots + payoff_breaks(program.draft.timeline, dynamics, horizon) if program.rough else knots
+
+
+def payoff_breaks(timeline: Timeline, dynamics: Dynamics, horizon: float) -> list[float]:
+    knots = []
     for name, function in ("running", timeline.running), ("payoff", timeline.windows and timeline.payoff):
         if callable(function):
             knots += _function_breaks(name, function, dynamics.rate_today(), horizon)

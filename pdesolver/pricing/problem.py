@@ -22,14 +22,28 @@ class Problem:
         self.dynamics = self.model._dynamics()
         self.resolver = Resolver(checks.rate("spread", spread), lambda times: self._discount(times))
 
+    def under(self, model: Model) -> "Problem":
+        """The same contract under another model, whose dates are already years."""
+        other = Problem.__new__(Problem)
+        other.as_of, other.timeline, other.model, other.dynamics = self.as_of, self.timeline, model, model._dynamics()
+        other.resolver = Resolver(self.resolver.spread, lambda times: other._discount(times))
+        return other
+
+    @property
+    def horizon(self) -> float:
+        return max(self.timeline.maturity, *self._flow_times, 0.0)
+
+    @cached_property
+    def _flow_times(self) -> list[float]:
+        timeline = self.timeline
+        flows = (*timeline.held, *timeline.underlying, *(flow for option in timeline.options for flow in option.flows))
+        return [time for flow in flows for time in (flow.time, getattr(flow, "start", 0.0))]
+
     @cached_property
     def _discount(self) -> Callable[[Array], Array]:
         from pdesolver.pricing.discounts import discount_function
 
-        flows = (*self.timeline.held, *self.timeline.underlying, *(f for o in self.timeline.options for f in o.flows))
-        return discount_function(
-            self.model, [time for flow in flows for time in (flow.time, getattr(flow, "start", 0))]
-        )
+        return discount_function(self.model, self._flow_times)
 
 
 def dated(model: Model, as_of: AsOf, instrument: Instrument | None = None) -> tuple[datetime.date | None, Model]:

@@ -12,13 +12,14 @@ from pdesolver.pricing.refinement import ROUNDING, estimate
 
 
 class Refined(NamedTuple):
-    """Each contract's value and error, and the last level solved."""
+    """Each contract's value and error, the last level solved, and what each level gave."""
 
     values: Array
     errors: Array
     level: int
     nodes: int
     steps: int
+    outputs: list[Array]
 
 
 def solve(layout: Layout, dynamics: Dynamics, resolution: Resolution) -> Solution:
@@ -49,4 +50,4 @@ def refine(layout: Layout, dynamics: Dynamics, tol: float) -> Refined:
             floor = (ROUNDING + layout.leak) * np.maximum(notionals, np.abs(values))
             done = (errors + floor <= tol * notionals) | (errors <= floor / 4)
             if done.all() or not layout.affordable(len(outputs)):
-                return Refined(values, errors + floor, len(outputs) - 1, solution.nodes, solution.steps)
+                return Refined(values, errors + floor, len(outputs) - 1, solution.nodes, solution.steps, outputs)

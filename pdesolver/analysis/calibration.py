@@ -1,0 +1,200 @@
+"""Fitting a model's parameters to option quotes."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.analysis import fitting
+from pdesolver.analysis.parameters import Free, rebuilt
+from pdesolver.analysis.quotes import Formula, Quote
+from pdesolver.checks import Array
+from pdesolver.errors import AccuracyWarning, InputError, warn
+from pdesolver.models import Piecewise
+from pdesolver.models.base import Model
+from pdesolver.pricing import ClosedForm, CrankNicolson
+from pdesolver.pricing.discounts import discount_factors
+from pdesolver.pricing.front import choose
+from pdesolver.pricing.problem import AsOf, Problem, dated
+from pdesolver.pricing.repricing import repricer
+from pdesolver.tables import Table, Tabular, cell
+
+MATCH = 1e-6  # of normal volatility, which is 0.01 bp: how near a fit must come where it has a parameter for each quote
+NEAR = 0.1  # of the quote itself: how near it must come where it has fewer
+ROUGH = 1e-5  # the tolerance of prices while the parameters are still far off
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Calibration(Tabular):
+    """A fitted model, and how far it is from each quote. Residuals are the model less the market.
+
+    Attributes
+    ----------
+    model
+    residuals : array
+        Each in its quote's own terms: a price, a normal volatility or a Black one.
+    price_residuals, volatility_residuals : array
+        The volatility is normal unless the quote is a Black one. It is NaN for an instrument that has none.
+    converged : bool
+        Whether the search ended at a best fit that matches the quotes: within 0.01 bp of normal volatility if there are
+        as many free numbers as quotes, and otherwise within a tenth of each quote.
+    """
+
+    model: Any
+    residuals: Array
+    price_residuals: Array
+    volatility_residuals: Array
+    converged: bool
+    labels: tuple[str, ...]
+
+    def _table(self) -> Table:
+        rows = [
+            [label, f"{price:+.2e}", cell(None if np.isnan(volatility) else 1e4 * volatility, "+.4f")]
+            for label, price, volatility in zip(
+                self.labels, self.price_residuals, self.volatility_residuals, strict=True
+            )
+        ]
+        verdict = "Converged" if self.converged else "NOT converged"
+        return Table(["quote", "price residual", "volatility residual, bp"], rows, f"{verdict}: {self.model}")
+
+
+class _Target:
+    """One quote, and how far a model is from it."""
+
+    def __init__(self, index: int, quote: Quote, model: Model, as_of: AsOf) -> None:
+        checks.instance(f"quotes[{index}]", quote, Quote, "a Quote, such as Quote(swaption, normal_vol=0.009)")
+        self.quote, self.problem = quote, Problem(quote.instrument, model, 0.0, as_of)
+        self.method = choose(CrankNicolson() if ClosedForm()._refusal(self.problem) else ClosedForm(), self.problem)
+        self.formula = self._formula(self.problem.model)
+        self.name = f"quotes[{index}] ({self.formula.label})"
+        self.formula.check(self.name)
+        self.market, self.value = self._market(self.formula), self._rough_value
+
+    def _formula(self, model: Model) -> Formula:
+        return Formula(self.quote, self.problem.as_of, partial(discount_factors, model, tol=1e-9))
+
+    def _market(self, formula: Formula) -> tuple[float, float]:
+        price = formula.market_price()
+        return price, self.quote.normal_vol or formula.implied(price)
+
+    def _rough_value(self, model: Model) -> float:
+        return self.method._price(self.problem.under(model), ROUGH).value
+
+    def hold_grid(self, model: Model, tol: float) -> None:
+        self.value = repricer(self.problem.under(model), self.method, tol)[2]  # type: ignore[assignment]
+
+    def measure(self, model: Model) -> tuple[Formula, float, float, float]:
+        """The formula, the model's price, and the market's price and normal volatility."""
+        if model._curve or self.quote.price is not None:
+            return self.formula, self.value(model), *self.market
+        formula = self._formula(model)  # with no curve, the forward rates move with the parameters
+        return formula, self.value(model), *self._market(formula)
+
+    def miss(self, model: Model) -> float:
+        """In normal volatility if there is one, which is nearly linear in the parameters. Otherwise per unit of notional."""
+        formula, value, price, volatility = self.measure(model)
+        if self.by_volatility(model) and math.isfinite(implied := formula.implied(value)):
+            return implied - volatility
+        return (value - price) / self.problem.timeline.notional
+
+    def by_volatility(self, model: Model) -> bool:
+        return self.market[1] > 0 and (model._curve is not None or self.quote.price is None)
+
+    def residuals(self, model: Model) -> tuple[float, float, float]:
+        """In price, in volatility, and in the quote's own terms."""
+        black = self.quote.black_vol is not None
+        formula, (_, value, price, _) = self.formula if model._curve else self._formula(model), self.measure(model)
+        volatility = formula.implied(value, black) - formula.implied(price, black)
+        return value - price, volatility, volatility if self.quote.price is None else value - price
+
+
+def calibrate(
+    model: Model, quotes: Sequence[Quote], *, free: Sequence[str] = ("sigma",), tol: float = 1e-8, as_of: AsOf = None
+) -> Calibration:
+    """Fit a model's parameters to quotes, by least squares in normal volatility.
+
+    Prices come from the closed form where there is one, and otherwise from the PDE on grids that are held fixed.
+    A fit that cannot match has `.converged` false, and warns with the name of the worst quote.
+
+    Parameters
+    ----------
+    model
+        The starting point, with the values of the parameters that are not free.
+    quotes : list of Quote
+    free : list of str
+        Each piece of a `Piecewise` parameter is free by itself.
+    tol : float
+        For prices on a grid, as in `price`.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> quote = ps.Quote(ps.Swaption(ps.Swap(5, 10, 0.04)), price=1.3685110271)
+    >>> round(ps.calibrate(ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.005), [quote]).model.sigma, 8)
+    0.01
+    """
+    as_of, model = dated(model, as_of)
+    targets = [_Target(index, quote, model, as_of) for index, quote in enumerate(checks.listed("quotes", quotes))]
+    unknowns = Free(model, [free] if isinstance(free, str) else checks.listed("free", free))
+    if len(targets) < len(unknowns.start):
+        raise InputError(
+            f"There are {len(targets)} quotes for {len(unknowns.start)} free numbers, so many models would fit; "
+            "give more quotes, or free fewer parameters or pieces."
+        )
+    values, ended = _search(unknowns, targets, checks.positive("tol", tol))
+    fitted = rebuilt(unknowns.model_at(values))
+    prices, volatilities, own = np.array([target.residuals(fitted) for target in targets]).T.copy()
+    converged = _verdict(fitted, targets, own, len(values)) and ended
+    if not ended:
+        warn("The calibration stopped before it found a best fit; start it from other parameters.", AccuracyWarning)
+    return Calibration(fitted, own, prices, volatilities, converged, tuple(target.formula.label for target in targets))
+
+
+def _search(unknowns: Free, targets: list[_Target], tol: float) -> tuple[list[float], bool]:
+    def miss(target: _Target, values: Sequence[float]) -> float:
+        return target.miss(unknowns.model_at(values))
+
+    order = _one_piece_each(unknowns, targets)
+    misses: list[Callable[[Sequence[float]], float]] = [partial(miss, target) for target in order or targets]
+    solve = fitting.in_turn if order else partial(fitting.together, limits=unknowns.limits)
+    values = unknowns.start
+    if all(isinstance(target.method, ClosedForm) for target in targets):
+        return solve(misses, values, 1e-11)
+    # A grid suits only models near the one that it was laid out for, so it is fixed once the fit is close.
+    values, _ = solve(misses, values, ROUGH)
+    for target in targets:
+        target.hold_grid(unknowns.model_at(values), tol)
+    return solve(misses, values, 1e-10)
+
+
+def _one_piece_each(unknowns: Free, targets: list[_Target]) -> list[_Target] | None:
+    """The quotes in order of expiry, if only a stepped sigma is free and each of its pieces holds one expiry."""
+    sigma = unknowns.parameters.get("sigma")
+    if len(unknowns.parameters) > 1 or not isinstance(sigma, Piecewise) or len(sigma.values) != len(targets):
+        return None
+    ordered = sorted(targets, key=lambda target: target.formula.expiry or 0.0)
+    pieces = [np.searchsorted(np.array(sigma.times), (target.formula.expiry or -1.0) - 1e-9) for target in ordered]
+    return ordered if pieces == list(range(len(targets))) and all(target.market[1] > 0 for target in targets) else None
+
+
+def _verdict(model: Model, targets: list[_Target], residuals: Array, unknowns: int) -> bool:
+    quoted = np.array([t.quote.black_vol or t.quote.normal_vol or t.quote.price or 0.0 for t in targets])
+    if len(targets) == unknowns:
+        shares = np.abs([target.miss(model) for target in targets]) / MATCH
+    else:
+        floors = [MATCH * (1 if t.quote.price is None else t.problem.timeline.notional) for t in targets]
+        shares = np.abs(residuals) / np.maximum(NEAR * np.abs(quoted), floors)
+    worst = int(np.nan_to_num(shares, nan=np.inf).argmax())
+    if shares[worst] <= 1:
+        return True
+    others = int((shares > 1).sum()) - 1
+    warn(
+        f"The model cannot match {targets[worst].name}: it gives {quoted[worst] + residuals[worst]:.6g} for "
+        f"{quoted[worst]:.6g}{f', and misses {others} more' if others > 0 else ''}. Check the quote, or free more parameters.",
+        AccuracyWarning,
+    )
+    return False

@@ -1,0 +1,80 @@
+"""Calibrating to the European swaptions inside a Bermudan."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.analysis.calibration import Calibration, calibrate
+from pdesolver.analysis.parameters import changed, owner
+from pdesolver.analysis.quotes import Quote, annuity_and_forward
+from pdesolver.errors import InputError
+from pdesolver.instruments import Swaption
+from pdesolver.market import VolatilityMatrix
+from pdesolver.market.times import SAME_TIME
+from pdesolver.models import Piecewise
+from pdesolver.models.base import Model
+from pdesolver.pricing.discounts import discount_factors
+from pdesolver.pricing.problem import AsOf, dated
+
+
+def coterminals(
+    model: Model, option: Swaption, volatilities: VolatilityMatrix, *, shift: float = 0, as_of: AsOf = None
+) -> list[Quote]:
+    """An at-the-money European quote for each of a swaption's exercise times, on the swap that it then enters.
+
+    The forward rates are the model's. `shift` is that of a Black matrix.
+    """
+    checks.instance("option", option, Swaption, "a Swaption")
+    checks.instance("volatilities", volatilities, VolatilityMatrix, "a VolatilityMatrix, from read_volatilities")
+    as_of, model = dated(model, as_of, option)
+    timeline = option._timeline(as_of)
+    if timeline.windows:
+        raise InputError(
+            "option has an American window; give it with the exercise times to calibrate to, such as 'bermudan'."
+        )
+    quotes = []
+    for right in timeline.rights:
+        if right.time > SAME_TIME and right.enters != len(timeline.underlying):
+            (optionlet,) = Swaption(option.swap, right.time)._optionlets(as_of)
+            forward = annuity_and_forward(optionlet, partial(discount_factors, model, tol=1e-9))[1]
+            level = volatilities.at(right.time, optionlet.floating[-1].time - optionlet.floating[0].start)
+            european = Swaption(replace(option.swap, rate=forward), right.time)
+            quotes.append(Quote(european, **{f"{volatilities.kind}_vol": level}, shift=shift))
+    if not quotes:
+        raise InputError("option has no exercise time after today; there is nothing to calibrate to.")
+    return quotes
+
+
+def calibrate_to_coterminals(
+    model: Model,
+    option: Swaption,
+    volatilities: VolatilityMatrix,
+    *,
+    shift: float = 0,
+    tol: float = 1e-8,
+    as_of: AsOf = None,
+) -> Calibration:
+    """Give a model the stepped sigma that matches a Bermudan's `coterminals`, with one piece up to each expiry.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> matrix = ps.VolatilityMatrix([1, 5], [1, 5], [[0.011, 0.010], [0.0097, 0.009]], "normal")
+    >>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.03, sigma=0.01)
+    >>> fit = ps.calibrate_to_coterminals(model, ps.Swaption(ps.Swap(1, 5, 0.03), "bermudan"), matrix)
+    >>> fit.converged, fit.model.sigma.times
+    (True, (1.0, 2.0, 3.0))
+    """
+    quotes = coterminals(model, option, volatilities, shift=shift, as_of=as_of)
+    as_of, model = dated(model, as_of, option)
+    holder = owner(model, "sigma")
+    if holder is None or not holder._sigma_can_step:
+        raise InputError(
+            f"{type(model).__name__} has no sigma that can step; use calibrate(model, coterminals(...), free=...)."
+        )
+    sigma, expiries = vars(holder)["sigma"], [quote.instrument._optionlets(as_of)[0].expiry for quote in quotes]
+    start = float(np.max(sigma(0.0))) if callable(sigma) else sigma
+    stepped = changed(model, "sigma", Piecewise(expiries[:-1], [start] * len(expiries)))
+    return calibrate(stepped, quotes, tol=tol, as_of=as_of)

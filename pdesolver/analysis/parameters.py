@@ -1,0 +1,81 @@
+"""A model's parameters by name, as flat lists of numbers."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from pdesolver.errors import InputError
+from pdesolver.models import Piecewise
+from pdesolver.models.base import Model
+
+
+def owner(model: Model, name: str) -> Model | None:
+    """The model that has this parameter: this one, or one that it wraps."""
+    if name in vars(model):
+        return model
+    inner = vars(model).get("model")
+    return owner(inner, name) if isinstance(inner, Model) else None
+
+
+def changed(model: Model, name: str, value: Any) -> Model:
+    """A copy with one parameter changed, unchecked."""
+    if name in vars(model):
+        return model._with(**{name: value})
+    return model._with(model=changed(vars(model)["model"], name, value))
+
+
+def rebuilt(model: Model) -> Model:
+    """The same model, through its constructor's checks."""
+    inner = {name: rebuilt(value) for name, value in vars(model).items() if isinstance(value, Model)}
+    return dataclasses.replace(model, **inner)  # type: ignore[type-var]
+
+
+class Free:
+    """The numbers in some of a model's parameters, each piece of a stepped one apart."""
+
+    def __init__(self, model: Model, names: Sequence[str]) -> None:
+        self.model, self.parameters = model, {}
+        self.start: list[float] = []
+        self.limits: list[tuple[float, float]] = []
+        for name in dict.fromkeys(names):
+            holder = owner(model, name) if isinstance(name, str) else None
+            if holder is None or not (numbers := _flatten(vars(holder)[name])):
+                raise InputError(
+                    f"free names {name!r}, which is not a number or a Piecewise in this {type(model).__name__}; "
+                    f"choose from {', '.join(map(repr, _names(model))) or 'the parameters of a model that has some'}."
+                )
+            self.parameters[name] = vars(holder)[name]
+            self.start += numbers
+            self.limits += [holder._limits.get(name, (-math.inf, math.inf))] * len(numbers)
+        if not self.start:
+            raise InputError("free is empty; name at least one parameter, such as 'sigma'.")
+
+    def model_at(self, values: Sequence[float]) -> Model:
+        model, rest = self.model, iter(map(float, values))
+        for name, parameter in self.parameters.items():
+            model = changed(model, name, _refill(parameter, rest))
+        return model
+
+
+def _names(model: Model) -> list[str]:
+    found = [
+        _names(value) if isinstance(value, Model) else [name] * bool(_flatten(value))
+        for name, value in vars(model).items()
+    ]
+    return [name for names in found for name in names]
+
+
+def _flatten(value: Any) -> list[float]:
+    if isinstance(value, Piecewise):
+        return list(value.values)
+    if isinstance(value, tuple):
+        parts = [[] if isinstance(item, tuple) else _flatten(item) for item in value]
+        return [number for part in parts for number in part] if all(parts) else []
+    return [value] if isinstance(value, float) else []
+
+
+def _refill(value: Any, numbers: Iterator[float]) -> Any:
+    if isinstance(value, Piecewise):
+        return Piecewise(value.times, [next(numbers) for _ in value.values])
+    return tuple(_refill(item, numbers) for item in value) if isinstance(value, tuple) else next(numbers)

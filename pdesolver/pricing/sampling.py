@@ -1,0 +1,169 @@
+"""A contract's value along simulated paths, and their average."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.functions import evaluate
+from pdesolver.instruments.timeline import Payment, Payoff, Right, Timeline
+from pdesolver.market.times import SAME_TIME
+from pdesolver.models.noise import DoubleStep, Noise
+from pdesolver.pricing.closed_form import european_options
+from pdesolver.pricing.draft import UNDERLYING, draft
+from pdesolver.pricing.flows import Resolver
+from pdesolver.pricing.induction import induct
+from pdesolver.pricing.knots import payoff_breaks
+from pdesolver.pricing.problem import Problem
+from pdesolver.pricing.program import Program
+from pdesolver.pricing.walks import StateWalk, Walk, Walks
+
+BATCH = 10_000
+
+
+class Option:
+    """A European option on fixed flows. It is valued at expiry if the model has bond prices there.
+
+    Otherwise the PDE only decides where to exercise, which matters to second order, and the paths value the flows.
+    """
+
+    def __init__(self, problem: Problem, side: float, expiry: float, times: Array, amounts: Array) -> None:
+        self.problem, self.side, self.expiry, self.times, self.amounts = problem, side, expiry, times, amounts
+        self.known = problem.model._has_state_formula
+        self.rates = self.worth = np.zeros(1)
+        if not self.known and times[-1] > expiry + SAME_TIME:
+            self._solve()
+
+    def _solve(self) -> None:
+        from pdesolver.pricing.grid_methods import CrankNicolson
+
+        flows = [Payment(*flow) for flow in zip(self.times.tolist(), self.amounts.tolist(), strict=True)]
+        timeline = Timeline(1.0, underlying=flows, rights=[Right(self.expiry, (), 0)])
+        program = Program([draft(timeline, Resolver(0.0, np.ones_like))])
+        layout = CrankNicolson()._layout(program, self.problem.dynamics)
+        self.grid, self.at = layout.grid(self.problem.dynamics, layout.level(2)), program.event(self.expiry)
+        induct(program, self.grid, observer=self)
+
+    def event(self, event: int, values: Array) -> None:
+        if event == self.at:
+            self.rates = self.grid.rates(self.grid.steps.layers[event : event + 1], np.array([self.expiry]))[0]
+            self.worth = values[UNDERLYING].copy()
+
+    def path(self, start: int, values: Array, lower: Array, upper: Array) -> None:
+        pass
+
+    def taken(self, rates: Array) -> Array:
+        now = self.amounts[self.times <= self.expiry + SAME_TIME].sum()
+        return np.asarray(now + np.interp(rates, self.rates, self.worth) > 0, dtype=float)
+
+
+class Sampler:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, timeline = problem, problem.timeline
+        self.held = problem.resolver.amounts(timeline.held)
+        self.options = [Option(problem, *terms) for terms in european_options(timeline, problem.resolver)]
+        times = [*self.held, timeline.maturity, *(option.expiry for option in self.options)]
+        times += [time for option in self.options if not option.known for time in option.times.tolist()]
+        times = [time for time in times if time > SAME_TIME] or [1e-3]
+        breaks = payoff_breaks(timeline, problem.dynamics, max(times))
+        self.walks = Walks(problem.model, np.array(times), timeline.running is not None, breaks)
+        self.fine, self.coarse = self.walks.fine(), self.walks.coarse()
+
+    def estimate(self, paths: int, seed: int | None) -> tuple[float, float]:
+        """The mean, and four standard errors plus the bias, which the first batches measure."""
+        generator, values, biases = np.random.default_rng(seed), _Average(), _Average()
+        unbiased = self.walks.jointly and not self.problem.timeline.running
+        with np.errstate(all="ignore"):
+            for done in range(0, paths, BATCH):
+                noise = Noise(generator, 2 * math.ceil(min(BATCH, paths - done) / 2), mirrored=True)
+                fine, coarse = self._batch(noise, not unbiased and done <= paths // 4)
+                values.add(fine)
+                if coarse is not None:
+                    biases.add(fine - coarse)
+        # An inexact step can be of order one half at a boundary, where what is left is 2.4 times the last change.
+        bias = (1.0 if self.fine.exact else 2.5) * (abs(biases.mean) + 2 * biases.error)
+        timeline = self.problem.timeline
+        # An outcome rarer than one in so many paths may not have been drawn at all.
+        unseen = 4 / paths * (timeline.notional if timeline.maturity else 0.02 * timeline.notional * len(self.options))
+        return values.mean, 4 * values.error + bias + unseen + 1e-12 * max(timeline.notional, abs(values.mean))
+
+    def _batch(self, noise: Noise, with_coarse: bool) -> tuple[Array, Array | None]:
+        fine = _Account(self, self.fine, noise.paths)
+        coarse = _Account(self, self.coarse, noise.paths) if with_coarse else None
+        for step in range(len(self.fine.steps.table)):
+            fine.arrive(*self.fine.advance(fine.states, step, noise))
+            if coarse and step % 2:
+                if isinstance(self.coarse, StateWalk) and self.coarse.exact:
+                    coarse.arrive(fine.states, self.coarse.discounts(coarse.states, fine.states, step // 2))
+                elif self.walks.jointly:
+                    coarse.arrive(fine.states, fine.discounts / coarse.discounts)
+                else:
+                    coarse.arrive(*self.coarse.advance(coarse.states, step // 2, DoubleStep(noise)))
+        return fine.values, coarse.values if coarse else None
+
+
+class _Account:
+    """What a batch of paths has been paid so far, discounted to today."""
+
+    def __init__(self, sampler: Sampler, walk: Walk, paths: int) -> None:
+        self.problem, self.walk, self.layer = sampler.problem, walk, 0
+        self.states, self.discounts, self.values = walk.start(paths), np.ones(paths), np.zeros(paths)
+        self.layer_of = lambda time: sampler.walks.layer(walk, time)
+        self.due: dict[int, list[tuple[float, Array | float]]] = defaultdict(list)
+        self.expiring: dict[int, list[Option]] = defaultdict(list)
+        for time, amount in sampler.held.items():
+            self.due[self.layer_of(time)].append((amount, 1.0))
+        for option in sampler.options:
+            self.expiring[self.layer_of(option.expiry)].append(option)
+        self._settle()
+
+    def arrive(self, states: Array, discounts: Array) -> None:
+        self._earn(1)
+        self.states, self.discounts, self.layer = states, self.discounts * discounts, self.layer + 1
+        self._earn(-1)
+        self._settle()
+
+    def _earn(self, toward: int) -> None:
+        """Half a step of the running payment, read just inside that step."""
+        if running := self.problem.timeline.running:
+            length = self.walk.steps.lengths[self.layer + min(toward, 0)]
+            self._pay("running", running, toward * min(1e-8, length / 4), length / 2)
+
+    def _pay(self, name: str, function: Payoff, nudge: float, weight: float) -> None:
+        time = float(self.walk.steps.times[self.layer]) + nudge
+        amounts = evaluate(name, function, self.walk.rates(self.states, self.layer, time), time)
+        weight *= self.problem.timeline.notional * math.exp(-self.problem.resolver.spread * time)
+        self.values += weight * amounts * self.discounts
+
+    def _settle(self) -> None:
+        timeline = self.problem.timeline
+        for option in self.expiring.pop(self.layer, ()):
+            if option.known:
+                bonds = self.problem.model._bonds_given(option.expiry, option.times, self.states)
+                self.values += option.side * np.maximum(option.amounts @ bonds, 0.0) * self.discounts
+                continue
+            taken = option.taken(self.walk.rates(self.states, self.layer, option.expiry))
+            for time, amount in zip(option.times.tolist(), option.amounts.tolist(), strict=True):
+                self.due[self.layer_of(time)].append((option.side * amount, taken))
+        for amount, share in self.due.pop(self.layer, ()):
+            self.values += amount * share * self.discounts
+        if timeline.payoff and self.layer == len(self.walk.steps.table):
+            self._pay("payoff", timeline.payoff, 0.0, 1.0)
+
+
+class _Average:
+    """A running mean and its standard error, over mirrored pairs of paths."""
+
+    def __init__(self) -> None:
+        self.count, self.mean, self.squares = 0, 0.0, 0.0
+
+    def add(self, values: Array) -> None:
+        pairs = values.reshape(2, -1).mean(axis=0)
+        shift, total = float(pairs.mean()) - self.mean, self.count + len(pairs)
+        self.squares += len(pairs) * (float(pairs.var()) + shift * shift * self.count / total)
+        self.count, self.mean = total, self.mean + shift * len(pairs) / total
+
+    @property
+    def error(self) -> float:
+        return math.sqrt(self.squares / max(self.count * (self.count - 1), 1))
