@@ -161,11 +161,15 @@ def _search(unknowns: Free, targets: list[_Target], tol: float) -> tuple[list[fl
     order = _one_piece_each(unknowns, targets)
     misses: list[Callable[[Sequence[float]], float]] = [partial(miss, target) for target in order or targets]
     solve = fitting.in_turn if order else partial(fitting.together, limits=unknowns.limits)
+    by_formula = all(isinstance(target.method, ClosedForm) for target in targets)
     values = unknowns.start
-    if all(isinstance(target.method, ClosedForm) for target in targets):
-        return solve(misses, values, 1e-11)
+    if not order:
+        values = fitting.best_of(misses, values, unknowns.other_starts(), ROUGH, unknowns.limits)
+    elif not by_formula:
+        values, _ = solve(misses, values, ROUGH)
+    if by_formula:
+        return solve(misses, values, 1e-10)
     # A grid suits only models near the one that it was laid out for, so it is fixed once the fit is close.
-    values, _ = solve(misses, values, ROUGH)
     for target in targets:
         target.hold_grid(unknowns.model_at(values), tol)
     return solve(misses, values, 1e-10)

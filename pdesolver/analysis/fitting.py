@@ -1,4 +1,4 @@
-"""Two ways to drive misses to zero. Each returns the values found, and whether it ended at a best fit."""
+"""Ways to drive misses to zero. Where a flag comes with the values found, it says that they are a best fit."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ def together(
 
     def residuals(values: Array) -> Array:
         try:
-            return np.nan_to_num([miss(list(values * sizes)) for miss in misses], nan=10.0) * 1e4
+            return np.asarray(np.nan_to_num([miss(list(values * sizes)) for miss in misses], nan=10.0) * 1e4)
         except InputError:  # parameters at which the model has no price
             return np.full(len(known), 1e5)
 
@@ -42,6 +42,34 @@ def together(
         max_nfev=300,
     )
     return list((found.x * sizes).tolist()), bool(found.status > 0)
+
+
+def best_of(
+    misses: Sequence[Miss],
+    start: list[float],
+    others: list[list[float]],
+    noise: float,
+    limits: Sequence[tuple[float, float]],
+) -> list[float]:
+    """Least squares from the start and, unless that matches, from the two best of the others.
+
+    From far off, a price can be zero all around, or the nearest minimum not the lowest.
+    """
+
+    def cost(values: Sequence[float]) -> float:
+        try:
+            return float(np.nan_to_num(math.hypot(*(miss(values) for miss in misses)), nan=np.inf))
+        except InputError:
+            return math.inf
+
+    best = together(misses, start, noise, limits)[0] if not others or cost(start) < math.inf else start
+    least = cost(best)
+    for other in sorted(others, key=cost)[:2] if least > noise else ():
+        if least > noise and cost(other) < math.inf:
+            found = together(misses, other, noise, limits)[0]
+            # The user's own start stands unless another is clearly better.
+            least, best = min((least, best), (1.01 * cost(found), found))
+    return best
 
 
 def in_turn(misses: Sequence[Miss], start: Sequence[float], noise: float) -> tuple[list[float], bool]:

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 from pdesolver.errors import InputError
@@ -50,6 +51,16 @@ class Free:
             self.limits += [holder._limits.get(name, (-math.inf, math.inf))] * len(numbers)
         if not self.start:
             raise InputError("free is empty; name at least one parameter, such as 'sigma'.")
+
+    def other_starts(self) -> list[list[float]]:
+        """The start with its speed and its volatility each ten times higher or lower."""
+        names = [name for name, parameter in self.parameters.items() for _ in _flatten(parameter)]
+        scalings = [dict(zip(("a", "sigma"), pair, strict=True)) for pair in product((1, 0.1, 10), repeat=2)]
+        starts = [
+            tuple(value * scaling.get(name, 1) for name, value in zip(names, self.start, strict=True))
+            for scaling in scalings
+        ]
+        return [list(start) for start in dict.fromkeys(starts)][1:]
 
     def model_at(self, values: Sequence[float]) -> Model:
         model, rest = self.model, iter(map(float, values))

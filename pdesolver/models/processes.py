@@ -80,7 +80,7 @@ class Process(ABC):
                     states = bound + side * (
                         np.abs(states - bound) if noisy else np.maximum(side * (states - bound), 0)
                     )
-        return states
+        return np.asarray(states)
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:

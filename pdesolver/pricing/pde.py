@@ -21,7 +21,7 @@ from pdesolver.pricing.time_plan import Steps, TimePlan
 
 # The coarsest level: its longest step in years, its steps before the first kink, and its cell in the mesh's even
 # coordinate. The mesh is dense within WIDTH deviations of the start, as they are at the first kink.
-LONGEST, BEFORE_KINK, CELL, WIDTH = 0.5, 4.0, 0.13, 2.5
+LONGEST, BEFORE_KINK, CELL, WIDTH = 0.25, 6.0, 0.09, 2.5
 # Nodes times steps on the finest level, and where every step needs its own coefficients in memory.
 MOST_REFINED, MOST_TABULATED = 1.2e8, 5e6
 

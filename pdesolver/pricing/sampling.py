@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -109,7 +110,7 @@ class _Account:
     def __init__(self, sampler: Sampler, walk: Walk, paths: int) -> None:
         self.problem, self.walk, self.layer = sampler.problem, walk, 0
         self.states, self.discounts, self.values = walk.start(paths), np.ones(paths), np.zeros(paths)
-        self.layer_of = lambda time: sampler.walks.layer(walk, time)
+        self.layer_of = partial(sampler.walks.layer, walk)
         self.due: dict[int, list[tuple[float, Array | float]]] = defaultdict(list)
         self.expiring: dict[int, list[Option]] = defaultdict(list)
         for time, amount in sampler.held.items():

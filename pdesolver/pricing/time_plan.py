@@ -109,7 +109,7 @@ def _count(
                 while earlier and not kinks[earlier]:
                     earlier -= 1
                 # With one step between two kinks, all of it damped, the first level would say little of the limit.
-                half = max((knots[interval + 1] - knots[events[earlier]]) / 2, longest / 8)
+                half = max((knots[interval + 1] - knots[events[earlier]]) / 2, longest / 4)
                 limit, smoothed = min(min(longest, half), knots[interval + 1] / before_kink), 0.0
             event -= 1
         length = knots[interval + 1] - knots[interval]
