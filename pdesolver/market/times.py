@@ -37,7 +37,9 @@ def to_date(name: str, value: object) -> datetime.date:
 
 def to_time(name: str, value: object) -> Time:
     """Return `value` as a number of years or a plain date."""
-    if type(value) not in (int, float) and isinstance(value, datetime.date | np.datetime64):
+    if (type(value) is int or type(value) is float) and abs(value) <= LONGEST:
+        return float(value)
+    if isinstance(value, datetime.date | np.datetime64):
         return to_date(name, value)
     if isinstance(value, str):
         raise InputError(f"{name} is the text {value!r}; give a number of years or a datetime.date.")

@@ -51,9 +51,9 @@ class _Gaussian(Model):
 
     def _option(self, expiry: float, times: Array, amounts: Array) -> float:
         process = ornstein_uhlenbeck(self.a, self.sigma)
-        deviation = math.sqrt(process.moments(0.0, np.array([expiry])).variance[0])
+        deviation = math.sqrt(process.variance(expiry))
         # The state is measured from its mean under the expiry's forward measure.
-        durations, prices = process.moments(expiry, times).duration, self._bonds(times)
+        durations, prices = process.durations(expiry, times), self._bonds(times)
         spreads = durations * deviation
         law = ForwardLaw(
             prices,

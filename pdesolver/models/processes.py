@@ -104,6 +104,22 @@ class OrnsteinUhlenbeck(Process):
     def moments(self, start: float, ends: Array) -> Moments:
         return moments(self.a, Term("b", 0.0), self.sigma, start, ends)
 
+    def variance(self, time: float) -> float:
+        """As `moments` gives it from today, but in plain numbers where it can: a calibration asks for it often."""
+        if not self.stepped:
+            return float(self.moments(0.0, np.array([time])).variance[0])
+        edges, total = np.array([0.0, *self.breaks(time), time]), 0.0
+        pieces = self.a.at(edges[:-1]), self.sigma.at(edges[:-1]), edges[1:] - edges[:-1]
+        for a, sigma, span in zip(*(values.tolist() for values in pieces), strict=True):
+            pull = max(2 * a * span, -700.0)
+            total = total * math.exp(-pull) + sigma**2 * span * (-math.expm1(-pull) / pull if pull else 1.0)
+        return total
+
+    def durations(self, start: float, ends: Array) -> Array:
+        if callable(self.a.parameter):
+            return self.moments(start, ends).duration
+        return (ends - start) * average_decay(self.a.parameter * (ends - start))
+
     def joint_law(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
         law = smooth_moments((self.a, Term("b", 0.0), self.sigma), starts, ends)
         covariances = np.array([[law.variance, law.covariance], [law.covariance, law.area_variance]])
