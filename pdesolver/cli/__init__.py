@@ -6,10 +6,13 @@ from typing import Annotated
 
 import typer
 
+from pdesolver.cli.calibrate import calibrate_command
 from pdesolver.cli.check import check_command
 from pdesolver.cli.converge import converge_command
 from pdesolver.cli.curve import curve_command
+from pdesolver.cli.estimate import estimate_command
 from pdesolver.cli.price import price_command
+from pdesolver.cli.simulate import simulate_command
 
 __all__ = ["app", "main"]
 
@@ -26,6 +29,9 @@ app.command("converge", epilog="Example: pdesolver converge job.toml --damping b
     converge_command
 )
 app.command("curve", epilog="Example: pdesolver curve treasury.csv --date 2025-09-26 --plot curve.png")(curve_command)
+app.command("calibrate", epilog="Example: pdesolver calibrate job.toml --output model.toml")(calibrate_command)
+app.command("estimate", epilog="Example: pdesolver estimate history.csv --model cir --dt 1/12")(estimate_command)
+app.command("simulate", epilog="Example: pdesolver simulate job.toml --seed 1 --plot fan.png")(simulate_command)
 
 
 def _show_version(asked: bool) -> None:

@@ -36,6 +36,7 @@ TolOption = Annotated[
     float,
     typer.Option("--tol", callback=_positive, help="The error allowed, as a fraction of notional: 1e-6 is 0.01 bp."),
 ]
+SeedOption = Annotated[int | None, typer.Option("--seed", min=0, help="The same seed gives the same paths.")]
 OutputOption = Annotated[
     Path | None,
     typer.Option("--output", metavar="FILE", help="Write the results to a .csv, .json or .xlsx file instead."),

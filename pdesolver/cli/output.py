@@ -19,6 +19,10 @@ def check_output(path: Path | None, form: Format, inputs: Iterable[Path]) -> Non
         raise InputError(f"--output is {path}, which names no kind of file; end it with .csv, .json or .xlsx.")
     if form is not Format.TABLE and path.suffix.lower() != f".{form}":
         raise InputError(f"--output is {path}, but --format is {form}; leave --format out.")
+    check_target(path, inputs)
+
+
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
     _check_folder("--output", path)
     if os.path.isdir(path):
         raise InputError(f"--output is {path}, which is a folder; name a file.")

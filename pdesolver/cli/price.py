@@ -1,19 +1,24 @@
 """`pdesolver price`."""
 
 from functools import partial
+from typing import Annotated
 
+import typer
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
+from pdesolver.analysis.risk import Risk, risk
 from pdesolver.cli.messages import printable
-from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, OutputOption, TolOption
+from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, OutputOption, SeedOption, TolOption
 from pdesolver.cli.output import deliver
-from pdesolver.cli.running import Outcome, exit_unless, load_job, run_trades
+from pdesolver.cli.risk_reports import risk_tables, with_risk
+from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_trades
+from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.io.catalogue import BONDS
 from pdesolver.io.reports import Report, Row
-from pdesolver.pricing import Result, price
+from pdesolver.pricing import MonteCarlo, Result, price
 
 # Rich crops cells to fit its width, and a cropped price is a wrong one. A narrow terminal wraps the lines instead.
 _UNLIMITED_WIDTH = 100_000
@@ -26,16 +31,43 @@ def price_command(
     tol: TolOption = 1e-6,
     form: FormatOption = Format.TABLE,
     output: OutputOption = None,
+    greeks: Annotated[bool, typer.Option("--risk", help="Add dv01, key rates, duration, convexity and vega.")] = False,
+    paths: Annotated[int | None, typer.Option(help=f"Monte Carlo's paths. By default {MonteCarlo.paths:,}.")] = None,
+    seed: SeedOption = None,
 ) -> None:
     """Price every trade of a job, each with a bound on its error."""
+    with exit_on_bad_input():
+        chosen = _method(method, paths, seed, greeks)
     loaded = load_job(job, output, form)
-    outcomes = run_trades(loaded, partial(price, method=method, tol=tol), method, tol)
+    if greeks:
+        risks = run_trades(loaded, partial(risk, method=chosen, tol=tol), method, tol)
+        outcomes = [_price_alone(each) for each in risks]
+    else:
+        # A search for a spread cannot settle on noisy prices.
+        for_spreads = "pde" if isinstance(chosen, MonteCarlo) else method
+        risks, outcomes = [], run_trades(loaded, partial(price, method=chosen, tol=tol), for_spreads, tol)
     figures = [_bond_figures(outcome, loaded) for outcome in outcomes]
     extra = [name for name in _BOND_FORMATS if any(name in each for each in figures)]
     rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, figures, strict=True)]
     report = Report(rows, rows, ("id", "value", "error", "method", *extra))
-    delivered = deliver(report, lambda: _text(_table(outcomes, figures, extra)), form, output)
+    report = with_risk(report, risks) if greeks else report
+    delivered = deliver(report, lambda: _text(_table(outcomes, figures, extra)) + risk_tables(risks), form, output)
     exit_unless([delivered, *(outcome.good for outcome in outcomes)])
+
+
+def _method(name: str, paths: int | None, seed: int | None, greeks: bool) -> str | MonteCarlo:
+    if name != MonteCarlo.name:
+        if paths is not None or seed is not None:
+            raise InputError("--paths and --seed are Monte Carlo's; add --method monte-carlo, or drop them.")
+        return name
+    if greeks:
+        raise InputError("--risk needs prices free of sampling noise; use --method pde, tree or closed-form.")
+    return MonteCarlo(MonteCarlo.paths if paths is None else paths, seed)
+
+
+def _price_alone(outcome: Outcome[Risk]) -> Outcome[Result]:
+    result = None if outcome.answer is None else outcome.answer.price
+    return Outcome(outcome.id, result, outcome.failure, outcome.accurate, outcome.oas)
 
 
 def _text(table: Table) -> str:

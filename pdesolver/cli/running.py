@@ -49,11 +49,11 @@ def exit_on_bad_input() -> Iterator[None]:
         raise typer.Exit(BAD_INPUT) from None
 
 
-def load_job(path: Path, output: Path | None, form: Format) -> Job:
+def load_job(path: Path, output: Path | None, form: Format, needs_trades: bool = True) -> Job:
     """Read the job and say what was read, or say what is wrong with it or with the output and exit."""
     with exit_on_bad_input(), warnings_as_lines():
         try:
-            job = read_job(path, on_error="keep")
+            job = read_job(path, on_error="keep", needs_trades=needs_trades)
         except InputError as error:
             raise InputError(_as_toml(str(error))) from None
         check_output(output, form, job.files)

@@ -49,5 +49,8 @@ UNDERLYINGS: dict[str, tuple[type, ...]] = {
 # What an inline table may stand for. Its keys tell which.
 INLINE_TABLES: tuple[type, ...] = (models.Piecewise,)
 
+# An argument of one of these names is a pair of parameters, either of which may be an inline table.
+PAIRS = ("drift", "variance")
+
 # Their arguments are functions, and nothing in a file is evaluated.
 PYTHON_ONLY = _by_name(instruments.Claim, models.ShortRateModel)

@@ -23,17 +23,20 @@ OWN_KEYS = ("id", "type", "spread", "clean_price")
 _ENTRY = "{ time = 3, price = 102 } or { start = 5, end = 10, price = 100 }"
 
 
-def build_trade(table: Table, curve: Callable[[Table], Curve]) -> Instrument:
-    """The contract that the table describes. `curve` builds a curve from the keys of `[curve]`."""
+def build_trade(table: Table, curve: Callable[[Table], Curve], others: tuple[str, ...] = ()) -> Instrument:
+    """The contract that the table describes. `curve` builds a curve from the keys of `[curve]`.
+
+    `others` are keys that the caller reads.
+    """
     cls: type[Instrument] = named_class(table, INSTRUMENTS)
-    refuse_unknown(table, [*accepted_keys(cls), *OWN_KEYS])
+    refuse_unknown(table, [*accepted_keys(cls), *OWN_KEYS, *others])
     readers: dict[str, Callable[[Any], object]] = {
         "exercise": _exercise,
         "calls": _prices,
         "puts": _prices,
         "forward_curve": lambda value: _forward_curve(value, curve),
     }
-    terms = dict(without(table, *OWN_KEYS))
+    terms = dict(without(table, *OWN_KEYS, *others))
     for key in (key for key in readers if key in terms):
         with located(key):
             terms[key] = readers[key](terms[key])

@@ -13,6 +13,7 @@ from pdesolver.io.books import open_book
 from pdesolver.io.building import build, named_class, without
 from pdesolver.io.catalogue import MODELS, type_name
 from pdesolver.io.files import FilePath, located
+from pdesolver.io.job_calibration import Targets, read_targets
 from pdesolver.io.job_curves import build_curve
 from pdesolver.io.job_entries import Entries
 from pdesolver.io.keys import Table, arguments, as_table, refuse_unknown
@@ -32,6 +33,7 @@ class Job:
     `spreads` and `clean_prices` hold, by id, those of the trades that give one. `places` has every id in order, with
     the words that locate it, and `faults` the reason why a row of the book is not among the `trades`.
     `notes` say what was read from other files, and `files` are all that were read.
+    `calibration` is what the model is to be fitted to, if the job says.
     """
 
     model: Model
@@ -43,14 +45,16 @@ class Job:
     faults: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+    calibration: Targets | None = None
 
 
-def read_job(path: FilePath, *, on_error: str = "raise") -> Job:
+def read_job(path: FilePath, *, on_error: str = "raise", needs_trades: bool = True) -> Job:
     """Read a job file.
 
     Its keys are the constructors' arguments, and a ``type`` is a class's name in lower case with hyphens.
     Paths in it are relative to the file. Nothing in it is evaluated as code.
     A bad row of its book is an error, unless `on_error` is "keep", which puts it among the job's `faults`.
+    A job with no trades is an error, unless `needs_trades` is false.
 
     Examples
     --------
@@ -63,8 +67,8 @@ def read_job(path: FilePath, *, on_error: str = "raise") -> Job:
         document = _parse(read_text(path, MOST_BYTES))
         # First, since a later format may have keys that this one lacks.
         _check_format(document.get("format", 1))
-        refuse_unknown(document, ("format", "as_of", "curve", "model", "trade", "book"))
-        job = _job(document, Path(path))
+        refuse_unknown(document, ("format", "as_of", "curve", "model", "trade", "book", "calibration", "quote"))
+        job = _job(document, Path(path), needs_trades)
         if job.faults and on_error == "raise":
             raise InputError(next(iter(job.faults.values())))
         return job
@@ -77,19 +81,23 @@ def _check_format(number: object) -> None:
         raise InputError(f"the job is of format {number}, but this version reads up to {FORMAT}; upgrade pdesolver")
 
 
-def _job(document: Table, path: Path) -> Job:
+def _job(document: Table, path: Path, needs_trades: bool) -> Job:
     as_of = to_date("as_of", document["as_of"]) if "as_of" in document else None
     curve = _curve(document, path.parent, as_of)
     model, found = _model(document, curve), Entries(path.parent, curve.as_of if curve else as_of)
-    if "trade" in document or "book" not in document:
+    if "trade" in document or (needs_trades and "book" not in document):
         found.add_tables(document.get("trade"))
     books = [open_book(document["book"], path.parent)] if "book" in document else []
     for book in books:
         found.add_book(book)
-    sources = [each.source for each in (curve, *found.curves.values()) if each and each.source]
+    targets = read_targets(document, found)
+    read = curve, *found.curves.values(), targets.volatilities if targets else None
+    sources = [each.source for each in read if each and each.source]
     notes = tuple(dict.fromkeys([*map(str, sources), *map(str, books)]))
     files = path, *(Path(source.path) for source in sources), *(book.path for book in books)
-    return Job(model, found.trades, as_of, found.spreads, found.clean_prices, found.places, found.faults, notes, files)
+    return Job(
+        model, found.trades, as_of, found.spreads, found.clean_prices, found.places, found.faults, notes, files, targets
+    )
 
 
 def _parse(text: str) -> Table:

@@ -10,6 +10,7 @@ from pdesolver.analysis import cross_check
 ZERO = 'id = "zero", type = "zero-coupon-bond", maturity = 5'
 UNDATED = 'id = "undated", type = "zero-coupon-bond", maturity = 2030-01-01'
 BY_EACH_METHOD = dict.fromkeys(["pde", "tree", "closed-form"], pytest.approx(100 * math.exp(-0.15), abs=1e-4))
+BY_EACH_METHOD["monte-carlo"] = pytest.approx(100 * math.exp(-0.15), abs=0.02)
 
 
 def test_json_has_every_method(run, job):
@@ -31,7 +32,7 @@ def test_csv_has_a_row_a_method_and_one_for_a_failed_trade(run, job):
 def test_each_table_stands_under_its_id(run, job):
     result = run("check", job(UNDATED, ZERO))
     assert result.stdout.startswith("undated\nfailed\n\nzero\n")
-    assert result.stdout.count("86.07") == 3
+    assert result.stdout.count("86.0") == 4
     assert "as_of" in result.stderr
 
 

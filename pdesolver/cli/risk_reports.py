@@ -1,0 +1,37 @@
+"""What `pdesolver price --risk` adds to a report."""
+
+from pdesolver.analysis.risk import Risk
+from pdesolver.cli.messages import printable
+from pdesolver.cli.running import Outcome
+from pdesolver.io.reports import Report, Row
+
+TOTALS = ("dv01", "duration", "convexity", "vega")
+_PARTS = {"key_rates": "key_rate", "vegas": "vega_from"}
+
+
+def with_risk(report: Report, outcomes: list[Outcome[Risk]]) -> Report:
+    """JSON nests the parts of dv01 and vega, and a sheet has a column for each."""
+    risks = [outcome.answer for outcome in outcomes]
+    totals: list[Row] = [{name: getattr(each, name, None) for name in TOTALS} for each in risks]
+    trades = [row | total | _nested(each) for row, total, each in zip(report.trades, totals, risks, strict=True)]
+    rows = [row | total | _flat(each) for row, total, each in zip(report.rows, totals, risks, strict=True)]
+    parts = dict.fromkeys(name for each in risks for name in _flat(each))
+    return Report(trades, rows, (*report.columns, *TOTALS, *parts))
+
+
+def risk_tables(outcomes: list[Outcome[Risk]]) -> str:
+    return "".join(f"\n{printable(each.id)}\n{each.answer}\n" for each in outcomes if each.answer is not None)
+
+
+def _nested(risk: Risk | None) -> Row:
+    if risk is None:
+        return dict.fromkeys(_PARTS)
+    return {name: [{"time": time, "value": part} for time, part in getattr(risk, name).items()] for name in _PARTS}
+
+
+def _flat(risk: Risk | None) -> Row:
+    return {
+        f"{prefix}_{time:.6g}": float(part)
+        for name, prefix in _PARTS.items()
+        for time, part in getattr(risk, name, {}).items()
+    }

@@ -1,0 +1,30 @@
+"""Writing a model as the `[model]` table of a job."""
+
+from typing import Any
+
+from pdesolver.errors import InputError
+from pdesolver.io.catalogue import MODELS, type_name
+from pdesolver.io.keys import arguments
+from pdesolver.models import Piecewise
+from pdesolver.models.base import Model
+
+
+def model_table(model: Model, heading: str = "model") -> str:
+    """TOML that reads back to the very same parameters. The curve is left out, being the job's `[curve]`."""
+    cls = type(model)
+    if cls not in MODELS.values():
+        raise InputError(f"a job file cannot hold a {cls.__name__}; keep it in Python")
+    values = {name: getattr(model, name) for name in arguments(cls) if name != "curve"}
+    own = [f"{name} = {_spelled(name, value)}\n" for name, value in values.items() if not isinstance(value, Model)]
+    inner = [model_table(value, f"{heading}.{name}") for name, value in values.items() if isinstance(value, Model)]
+    return "\n".join([f'[{heading}]\ntype = "{type_name(cls)}"\n{"".join(own)}', *inner])
+
+
+def _spelled(name: str, value: Any) -> str:
+    if isinstance(value, Piecewise):
+        return f"{{ times = {_spelled(name, value.times)}, values = {_spelled(name, value.values)} }}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(_spelled(name, item) for item in value)}]"
+    if callable(value):
+        raise InputError(f"{name} is a function, which a job file cannot hold; use a number or a Piecewise")
+    return repr(float(value)) if isinstance(value, float) else str(value)
