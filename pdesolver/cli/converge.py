@@ -7,9 +7,10 @@ from pathlib import Path
 from pdesolver import checks
 from pdesolver.analysis import convergence
 from pdesolver.cli import study_options as study
-from pdesolver.cli.messages import printable, say, warnings_as_lines
+from pdesolver.cli.messages import printable, say
 from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption
-from pdesolver.cli.output import check_plot, deliver, written
+from pdesolver.cli.output import check_plot, deliver
+from pdesolver.cli.pictures import save_whole
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_trades
 from pdesolver.cli.study_reports import Studies, finished, report, tables
 from pdesolver.errors import InputError
@@ -75,5 +76,4 @@ def _draw(studies: Studies, path: Path) -> bool:
     if not groups:
         say(f"error: no study finished, so {path} is not written")
         return False
-    with warnings_as_lines():
-        return written(path, partial(save_studies, groups, path))
+    return save_whole(partial(save_studies, groups), path)

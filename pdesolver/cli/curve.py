@@ -1,6 +1,5 @@
 """`pdesolver curve`."""
 
-import io
 import re
 import sys
 from dataclasses import dataclass
@@ -10,11 +9,11 @@ from typing import Annotated
 import typer
 
 from pdesolver.cli.messages import printable, say, warnings_as_lines
-from pdesolver.cli.output import check_plot, written
+from pdesolver.cli.output import check_plot
+from pdesolver.cli.pictures import save_picture
 from pdesolver.cli.running import exit_on_bad_input, exit_unless
 from pdesolver.errors import InputError
 from pdesolver.io import read_curve
-from pdesolver.io.files import write_whole
 from pdesolver.market import Curve
 from pdesolver.market.source import Source
 from pdesolver.tables import Table, Tabular
@@ -56,7 +55,7 @@ def curve_command(
     say(str(curve.source))
     sys.stdout.write(f"{Points(curve, curve.source)}\n")
     if plot:
-        exit_unless([written(plot, lambda: _draw(curve, printable(file.name), plot))])
+        exit_unless([_draw(curve, printable(file.name), plot)])
 
 
 def as_options(message: str) -> str:
@@ -88,13 +87,7 @@ class Points(Tabular):
         return Table(["years", f"{heading} read", "continuous zero rate", "discount factor"], rows)
 
 
-def _draw(curve: Curve, title: str, path: Path) -> None:
-    from matplotlib.figure import Figure
-
+def _draw(curve: Curve, title: str, path: Path) -> bool:
     from pdesolver.plot import yield_curves
 
-    figure, data = Figure(figsize=(8, 4.5), layout="constrained"), io.BytesIO()
-    with warnings_as_lines():
-        yield_curves(curve, ax=figure.subplots()).set_title(title, loc="left", parse_math=False)
-        figure.savefig(data, format=path.suffix[1:].lower(), dpi=120)
-    write_whole(path, data.getvalue())
+    return save_picture(lambda ax: yield_curves(curve, ax=ax), title, path)

@@ -1,5 +1,6 @@
 """`pdesolver estimate`."""
 
+import math
 import sys
 from enum import StrEnum
 from fractions import Fraction
@@ -11,10 +12,16 @@ import typer
 from pdesolver.analysis import estimate
 from pdesolver.cli.curve import as_options
 from pdesolver.cli.messages import say, warnings_as_lines
-from pdesolver.cli.running import exit_on_bad_input
-from pdesolver.errors import InputError
+from pdesolver.cli.output import check_target, written
+from pdesolver.cli.running import exit_on_bad_input, exit_unless
+from pdesolver.errors import InputError, UnitWarning, warn
 from pdesolver.io import read_series
 from pdesolver.io.catalogue import MODELS
+from pdesolver.io.files import write_whole
+from pdesolver.io.model_tables import model_table
+from pdesolver.market.series import Series
+
+MISMATCH = 1.3  # between --dt and the mean gap: for business days 1/365 is off by 1.45, and 1/260 by 1.03
 
 
 class Family(StrEnum):
@@ -32,6 +39,7 @@ def estimate_command(
     sheet: Annotated[str | None, typer.Option(help="Which of several sheets.")] = None,
     units: Annotated[str | None, typer.Option(help="percent, decimal or bp.")] = None,
     day_first: Annotated[bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2025.")] = None,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the model, as TOML.")] = None,
 ) -> None:
     """Estimate real-world parameters from a rate's history, with their standard errors."""
     with exit_on_bad_input(), warnings_as_lines(reword=as_options):
@@ -39,18 +47,33 @@ def estimate_command(
             series = read_series(file, column=column, sheet=sheet, units=units, day_first=day_first)
         except InputError as error:
             raise InputError(as_options(str(error))) from None
+        if output:
+            check_target(output, [file])
         say(str(series.source))
         if len(series) < 2:
             raise InputError(f"{file} has only one rate; give a longer history.")
-        mean_gap = (series.dates[-1] - series.dates[0]).days / 365.25 / (len(series) - 1)
-        if dt is None:
-            say(f"The rates are taken as {mean_gap:.6g} years apart, the mean gap of their dates; --dt sets another.")
-        result = estimate(MODELS[model], series, mean_gap if dt is None else _years(dt))
+        result = estimate(MODELS[model], series, _step(dt, series))
     sys.stdout.write(f"{result}\n")
+    if output:
+        exit_unless([written(output, lambda: write_whole(output, model_table(result.model).encode()))])
+
+
+def _step(text: str | None, series: Series) -> float:
+    mean_gap = (series.dates[-1] - series.dates[0]).days / 365.25 / (len(series) - 1)
+    if text is None:
+        say(f"The rates are taken as {mean_gap:.6g} years apart, the mean gap of their dates; --dt sets another.")
+        return mean_gap
+    step = _years(text)
+    if not 1 / MISMATCH < step / mean_gap < MISMATCH:
+        warn(f"--dt is {text}, but the dates are {mean_gap:.4g} years apart on average; it is in years.", UnitWarning)
+    return step
 
 
 def _years(text: str) -> float:
     try:
-        return float(Fraction(text) if "/" in text else text)
+        years = float(Fraction(text) if "/" in text else text)
     except (ValueError, ArithmeticError):
-        raise InputError(f"--dt is {text!r}, which is no number of years; write it as 1/12 or 0.25.") from None
+        years = math.nan
+    if not 0 < years < math.inf:
+        raise InputError(f"--dt is {text!r}, which is no positive number of years; write it as 1/12 or 0.25.")
+    return years

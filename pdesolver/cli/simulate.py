@@ -14,9 +14,10 @@ import typer
 from pdesolver import checks
 from pdesolver.analysis import simulate
 from pdesolver.analysis.simulation import Simulation
-from pdesolver.cli.messages import say_compiling, warnings_as_lines
+from pdesolver.cli.messages import printable, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format, FormatOption, JobArgument, SeedOption
 from pdesolver.cli.output import check_plot, written
+from pdesolver.cli.pictures import save_picture
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job
 from pdesolver.errors import InputError
 from pdesolver.io.files import write_whole
@@ -44,7 +45,7 @@ def simulate_command(
         loaded = load_job(job, output, form, needs_trades=False)
         result = simulate(loaded.model, grid, paths, seed=seed, as_of=loaded.as_of)
     delivered = _deliver(result, form, output)
-    exit_unless([delivered, plot is None or written(plot, lambda: _draw(result, plot))])
+    exit_unless([delivered, plot is None or _draw(result, printable(job.name), plot)])
 
 
 def _times(times: str | None, horizon: float | None, steps: int | None) -> Any:
@@ -83,13 +84,7 @@ def _text(result: Simulation, form: Format) -> str:
     return text.getvalue()
 
 
-def _draw(result: Simulation, path: Path) -> None:
-    from matplotlib.figure import Figure
-
+def _draw(result: Simulation, title: str, path: Path) -> bool:
     from pdesolver.plot import fan
 
-    figure, data = Figure(figsize=(8, 4.5), layout="constrained"), io.BytesIO()
-    with warnings_as_lines():
-        fan(result, ax=figure.subplots())
-        figure.savefig(data, format=path.suffix[1:].lower(), dpi=120)
-    write_whole(path, data.getvalue())
+    return save_picture(lambda ax: fan(result, ax=ax), title, path)

@@ -70,3 +70,15 @@ def test_bad_options_give_status_2_before_any_work(run, job, words, message):
     result = run("converge", job(ZERO), *words.split())
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_a_picture_that_fails_halfway_leaves_the_old_one(run, job, tmp_path, monkeypatch):
+    def halfway(studies, path):
+        path.write_bytes(b"half")
+        raise OSError("the disk is full")
+
+    monkeypatch.setattr("pdesolver.plot.sheets.save_studies", halfway)
+    picture = tmp_path / "errors.png"
+    picture.write_bytes(b"before")
+    result = run("converge", job('type = "zero-coupon-bond", maturity = 5'), "--levels", 2, "--plot", picture)
+    assert (result.exit_code, picture.read_bytes()) == (1, b"before")
