@@ -37,8 +37,10 @@ def test_every_command_applies_the_spread(run, job, key):
     priced, checked, studied = (
         trades(run(name, path, "--format", "json"))[0] for name in ("price", "check", "converge")
     )
-    values = [priced["value"], studied["studies"][0]["reference"], *(each["value"] for each in checked["results"])]
+    *exact, sampled = checked["results"]
+    values = [priced["value"], studied["studies"][0]["reference"], *(each["value"] for each in exact)]
     assert values == pytest.approx([80] * 5, abs=1e-4)
+    assert (sampled["method"], sampled["value"]) == ("monte-carlo", pytest.approx(80, abs=sampled["error"]))
 
 
 def test_a_price_that_no_spread_gives_fails_that_trade_alone(run, job):
