@@ -46,7 +46,7 @@ from pdesolver.models import (
     ShortRateModel,
     Vasicek,
 )
-from pdesolver.pricing import ClosedForm, CrankNicolson, MonteCarlo, Result, Tree, price
+from pdesolver.pricing import ClosedForm, CrankNicolson, MonteCarlo, Result, Tree, price, price_book
 
 __all__ = [
     "CIR",
@@ -90,6 +90,7 @@ __all__ = [
     "fit_to_curve",
     "oas",
     "price",
+    "price_book",
     "read_curve",
     "read_series",
     "read_volatilities",

@@ -14,11 +14,11 @@ TREE = Ours("tree", tol=1e-5)
 
 # A target is how many times faster than the peer our slowest strike must be.
 CONTESTS = (
-    Contest(HW_10Y, PDE, QuantLibFiniteDifferences(steps=200, nodes=200), target=5),
-    Contest(HW_30Y, PDE, QuantLibFiniteDifferences(steps=800, nodes=1600), target=100),
-    Contest(BK_10Y, PDE, FinancePyTree(steps=3200), target=30),
-    Contest(BK_10Y, TREE, FinancePyTree(steps=3200), target=None),
-    Contest(BK_30Y, PDE, QuantLibTree(steps=1600), target=50),
+    Contest(HW_10Y, PDE, QuantLibFiniteDifferences(steps=200, nodes=200), target=20),
+    Contest(HW_30Y, PDE, QuantLibFiniteDifferences(steps=800, nodes=1600), target=400),
+    Contest(BK_10Y, PDE, FinancePyTree(steps=3200), target=100),
+    Contest(BK_10Y, TREE, FinancePyTree(steps=3200), target=20),
+    Contest(BK_30Y, PDE, QuantLibTree(steps=1600), target=200),
 )
 
 

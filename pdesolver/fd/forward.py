@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from pdesolver.checks import Array
 from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.operator import ABOVE, BELOW, CORNER, EARLY, LEVEL, LOGNORMAL, MEMO, PIVOT, SWEEP, factor
@@ -14,18 +16,29 @@ def diffuse(weights: Array, step: int, work: Array, drift: Array, variance: Arra
     factor(work, drift, variance, int(steps[step, COEFFICIENTS]), implicit_weight(steps, step))
     size, damped = len(weights), steps[step, THETA] == DAMPED
     solved = 1.0 if damped else 1 / steps[step, THETA]
+    pivots, belows, aboves, sweep = work[PIVOT], work[BELOW], work[ABOVE], work[SWEEP]
     for _ in range(2 if damped else 1):
         work[SWEEP, 0] = weights[0]
         work[SWEEP, 1] = weights[1] - work[ABOVE, 0] * weights[0]
         y = weights[2] - work[ABOVE, 1] * work[SWEEP, 1] - work[MEMO, CORNER] * weights[0]
         work[SWEEP, 2] = y
-        for i in range(size - 3):
-            y = weights[i + 3] - work[ABOVE, i + 2] * y
-            work[SWEEP, i + 3] = y
+        # Two nodes at a time, each reached directly from the one before the pair, which halves the chain of latencies.
+        for pair in range((size - 3) // 2):
+            j, k, before = np.uint64(2 * pair + 3), np.uint64(2 * pair + 4), np.uint64(2 * pair + 2)
+            near, far = aboves[before], aboves[j]
+            sweep[j], y = weights[j] - near * y, (weights[k] - far * weights[j]) + (far * near) * y
+            sweep[k] = y
+        if size % 2 == 0:
+            sweep[size - 1] = weights[size - 1] - aboves[size - 2] * y
         y = below = 0.0
-        for i in range(size - 1, -1, -1):
-            y, below = work[SWEEP, i] - below * y, work[BELOW, i]
-            weights[i] = solved * work[PIVOT, i] * y - (solved - 1) * weights[i]
+        for pair in range(size // 2):
+            j, k = np.uint64(size - 1 - 2 * pair), np.uint64(size - 2 - 2 * pair)
+            upper, y = sweep[j] - below * y, (sweep[k] - belows[j] * sweep[j]) + (belows[j] * below) * y
+            below = belows[k]
+            weights[j] = solved * pivots[j] * upper - (solved - 1) * weights[j]
+            weights[k] = solved * pivots[k] * y - (solved - 1) * weights[k]
+        if size % 2:
+            weights[0] = solved * pivots[0] * (sweep[0] - below * y) - (solved - 1) * weights[0]
 
 
 @inner

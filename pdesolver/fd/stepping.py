@@ -7,6 +7,8 @@ coefficients that it uses. A theta of DAMPED stands for two implicit half-steps.
 
 import math
 
+import numpy as np
+
 from pdesolver.checks import Array
 from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.operator import (
@@ -67,17 +69,20 @@ def _solve_pair(work: Array, u: Array, v: Array, before: int, after: int, solved
 
     The two recurrences are bound by latency, so a second one beside the first is free.
     """
-    size = len(u)
+    size, first, last = len(u), work[before], work[after]
+    pivots, belows, aboves, ys, zs = work[PIVOT], work[BELOW], work[ABOVE], work[SWEEP], work[OTHER_SWEEP]
     y = z = 0.0
     for i in range(size):
-        p, q = u[i] * work[before, i], v[i] * work[before, i]
-        y, z = work[PIVOT, i] * p - work[BELOW, i] * y, work[PIVOT, i] * q - work[BELOW, i] * z
-        u[i], v[i], work[SWEEP, i], work[OTHER_SWEEP, i] = p, q, y, z
+        p, q, pivot, below = u[i] * first[i], v[i] * first[i], pivots[i], belows[i]
+        y, z = pivot * p - below * y, pivot * q - below * z
+        u[i], v[i], ys[i], zs[i] = p, q, y, z
     y = z = y_before = z_before = 0.0
-    for i in range(size - 1, 0, -1):
+    for step in range(1, size):
+        k = np.uint64(size - step)  # unsigned, so that it is not tested for counting from the end
+        above, scale, p, q = aboves[k], last[k], u[k], v[k]
         y_before, z_before = y, z
-        y, z = work[SWEEP, i] - work[ABOVE, i] * y, work[OTHER_SWEEP, i] - work[ABOVE, i] * z
-        u[i], v[i] = work[after, i] * (solved * y - kept * u[i]), work[after, i] * (solved * z - kept * v[i])
+        y, z = ys[k] - above * y, zs[k] - above * z
+        u[k], v[k] = scale * (solved * y - kept * p), scale * (solved * z - kept * q)
     y = work[SWEEP, 0] - work[ABOVE, 0] * y - work[MEMO, CORNER] * y_before
     z = work[OTHER_SWEEP, 0] - work[ABOVE, 0] * z - work[MEMO, CORNER] * z_before
     u[0], v[0] = work[after, 0] * (solved * y - kept * u[0]), work[after, 0] * (solved * z - kept * v[0])

@@ -33,6 +33,11 @@ class Draft(NamedTuple):
         later = [(self.bonds[time], amount) for time, amount in terms.later.items()]
         return [(UNDERLYING, 1.0), *later] if terms.delivers else later
 
+    def bare(self) -> "Draft":
+        """Only what a shared grid needs. A book that kept every flow alive would keep the garbage collector busy."""
+        slim = self.timeline._replace(held=self.timeline.held[:1], underlying=(), rights=(), options=())
+        return self._replace(timeline=slim, exercises=[])
+
     @property
     def plain(self) -> bool:
         """Whether the rows say everything, so that the draft can share a grid's columns with others."""

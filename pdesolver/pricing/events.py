@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from pdesolver.checks import Array
 from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.kinks import correct_crossings
+from pdesolver.fd.lanes import roll_lanes
 from pdesolver.pricing.codes import AMOUNT, CASH, CHOOSE, CODE, COLLECT, COLUMN, EVENT, MODE, PAY, RESET, SCRATCH, TAKE
 from pdesolver.pricing.compiling import kernels_loaded
 
@@ -141,3 +142,26 @@ def _track(values: Array, first: int, size: int, mode: int, side: float, gain: A
             values[first, i], values[first + 1, i], values[first + 2, i] = 0.0, -1e30, -1e30
         values[best, i] = max(values[best, i], gain[i] + side * values[first, i])
         values[first, i] += side * max(gain[i], 0.0)
+
+
+@kernel
+def settle_and_roll(
+    values: Array,
+    table: Array,
+    schedule: Integers,
+    worth: Array,
+    space: Array,
+    work: Array,
+    drift: Array,
+    variance: Array,
+    steps: Array,
+    halves: Array,
+) -> None:
+    """The induction's loop for many columns on a mesh, without coming back to Python, where threads would queue for the interpreter.
+
+    The rows of `schedule` give each event's first operation, the one after its last, its layer, and the columns in use.
+    """
+    for event in range(schedule.shape[1] - 1, 0, -1):
+        settle(values, values.shape[1], np.int64(1), table, schedule[0, event], schedule[1, event], worth)
+        live = values[: schedule[3, event]]
+        roll_lanes(live, space, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)

@@ -58,9 +58,8 @@ def _adjust(amounts: Amounts, enters: int | None, time: float, timeline: Timelin
         for when, amount in resolver.amounts(flows[first:enters]).items():
             if when > after:
                 amounts[when] = amounts.get(when, 0.0) - amount
-    for when, amount in resolver.amounts(flows[enters:stop]).items():
-        if when <= after:
-            amounts[when] = amounts.get(when, 0.0) + amount
+    for flow in flows[enters:stop]:
+        amounts[time] = amounts.get(time, 0.0) + resolver.due_by(flow, after)
 
 
 class Stretch:

@@ -37,6 +37,12 @@ class Resolver(NamedTuple):
                 result[time] = result.get(time, 0.0) - amount
         return result
 
+    def due_by(self, flow: Flow, time: float) -> float:
+        """The part of a flow that falls no later than `time`, given that some does."""
+        if flow.time > time and not self.spread and isinstance(flow, FloatingCoupon) and not flow.forward_curve:
+            return flow[1]
+        return sum(amount for when, amount in self.amounts([flow]).items() if when <= time)
+
     def basis(self, coupon: FloatingCoupon, starts: Array) -> Any:
         """The constant by which the coupon's growth exceeds the model's, as today's two curves have it."""
         if coupon.forward_curve is None:

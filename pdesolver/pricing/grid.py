@@ -38,6 +38,8 @@ class Grid(ABC):
     clocks: Array
     widths: Array
     fineness = 1.0
+    # The arguments with which `fd` rolls this grid back, if it can do so unaided.
+    unaided: tuple[Array, Array, Array, Array, Array] | None = None
     lines = 1
 
     def size(self, layer: int) -> int:

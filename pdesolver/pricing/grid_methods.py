@@ -8,7 +8,6 @@ from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import OrnsteinUhlenbeck, SquareRoot
-from pdesolver.pricing.draft import draft
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.result import Result, result_for
@@ -43,7 +42,7 @@ class GridMethod(Method):
     def _layout_for(self, problem: Problem) -> "Layout":
         from pdesolver.pricing.program import Program
 
-        return self._layout(Program([draft(problem.timeline, problem.resolver)]), problem.dynamics)
+        return self._layout(Program([problem.draft]), problem.dynamics)
 
     def _price(self, problem: Problem, tol: float) -> Result:
         from pdesolver.pricing.solver import refine, solve_once

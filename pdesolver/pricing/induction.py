@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pdesolver.checks import Array
+from pdesolver.fd.lanes import lane_space
 from pdesolver.pricing import events
 from pdesolver.pricing.continuous import Continuous
 from pdesolver.pricing.grid import Grid, Observer
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.refinement import UNRESOLVED
+
+FEWEST_LANES = 12  # fewer columns are quicker in pairs
 
 
 class Solution(NamedTuple):
@@ -29,14 +32,19 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
         columns, roughness = events.classify(table, notes, _clocks(program, grid), grid.widths, grid.fineness)
     values, worth = np.zeros((columns, grid.width)), np.empty(grid.width)
     between = Continuous(program, grid, smoothing, observer) if program.rough or observer else None
-    for event in range(len(layers) - 1, 0, -1):
-        if between:
-            between.arrive(event, values)
-        events.settle(values, grid.size(layers[event]), grid.lines, table, bounds[event], bounds[event + 1], worth)
-        if between:
-            between.roll_back(event, values)
-        else:
-            grid.roll_back(values, layers[event - 1], layers[event])
+    live = program.live if program.live and columns == program.offsets[-1] else [columns] * len(layers)
+    if grid.unaided and program.live and columns >= FEWEST_LANES:
+        schedule = np.array([bounds[:-1], bounds[1:], layers, live])
+        events.settle_and_roll(values, table, schedule, worth, lane_space(grid.width), *grid.unaided)
+    else:
+        for event in range(len(layers) - 1, 0, -1):
+            if between:
+                between.arrive(event, values)
+            events.settle(values, grid.size(layers[event]), grid.lines, table, bounds[event], bounds[event + 1], worth)
+            if between:
+                between.roll_back(event, values)
+            else:
+                grid.roll_back(values[: live[event]] if program.live else values, layers[event - 1], layers[event])
     if observer:
         observer.event(0, values)
     if between and between.barrier:

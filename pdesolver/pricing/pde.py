@@ -166,7 +166,7 @@ class MeshGrid(Grid):
         self.start = interpolation(nodes, dynamics.process.start)
         scales, factors, growths, targets = dynamics.discounting(steps.edges, steps.spans)
         self.halves, self.means = np.array([scales, factors]), np.zeros(len(steps.table) + 1)
-        self.problem = self.work, self.drift, self.variance, steps.table, self.halves
+        self.unaided = self.problem = self.work, self.drift, self.variance, steps.table, self.halves
         if len(targets):
             forward.fit(self.initial_weights(), *self.problem, growths, targets, self.means)
 

@@ -9,6 +9,7 @@ from pdesolver.checks import Array
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.market.times import valuation_date
 from pdesolver.models.base import Model
+from pdesolver.pricing.draft import Draft, draft
 from pdesolver.pricing.flows import Resolver
 
 AsOf = datetime.date | str | None
@@ -21,12 +22,20 @@ class Problem:
         self.timeline = instrument._timeline(self.as_of)
         self.dynamics = self.model._dynamics()
         self.resolver = Resolver(checks.rate("spread", spread), lambda times: self._discount(times))
+        self._draft: tuple[Resolver, Draft] | None = None
+
+    @property
+    def draft(self) -> Draft:
+        if self._draft is None or self._draft[0] is not self.resolver:
+            self._draft = self.resolver, draft(self.timeline, self.resolver)
+        return self._draft[1]
 
     def under(self, model: Model) -> "Problem":
         """The same contract under another model, whose dates are already years."""
         other = Problem.__new__(Problem)
         other.as_of, other.timeline, other.model, other.dynamics = self.as_of, self.timeline, model, model._dynamics()
         other.resolver = Resolver(self.resolver.spread, lambda times: other._discount(times))
+        other._draft = None
         return other
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing import events
+from pdesolver.pricing.codes import COLUMN
 from pdesolver.pricing.draft import CONTRACT, Draft
 from pdesolver.pricing.exercises import Exercise, Stretch
 
@@ -27,11 +28,17 @@ class Program:
         shifts = np.array([[len(draft.rows) // 4 for draft in drafts], self.offsets[:-1]])
         self.times, self.table, bounds, self.kinks = events.arrange(rows, shifts, SAME_TIME)
         self.bounds: list[int] = bounds.tolist()
+        self.live = self._live_columns() if len(drafts) > 1 else None
         self.payoffs: dict[int, list[Exercise]] = {}
         self.stretches: dict[int, list[Stretch]] = {}
         self.rough = bool(self.draft.stretches or self.draft.timeline.payoff or self.draft.timeline.running)
         if self.rough:
             self._place_continuous_terms()
+
+    def _live_columns(self) -> list[int]:
+        """For each event, how many of the first columns have been touched by then, going backward."""
+        touched = np.maximum.reduceat(self.table[:, COLUMN], self.bounds[1:-1]) + 1
+        return [0, *np.maximum.accumulate(touched[::-1])[::-1].astype(int).tolist()]
 
     def _place_continuous_terms(self) -> None:
         for terms in self.draft.exercises:

@@ -33,8 +33,11 @@ def solve_once(layout: Layout, dynamics: Dynamics, resolution: Resolution) -> tu
         return float(layout.program.decide(outputs, np.zeros(len(outputs)))[0][0]), nodes, steps
 
 
-def refine(layout: Layout, dynamics: Dynamics, tol: float) -> Refined:
-    """Halve the grid until every contract's error is within `tol` of its notional, or until that costs too much."""
+def refine(layout: Layout, dynamics: Dynamics, tol: float, last: int = 99) -> Refined:
+    """Halve the grid until every contract's error is within `tol` of its notional, or to the limit on work.
+
+    It stops at level `last` in any case.
+    """
     program = layout.program
     notionals = np.array([draft.timeline.notional for draft in program.drafts])
     outputs: list[Array] = []
@@ -49,5 +52,5 @@ def refine(layout: Layout, dynamics: Dynamics, tol: float) -> Refined:
             values, errors = program.decide(*estimate(outputs, roughness, layout.convergence))
             floor = (ROUNDING + layout.leak) * np.maximum(notionals, np.abs(values))
             done = (errors + floor <= tol * notionals) | (errors <= floor / 4)
-            if done.all() or not layout.affordable(len(outputs)):
+            if done.all() or len(outputs) > last or not layout.affordable(len(outputs)):
                 return Refined(values, errors + floor, len(outputs) - 1, solution.nodes, solution.steps, outputs)

@@ -7,7 +7,7 @@ from pdesolver.errors import InputError
 from pdesolver.fd.mesh import interpolate
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.pricing import events
-from pdesolver.pricing.draft import CONTRACT, draft
+from pdesolver.pricing.draft import CONTRACT
 from pdesolver.pricing.grid import Grid
 from pdesolver.pricing.induction import induct
 from pdesolver.pricing.payoffs import Payoffs
@@ -25,7 +25,7 @@ def one_factor_layout(problem: Problem, smoothing: bool) -> MeshLayout:
         raise InputError(
             f"Under {type(problem.model).__name__} a value depends on more than the short rate; use a one-factor model."
         )
-    return MeshLayout(Program([draft(problem.timeline, problem.resolver)]), problem.dynamics, 0.5, True, smoothing)
+    return MeshLayout(Program([problem.draft]), problem.dynamics, 0.5, True, smoothing)
 
 
 def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]:
