@@ -31,9 +31,9 @@ class TreeLayout(Layout):
         finer = 4 if program.stretches else 1
         longest = min(LONGEST, horizon / 8, 1 / speed) / finer
         check_size(1, 4 * horizon / longest)
-        extra = dynamics.breaks(horizon) if textbook else extra_knots(program, dynamics)
+        extra = dynamics.breaks(horizon) if textbook else extra_knots(program, dynamics) + _ramp(program, longest)
         self.plan = TimePlan(program, extra, longest, BEFORE_KINK * finer)
-        self.width = 0.0  # of the last tree built, per root of its steps
+        self.width = 0.0  # of the widest tree built, per root of its steps
         second_order = not (textbook or program.stretches)
         if isinstance(process, SquareRoot):
             second_order &= geometry.widely_spaced(*process.parameters(self.plan.steps(self.plan.counts).middles))
@@ -58,7 +58,7 @@ class TreeLayout(Layout):
         steps = self.plan.steps(resolution.counts)
         shape = self._geometry(dynamics.process, steps, dynamics.lognormal)
         check_size(int(shape.sizes.max()), len(steps.table))
-        self.width = int(shape.sizes.max()) / math.sqrt(len(steps.table))
+        self.width = max(self.width, int(shape.sizes.max()) / math.sqrt(len(steps.table)))
         return TreeGrid(dynamics, shape, steps, self.textbook)
 
     def _geometry(self, process: Process, steps: Steps, lognormal: bool) -> Geometry:
@@ -70,6 +70,15 @@ class TreeLayout(Layout):
         pull = 0.0 if lognormal else math.sqrt(process.moments(0.0, steps.times[-1:]).area_variance[0])
         reach = DEVIATIONS + pull, DEVIATIONS
         return geometry.gaussian(lengths, process.a.at(middles), process.sigma.at(middles), self.textbook, reach)
+
+
+def _ramp(program: Program, longest: float) -> list[float]:
+    """Knots at doubling times after an early kink, so that no step is longer than the time before it.
+
+    A longer step's nodes would be farther apart than the state has spread, which leaves an error of first order.
+    """
+    first = max(float(program.times[program.kinks].min(initial=longest)), longest / 4096)
+    return [first * 2.0**power for power in range(1, math.ceil(math.log2(longest / first)) + 1)]
 
 
 class TreeGrid(Grid):
