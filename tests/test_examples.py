@@ -71,6 +71,18 @@ def test_exercise_boundary(run):
     assert set(bond.sides) == {"holder", "issuer"}
 
 
+def test_market_to_risk(run):
+    names, _ = run("market_to_risk")
+    for fit in names["fits"].values():
+        assert fit.converged
+        assert np.abs(fit.residuals).max() < 1e-6
+    normal, lognormal = names["risks"].values()
+    # The strike is below every quote's, where a lognormal rate fitted at the money has the thinner tail.
+    swap = ps.price(names["option"].swap, fit.model).value
+    assert 0 < swap < lognormal.price.value < normal.price.value
+    assert normal.dv01 < 0 < normal.vega
+
+
 def test_ringing(run):
     undamped, implicit, damped = run("ringing", "convergence.png")[0]["studies"].values()
     assert (implicit.order, damped.order) == pytest.approx((1, 2), abs=0.15)

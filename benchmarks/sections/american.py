@@ -25,6 +25,7 @@ def run(console: Console, repeats: int) -> bool:
             daily, quarterly = (measure(partial(_price, *model, calls), repeats).best for calls in schedules)
             ratios.append(daily / quarterly)
             console.print(
-                f"  {model[0].__name__}, from year {first}: {1e3 * daily:.1f} ms / {1e3 * quarterly:.1f} ms = {ratios[-1]:.1f}×"
+                f"  {model[0].__name__}, from year {first}: "
+                f"{1e3 * daily:.1f} ms / {1e3 * quarterly:.1f} ms = {ratios[-1]:.1f}×"
             )
     return max(ratios) <= MOST

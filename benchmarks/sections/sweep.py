@@ -42,6 +42,7 @@ def run(console: Console, repeats: int) -> bool:
         if trial.missed > trial.reported:
             console.print(f"Seed {trial.seed}, {trial.method}: off {trial.missed:.1e}, reported {trial.reported:.1e}")
     console.print(
-        f"Targets ({MUST_COVER:.1%} covered, no silent miss over {MOST_SILENT_MISS} tol): {'met' if passed else 'MISSED'}"
+        f"Targets ({MUST_COVER:.1%} covered, no silent miss over {MOST_SILENT_MISS} tol): "
+        f"{'met' if passed else 'MISSED'}"
     )
     return passed

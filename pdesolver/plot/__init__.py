@@ -1,9 +1,19 @@
-"""Pictures of studies, curves, surfaces, rights and trees. Each takes an optional Matplotlib `ax`, and returns it."""
+"""Pictures of studies, curves, surfaces, rights, paths and trees. Each takes an optional `ax`, and returns it."""
 
 from pdesolver.plot.curves import yield_curves
+from pdesolver.plot.fans import fan
 from pdesolver.plot.profiles import exercise_profile
 from pdesolver.plot.studies import convergence, efficiency
 from pdesolver.plot.surfaces import value_surface, yield_surface
 from pdesolver.plot.trees import tree
 
-__all__ = ["convergence", "efficiency", "exercise_profile", "tree", "value_surface", "yield_curves", "yield_surface"]
+__all__ = [
+    "convergence",
+    "efficiency",
+    "exercise_profile",
+    "fan",
+    "tree",
+    "value_surface",
+    "yield_curves",
+    "yield_surface",
+]

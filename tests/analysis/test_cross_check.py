@@ -13,8 +13,7 @@ def test_every_method_that_applies_is_shown():
 def test_a_wrong_method_is_caught(monkeypatch, hull_white):
     class Biased(ps.ClosedForm):
         def _price(self, problem, tol):
-            problem.resolver = problem.resolver._replace(spread=1e-5)
-            return super()._price(problem, tol)
+            return super()._price(problem.at_spread(1e-5), tol)
 
     monkeypatch.setitem(METHODS, "closed-form", Biased())
     check = ps.cross_check(ps.ZeroCouponBond(5), hull_white)
