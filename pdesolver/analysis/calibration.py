@@ -95,8 +95,10 @@ class _Target:
         return formula, self.value(model), *self._market(formula)
 
     def miss(self, model: Model) -> float:
-        """In normal volatility if there is one, which is nearly linear in the parameters. Otherwise per unit of notional."""
-        formula, value, price, volatility = self.measure(model)
+        return self._miss(model, *self.measure(model))
+
+    def _miss(self, model: Model, formula: Formula, value: float, price: float, volatility: float) -> float:
+        """In normal volatility, which is nearly linear in the parameters, or failing that per unit of notional."""
         if self.by_volatility(model) and math.isfinite(implied := formula.implied(value)):
             return implied - volatility
         return (value - price) / self.problem.timeline.notional
@@ -104,12 +106,14 @@ class _Target:
     def by_volatility(self, model: Model) -> bool:
         return self.market[1] > 0 and (model._curve is not None or self.quote.price is None)
 
-    def residuals(self, model: Model) -> tuple[float, float, float]:
-        """In price, in volatility, and in the quote's own terms."""
+    def residuals(self, model: Model) -> tuple[float, float, float, float]:
+        """In price, in volatility, in the quote's own terms, and as the search saw it."""
         black = self.quote.black_vol is not None
-        formula, (_, value, price, _) = self.formula if model._curve else self._formula(model), self.measure(model)
+        formula, measured = self.formula if model._curve else self._formula(model), self.measure(model)
+        value, price = measured[1:3]
         volatility = formula.implied(value, black) - formula.implied(price, black)
-        return value - price, volatility, volatility if self.quote.price is None else value - price
+        own = volatility if self.quote.price is None else value - price
+        return value - price, volatility, own, self._miss(model, *measured)
 
 
 def calibrate(
@@ -147,8 +151,8 @@ def calibrate(
         )
     values, ended = _search(unknowns, targets, checks.positive("tol", tol))
     fitted = rebuilt(unknowns.model_at(values))
-    prices, volatilities, own = np.array([target.residuals(fitted) for target in targets]).T.copy()
-    converged = _verdict(fitted, targets, own, len(values)) and ended
+    prices, volatilities, own, misses = np.array([target.residuals(fitted) for target in targets]).T.copy()
+    converged = _verdict(targets, own, misses, len(values)) and ended
     if not ended:
         warn("The calibration stopped before it found a best fit; start it from other parameters.", AccuracyWarning)
     return Calibration(fitted, own, prices, volatilities, converged, tuple(target.formula.label for target in targets))
@@ -185,10 +189,10 @@ def _one_piece_each(unknowns: Free, targets: list[_Target]) -> list[_Target] | N
     return ordered if pieces == list(range(len(targets))) and all(target.market[1] > 0 for target in targets) else None
 
 
-def _verdict(model: Model, targets: list[_Target], residuals: Array, unknowns: int) -> bool:
+def _verdict(targets: list[_Target], residuals: Array, misses: Array, unknowns: int) -> bool:
     quoted = np.array([t.quote.black_vol or t.quote.normal_vol or t.quote.price or 0.0 for t in targets])
     if len(targets) == unknowns:
-        shares = np.abs([target.miss(model) for target in targets]) / MATCH
+        shares = np.abs(misses) / MATCH
     else:
         floors = [MATCH * (1 if t.quote.price is None else t.problem.timeline.notional) for t in targets]
         shares = np.abs(residuals) / np.maximum(NEAR * np.abs(quoted), floors)
@@ -198,7 +202,8 @@ def _verdict(model: Model, targets: list[_Target], residuals: Array, unknowns: i
     others = int((shares > 1).sum()) - 1
     warn(
         f"The model cannot match {targets[worst].name}: it gives {quoted[worst] + residuals[worst]:.6g} for "
-        f"{quoted[worst]:.6g}{f', and misses {others} more' if others > 0 else ''}. Check the quote, or free more parameters.",
+        f"{quoted[worst]:.6g}{f', and misses {others} more' if others > 0 else ''}. "
+        "Check the quote, or free more parameters.",
         AccuracyWarning,
     )
     return False

@@ -66,8 +66,8 @@ class Convergence(Tabular):
             for nodes, steps, value, error, order, seconds in self.rows
         ]
         note = (
-            f"{self.label}, refining {self.refine}: order {cell(self.order, '.2f')} (in theory {self.expected_order:g}), "
-            f"against {self.reference:.10g}."
+            f"{self.label}, refining {self.refine}: order {cell(self.order, '.2f')} "
+            f"(in theory {self.expected_order:g}), against {self.reference:.10g}."
         )
         return Table(Row._fields, rows, note)
 
@@ -123,7 +123,7 @@ def convergence(
 def _solve_levels(
     problem: Problem, method: GridMethod, refine: str, levels: int, own_limit: bool, reference: object
 ) -> tuple[list[Row], tuple[float, float] | None, float]:
-    """The rows, without their errors; their own limit and its error, if that is to be the reference; and their order."""
+    """The rows, without their errors; their own limit and its error, if that is the reference; and their order."""
     from pdesolver.pricing.grid import Resolution
     from pdesolver.pricing.solver import solve_once
 

@@ -74,7 +74,8 @@ def fit_to_curve(family: Any, curve: Curve) -> CurveFit:
     if family is CIR and rates.min() < 0:
         converged = False
         warn(
-            f"CIR cannot match the zero rate of {rates.min():.3%} at {times[rates.argmin()]:g} years; use Vasicek, or Shifted.",
+            f"CIR cannot match the zero rate of {rates.min():.3%} at {times[rates.argmin()]:g} years; "
+            "use Vasicek, or Shifted.",
             AccuracyWarning,
         )
     elif not converged:

@@ -141,9 +141,10 @@ def _hessian(function: Callable[[Array], float], point: Array) -> Array:
 def _no_reversion(evidence: str, trends: bool) -> InputError:
     if trends:
         return InputError(
-            f"The history does not revert to a mean: {evidence}. Over a stretch in which rates only rise or fall that is "
-            "usual; give a longer history."
+            f"The history does not revert to a mean: {evidence}. Over a stretch in which rates only rise or fall "
+            "that is usual; give a longer history."
         )
     return InputError(
-        f"The history keeps no memory from one rate to the next: {evidence}. Give more frequent rates, in order of time."
+        f"The history keeps no memory from one rate to the next: {evidence}. "
+        "Give more frequent rates, in order of time."
     )

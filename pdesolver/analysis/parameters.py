@@ -88,5 +88,5 @@ def _flatten(value: Any) -> list[float]:
 
 def _refill(value: Any, numbers: Iterator[float]) -> Any:
     if isinstance(value, Piecewise):
-        return Piecewise(value.times, [next(numbers) for _ in value.values])
+        return value._with([next(numbers) for _ in value.values])
     return tuple(_refill(item, numbers) for item in value) if isinstance(value, tuple) else next(numbers)

@@ -21,8 +21,8 @@ class ExerciseProfile(Tabular):
     times : array
         When the choice is made, which is before the payment if there is notice.
     boundary : array
-        The short rate at which exercise starts to pay. NaN where it pays at every rate or at none. If there are several,
-        the likeliest.
+        The short rate at which exercise starts to pay. NaN where it pays at every rate or at none. If there are
+        several, the likeliest.
     probabilities : array
         The risk-neutral probability that the contract is first exercised then.
     sides : tuple of str

@@ -13,8 +13,7 @@ from pdesolver.errors import InputError, UnitWarning, warn
 from pdesolver.instruments.timeline import Instrument, Optionlet
 from pdesolver.market.times import SAME_TIME, spell
 from pdesolver.models.options import bachelier
-from pdesolver.pricing.closed_form import arrays
-from pdesolver.pricing.flows import Resolver
+from pdesolver.pricing.flows import Resolver, arrays
 
 Discount = Callable[[Array], Array]
 

@@ -42,7 +42,7 @@ class Simulation(Tabular):
 
 
 def simulate(model: Model, times: Times, paths: int, *, seed: int | None = None, as_of: AsOf = None) -> Simulation:
-    """Draw independent paths of the short rate, and of the discount factor from today, under the model as it is written.
+    """Draw independent paths of the short rate, and of the discount factor from today, under the model as written.
 
     The times may be far apart: shorter steps are taken between them wherever the model needs that.
 
@@ -66,7 +66,8 @@ def simulate(model: Model, times: Times, paths: int, *, seed: int | None = None,
     grid, paths = years_array("times", checks.listed("times", times), as_of), checks.whole("paths", paths, 1)
     if grid.ndim != 1 or not 0 < len(grid) * paths <= MOST_VALUES:
         raise InputError(
-            f"{grid.size} times by {paths:,} paths is not from 1 to {MOST_VALUES:,} values; ask for a number within that."
+            f"{grid.size} times by {paths:,} paths is not from 1 to {MOST_VALUES:,} values; "
+            "ask for a number within that."
         )
     check_increasing("times", grid.tolist())
     walks = Walks(model, grid[grid > SAME_TIME] if grid[-1] > SAME_TIME else np.array([1e-3]))

@@ -45,8 +45,7 @@ def oas(
 
     @cache
     def priced(spread: float) -> Result:
-        problem.resolver = problem.resolver._replace(spread=spread)
-        return chosen._price(problem, tol)
+        return chosen._price(problem.at_spread(spread), tol)
 
     def miss(spread: float) -> float:
         return priced(spread).clean - target
@@ -63,5 +62,6 @@ def oas(
             break
     raise InputError(
         f"clean_price is {target:g}, but spreads from 0 to {near:g} give only {priced(0.0).clean:.6g} to "
-        f"{priced(near).clean:.6g}; check that it is per 100 of face, and not beyond a call or a put that is open today."
+        f"{priced(near).clean:.6g}; check that it is per 100 of face, "
+        "and not beyond a call or a put that is open today."
     )

@@ -99,7 +99,7 @@ class FixedRateBond(Bond):
     start : time, optional
         When interest starts, perhaps with a short first period. With none, the running period is a whole one.
     face : float, or a list with the face outstanding in each period
-        The periods count from `start`, or with none from the running one. What falls away is repaid at the period's end.
+        The periods count from `start`, or with none from the running one. What falls away is repaid at a period's end.
     day_count, calendar, roll, end_of_month
         For dates. The default day count is "30/360". Interest accrues on unadjusted dates and is paid on rolled ones.
 

@@ -101,6 +101,9 @@ class Swaption(Instrument):
         swap = self.swap
         periods, notionals = swap._periods(as_of)
         starts, flows = [period.start for period in periods], swap._legs(periods, notionals)
+        if self.exercise == "bermudan" and starts[-1] >= 0:
+            rights = [Right(max(time, 0.0), (), 2 * index) for index, time in enumerate(starts) if time >= -SAME_TIME]
+            return Timeline(max(notionals), underlying=flows, rights=rights)
 
         def right_at(time: float, within: float | None) -> Right:
             if within is None:
@@ -119,8 +122,8 @@ class Swaption(Instrument):
             raise expired(exercise, as_of)
         if not windows and not any(right.flows or right.enters != len(flows) for right in rights):
             raise InputError(
-                f"Exercise at {spell(rights[0].time)} years or later enters nothing, since the swap's last period starts "
-                f"at {spell(starts[-1])}; give an earlier time, or an American window to enter a running period."
+                f"Exercise at {spell(rights[0].time)} years or later enters nothing, since the swap's last period "
+                f"starts at {spell(starts[-1])}; give an earlier time, or an American window to enter a running period."
             )
         return Timeline(max(notionals), underlying=flows, rights=rights, windows=windows)
 

@@ -73,7 +73,7 @@ class Timeline(NamedTuple):
 
 
 class Optionlet(NamedTuple):
-    """An option as a quoted volatility sees it: on the rate at which the `accruals` are worth the `floating` coupons."""
+    """An option as a quoted volatility sees it: on the rate at which `accruals` are worth the `floating` coupons."""
 
     expiry: float
     sign: int

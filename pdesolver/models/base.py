@@ -1,6 +1,5 @@
 """The interface between a model and the methods."""
 
-import copy
 import datetime
 import math
 from abc import ABC, abstractmethod
@@ -66,8 +65,8 @@ class Model(ABC):
 
     def _with(self, **changes: Any) -> Self:
         """A copy with other parameters, which the caller vouches for: nothing is checked, and nothing warns again."""
-        result = copy.copy(self)
-        result.__dict__.update(changes)
+        result = object.__new__(type(self))
+        result.__dict__.update(self.__dict__, **changes)
         return result
 
 

@@ -40,6 +40,12 @@ class Piecewise:
                 check_increasing("times", [0.0, length], [earlier, later])
         checks.settle_fields(self, times=times, values=values)
 
+    def _with(self, values: Sequence[float]) -> "Piecewise":
+        """The same breaks with other values, which the caller vouches for."""
+        result = Piecewise.__new__(Piecewise)
+        checks.settle_fields(result, times=self.times, values=tuple(values))
+        return result
+
     def __call__(self, t: Any) -> Any:
         """The value at `t` years, a number or an array."""
         breaks = np.array([years(time, None) for time in self.times])

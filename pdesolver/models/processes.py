@@ -53,7 +53,7 @@ class Process(ABC):
         return float(np.abs(np.diff(drift)).max() / np.ptp(near))
 
     def joint_law(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
-        """Over spans with no break in them: each factor's decay and duration, and the covariance of them and the integral."""
+        """Over spans with no break: each factor's decay and duration, and their covariance with the integral last."""
         raise NotImplementedError
 
     def initial(self, paths: int) -> Array:

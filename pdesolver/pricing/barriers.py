@@ -1,7 +1,7 @@
 """A payoff that jumps, within a window: the jump is then a barrier, and it lies between nodes.
 
-Holding values to the payoff on the nodes alone would move the barrier to the next node, a first-order error. So the last
-node before it is held to the parabola through its two neighbours and the payoff at the barrier itself.
+Holding values to the payoff on the nodes alone would move the barrier to the next node, a first-order error. So the
+last node before it is held to the parabola through its two neighbours and the payoff at the barrier itself.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ Jump = tuple[float, float, float]  # its rate, and the payoff just below and jus
 
 
 def step_with_barriers(step: Callable[[Array], Array], bound: Array, rates: Array, jumps: list[Jump]) -> Array:
-    """The result of `step(lower)`, which rolls back one step under a lower bound, with that bound raised at the jumps."""
+    """The result of `step(lower)`, which rolls back one step under a lower bound, with that bound raised at jumps."""
     nodes, neighbours, weights, known = [], [], [], []
     for rate, below, above in jumps:
         outward = -1 if above > below else 1

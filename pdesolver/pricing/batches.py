@@ -1,11 +1,10 @@
 """One worker's share of a book: trades sorted into groups that can be columns of one grid."""
 
-import time
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import ExitStack, nullcontext, suppress
+from dataclasses import dataclass
 from threading import Lock
-from typing import NamedTuple
 
 from pdesolver.errors import InputError
 from pdesolver.instruments.timeline import Instrument
@@ -24,8 +23,12 @@ MOST_COLUMNS = 256
 LAST_SHARED_LEVEL = 4  # a trade that needs more goes on alone, rather than hold the others up
 
 
-class Task(NamedTuple):
-    """Threads that share a `turn` prepare their trades one at a time, so that one's Python runs beside another's kernels."""
+@dataclass(frozen=True)
+class Task:
+    """Threads that share a `turn` prepare their trades one at a time.
+
+    Each passes it on as it enters its longest kernel, so that none has to queue for the interpreter between short ones.
+    """
 
     model: Model
     method: Method
@@ -35,12 +38,13 @@ class Task(NamedTuple):
     turn: "Lock | None" = None
 
     def __call__(self, instruments: Sequence[Instrument]) -> list[Slot]:
-        with self.turn or nullcontext():
-            alone, groups = self._sort(instruments)
         shared: dict[int, Result] = {}
-        for group in groups:
-            if len(group) > 1:
-                shared.update(self._share(alone[next(iter(group))].dynamics, group))
+        with ExitStack() as turn:
+            turn.enter_context(self.turn or nullcontext())
+            alone, groups = self._sort(instruments)
+            for group in groups:
+                if len(group) > 1:
+                    shared.update(self._share(alone[next(iter(group))].dynamics, group, turn.close))
         return [
             (shared[index], None) if index in shared else self._single(instrument, alone.get(index))
             for index, instrument in enumerate(instruments)
@@ -53,8 +57,6 @@ class Task(NamedTuple):
         if not isinstance(self.method, GridMethod) or any(self.method._size):
             return firsts, []
         for index, instrument in enumerate(instruments):
-            if self.turn and index % 4 == 3:
-                time.sleep(0)  # another thread may need the interpreter for a moment between two kernels
             with suppress(Exception):  # it is met again, and kept, when the trade is priced alone
                 problem = Problem(instrument, self.model, self.spread, self.as_of)
                 shares = (
@@ -66,7 +68,9 @@ class Task(NamedTuple):
                 group[index] = problem.draft.bare()
         return firsts, list(groups.values())
 
-    def _share(self, dynamics: Dynamics, drafts: dict[int, Draft]) -> Iterator[tuple[int, Result]]:
+    def _share(
+        self, dynamics: Dynamics, drafts: dict[int, Draft], on_roll: Callable[[], None]
+    ) -> Iterator[tuple[int, Result]]:
         """The results of those trades that reach the tolerance on a common grid."""
         from pdesolver.pricing.program import Program
         from pdesolver.pricing.solver import refine
@@ -77,7 +81,7 @@ class Task(NamedTuple):
         size = max(MOST_COLUMNS // max(terms.columns for terms in drafts.values()), 2)
         for members in (order[start : start + size] for start in range(0, len(order), size)):
             with suppress(InputError):  # if the model fails over the longest life, each trade finds out for itself
-                layout = self.method._layout(Program([drafts[index] for index in members]), dynamics)
+                layout = self.method._layout(Program([drafts[index] for index in members], on_roll), dynamics)
                 values, errors, _, nodes, steps, _ = refine(layout, dynamics, self.tol, LAST_SHARED_LEVEL)
                 for index, value, error in zip(members, values.tolist(), errors.tolist(), strict=True):
                     if error <= self.tol * drafts[index].timeline.notional:
@@ -94,4 +98,4 @@ class Task(NamedTuple):
 
 def _calendar(terms: Draft) -> Hashable:
     """Where in the year a trade's events fall. Trades that agree in this add few layers to each other's grids."""
-    return frozenset(round(part, 9) % 1 for part in {when % 1 for when in terms.rows[::4]})
+    return frozenset(round(part, 9) % 1 for part in {when % 1 for when in set(terms.rows[::4])})

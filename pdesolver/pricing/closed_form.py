@@ -5,10 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pdesolver.checks import Array
-from pdesolver.instruments.timeline import Right, Timeline
-from pdesolver.market.times import SAME_TIME
-from pdesolver.pricing.flows import Amounts, Resolver
+from pdesolver.pricing.flows import arrays
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.result import Result, result_for
@@ -43,29 +40,7 @@ class ClosedForm(Method):
                 times, amounts = arrays(problem.resolver.amounts(timeline.held))
                 values = amounts * model._bonds(times)
                 value, size = float(values.sum()), float(np.abs(values).sum())
-            for side, expiry, times, amounts in european_options(timeline, problem.resolver):
+            for side, expiry, times, amounts in problem.europeans:
                 value += side * model._option(expiry, times, amounts)
                 size += timeline.notional
         return result_for(timeline, self.name, value, model._formula_error * size)
-
-
-def european_options(timeline: Timeline, resolver: Resolver) -> list[tuple[float, float, Array, Array]]:
-    """The side, expiry, times and amounts of the options that a timeline adds to its held flows."""
-    gains = [(right, _gain(right, timeline, resolver)) for right in timeline.rights]
-    gains += [(option, resolver.amounts(option.flows)) for option in timeline.options]
-    options = []
-    for right, gain in gains:
-        if gain:
-            expiry, (times, amounts) = right.time if right.time > SAME_TIME else 0.0, arrays(gain)
-            options.append((right.side, expiry, np.maximum(times, expiry), right.side * amounts))
-    return options
-
-
-def _gain(right: Right, timeline: Timeline, resolver: Resolver) -> Amounts:
-    gain = resolver.amounts([*right.flows, *(() if right.enters is None else timeline.underlying[right.enters :])])
-    return resolver.amounts([flow for flow in timeline.held if flow.time > right.time + SAME_TIME], gain, -1.0)
-
-
-def arrays(amounts: Amounts) -> tuple[Array, Array]:
-    times, values = np.array(sorted(amounts.items())).T
-    return np.maximum(times, 0.0), values

@@ -62,15 +62,14 @@ def draft(timeline: Timeline, resolver: Resolver) -> Draft:
         [terms for terms in rights if terms.time <= SAME_TIME],
         sum(amount for time, amount in held.items() if time <= SAME_TIME),
     )
-    for terms in result.exercises:
-        time = terms.time
-        if terms.payoff:
+    for time, side, cash, later, delivers, payoff, ends in result.exercises:
+        if payoff:
             rows += time, MARK, 0, 0
             continue
-        rows += time, CASH, 0, terms.cash
-        for column, amount in result.weights(terms):
-            rows += time, TAKE, column, amount
-        rows += time, CHOOSE if terms.ends else COLLECT, CONTRACT, terms.side
+        rows += (time, CASH, 0, cash, time, TAKE, UNDERLYING, 1) if delivers else (time, CASH, 0, cash)
+        for maturity in later:
+            rows += time, TAKE, bonds[maturity], later[maturity]
+        rows += time, CHOOSE if ends else COLLECT, CONTRACT, side
     earliest = min([terms.time for terms in rights] + [stretch.first.time for stretch in stretches], default=0.0)
     for column, amounts, since in (CONTRACT, held, 0.0), (UNDERLYING, resolver.amounts(timeline.underlying), earliest):
         for time, amount in amounts.items():

@@ -157,11 +157,12 @@ def settle_and_roll(
     steps: Array,
     halves: Array,
 ) -> None:
-    """The induction's loop for many columns on a mesh, without coming back to Python, where threads would queue for the interpreter.
+    """The induction's loop for many columns on a mesh, out of Python, where threads would queue for the interpreter.
 
     The rows of `schedule` give each event's first operation, the one after its last, its layer, and the columns in use.
     """
+    lines = len(values[:1])  # a literal 1 would have `settle` compiled a second time
     for event in range(schedule.shape[1] - 1, 0, -1):
-        settle(values, values.shape[1], np.int64(1), table, schedule[0, event], schedule[1, event], worth)
+        settle(values, values.shape[1], lines, table, schedule[0, event], schedule[1, event], worth)
         live = values[: schedule[3, event]]
         roll_lanes(live, space, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)

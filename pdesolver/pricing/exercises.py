@@ -32,33 +32,32 @@ class Exercise(NamedTuple):
 
 
 def exercise(right: Right, timeline: Timeline, resolver: Resolver, ends: bool = True) -> Exercise:
-    time = right.time
-    amounts = resolver.amounts(right.flows) if right.flows else {}
-    _adjust(amounts, right.enters, time, timeline, resolver)
-    cash, later, noise = 0.0, {}, 1e-13 * timeline.notional
-    for when, amount in amounts.items():
+    time, flows, enters, side, payoff = right
+    amounts = resolver.amounts(flows) if flows else {}
+    if enters is not None:
+        _adjust(amounts, enters, time, timeline, resolver)
+    cash, later = 0.0, {}
+    for when in amounts:
         if when <= time + SAME_TIME:
-            cash += amount
-        elif abs(amount) > noise:
-            later[when] = amount
-    return Exercise(time, right.side, cash, later, right.enters is not None, right.payoff, ends)
+            cash += amounts[when]
+        elif abs(amounts[when]) > 1e-13 * timeline.notional:
+            later[when] = amounts[when]
+    return Exercise(time, side, cash, later, enters is not None, payoff, ends)
 
 
-def _adjust(amounts: Amounts, enters: int | None, time: float, timeline: Timeline, resolver: Resolver) -> None:
+def _adjust(amounts: Amounts, enters: int, time: float, timeline: Timeline, resolver: Resolver) -> None:
     """Add the difference between what a right delivers and all that the underlying pays after `time`."""
-    if enters is None:
-        return
-    flows, after = timeline.underlying, time + SAME_TIME
-    first = stop = enters
+    flows, after, first = timeline.underlying, time + SAME_TIME, enters
     while first and flows[first - 1].time > after:
         first -= 1
-    while stop < len(flows) and getattr(flows[stop], "start", flows[stop].time) <= after:
-        stop += 1
     if first < enters:
         for when, amount in resolver.amounts(flows[first:enters]).items():
             if when > after:
                 amounts[when] = amounts.get(when, 0.0) - amount
-    for flow in flows[enters:stop]:
+    for index in range(enters, len(flows)):
+        flow = flows[index]
+        if (flow.start if type(flow) is FloatingCoupon else flow.time) > after:
+            break
         amounts[time] = amounts.get(time, 0.0) + resolver.due_by(flow, after)
 
 
@@ -69,7 +68,8 @@ class Stretch:
         self.first, self.last = window
         self.resolver = resolver
         self.adjustments: Amounts = {}
-        _adjust(self.adjustments, self.first.enters, (self.first.time + self.last.time) / 2, timeline, resolver)
+        if self.first.enters is not None:
+            _adjust(self.adjustments, self.first.enters, (self.first.time + self.last.time) / 2, timeline, resolver)
         flows = [(a.time, b.time) for a, b in zip(self.first.flows, self.last.flows, strict=True)]
         self.maturities = sorted({*self.adjustments, *(a for a, b in flows if a == b)})
         # A payment whose date moves with the decision follows it by this much.

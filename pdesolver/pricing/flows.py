@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.instruments.timeline import FloatingCoupon, Flow, Payment
+from pdesolver.instruments.timeline import FloatingCoupon, Flow
 
 Amounts = dict[float, float]
 
@@ -25,16 +25,15 @@ class Resolver(NamedTuple):
 
     def amounts(self, flows: Iterable[Flow], into: Amounts | None = None, sign: float = 1.0) -> Amounts:
         """Add the flows, times `sign`, to a mapping from time to amount."""
-        result = {} if into is None else into
+        result, spread = {} if into is None else into, self.spread
         for flow in flows:
-            time = flow.time
-            amount = sign * flow[1] * math.exp(-self.spread * time) if self.spread else sign * flow[1]
-            if isinstance(flow, Payment):
-                result[time] = result.get(time, 0.0) + amount
-            else:
-                basis = float(self.basis(flow, np.array([flow.start]))[0]) if flow.forward_curve else 1.0
-                result[flow.start] = result.get(flow.start, 0.0) + basis * amount
-                result[time] = result.get(time, 0.0) - amount
+            time = flow[0]
+            amount = sign * flow[1] * math.exp(-spread * time) if spread else sign * flow[1]
+            if type(flow) is FloatingCoupon:
+                start = flow.start
+                basis = float(self.basis(flow, np.array([start]))[0]) if flow.forward_curve else 1.0
+                result[start], amount = result.get(start, 0.0) + basis * amount, -amount
+            result[time] = result.get(time, 0.0) + amount
         return result
 
     def due_by(self, flow: Flow, time: float) -> float:
@@ -50,3 +49,8 @@ class Resolver(NamedTuple):
         times = np.maximum(np.append(starts, coupon.time), 0.0)
         ratios = coupon.forward_curve.discount(times) / self.discount(times)
         return ratios[:-1] / ratios[-1]
+
+
+def arrays(amounts: Amounts) -> tuple[Array, Array]:
+    times, values = np.array(sorted(amounts.items())).T
+    return np.maximum(times, 0.0), values

@@ -34,9 +34,11 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
     between = Continuous(program, grid, smoothing, observer) if program.rough or observer else None
     live = program.live if program.live and columns == program.offsets[-1] else [columns] * len(layers)
     if grid.unaided and program.live and columns >= FEWEST_LANES:
-        schedule = np.array([bounds[:-1], bounds[1:], layers, live])
-        events.settle_and_roll(values, table, schedule, worth, lane_space(grid.width), *grid.unaided)
+        schedule, space = np.array([bounds[:-1], bounds[1:], layers, live]), lane_space(grid.width)
+        program.on_roll()
+        events.settle_and_roll(values, table, schedule, worth, space, *grid.unaided)
     else:
+        program.on_roll()
         for event in range(len(layers) - 1, 0, -1):
             if between:
                 between.arrive(event, values)

@@ -1,7 +1,7 @@
 """One or more drafts on a common list of events: all that the backward induction needs to know of the contracts."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate, chain
 
 import numpy as np
@@ -18,11 +18,11 @@ class Program:
     """`times` are the events, from 0. Rows `bounds[e]` to `bounds[e + 1]` of `table` are event e's operations.
 
     Only a draft that stands alone may be other than plain. `stretches[e]` are open from event e - 1 to event e.
-    `kinks` marks the events after which a value has a corner.
+    `kinks` marks the events after which a value has a corner. `on_roll` is called as each induction gets under way.
     """
 
-    def __init__(self, drafts: Sequence[Draft]) -> None:
-        self.drafts, self.draft = drafts, drafts[0]
+    def __init__(self, drafts: Sequence[Draft], on_roll: Callable[[], None] = lambda: None) -> None:
+        self.drafts, self.draft, self.on_roll = drafts, drafts[0], on_roll
         self.offsets = list(accumulate((draft.columns for draft in drafts), initial=0))
         rows = np.array(self.draft.rows if len(drafts) == 1 else list(chain(*(d.rows for d in drafts))), dtype=float)
         shifts = np.array([[len(draft.rows) // 4 for draft in drafts], self.offsets[:-1]])

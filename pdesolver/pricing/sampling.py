@@ -11,7 +11,6 @@ from pdesolver.functions import evaluate
 from pdesolver.instruments.timeline import Payment, Payoff, Right, Timeline
 from pdesolver.market.times import SAME_TIME
 from pdesolver.models.noise import DoubleStep, Noise
-from pdesolver.pricing.closed_form import european_options
 from pdesolver.pricing.draft import UNDERLYING, draft
 from pdesolver.pricing.flows import Resolver
 from pdesolver.pricing.induction import induct
@@ -63,7 +62,7 @@ class Sampler:
     def __init__(self, problem: Problem) -> None:
         self.problem, timeline = problem, problem.timeline
         self.held = problem.resolver.amounts(timeline.held)
-        self.options = [Option(problem, *terms) for terms in european_options(timeline, problem.resolver)]
+        self.options = [Option(problem, *terms) for terms in problem.europeans]
         times = [*self.held, timeline.maturity, *(option.expiry for option in self.options)]
         times += [time for option in self.options if not option.known for time in option.times.tolist()]
         times = [time for time in times if time > SAME_TIME] or [1e-3]

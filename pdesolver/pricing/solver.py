@@ -40,17 +40,15 @@ def refine(layout: Layout, dynamics: Dynamics, tol: float, last: int = 99) -> Re
     """
     program = layout.program
     notionals = np.array([draft.timeline.notional for draft in program.drafts])
-    outputs: list[Array] = []
-    roughness: list[float] = []
     with np.errstate(all="ignore"):
+        # The finest of the first levels goes first, so that in a book another thread prepares its trades meanwhile.
+        first = reversed(range(layout.convergence.fewest_levels))
+        solutions = [solve(layout, dynamics, layout.level(level)) for level in first][::-1]
         while True:
-            solution = solve(layout, dynamics, layout.level(len(outputs)))
-            outputs.append(solution.outputs)
-            roughness.append(solution.roughness)
-            if len(outputs) < layout.convergence.fewest_levels:
-                continue
+            outputs, roughness = [each.outputs for each in solutions], [each.roughness for each in solutions]
             values, errors = program.decide(*estimate(outputs, roughness, layout.convergence))
             floor = (ROUNDING + layout.leak) * np.maximum(notionals, np.abs(values))
             done = (errors + floor <= tol * notionals) | (errors <= floor / 4)
             if done.all() or len(outputs) > last or not layout.affordable(len(outputs)):
-                return Refined(values, errors + floor, len(outputs) - 1, solution.nodes, solution.steps, outputs)
+                return Refined(values, errors + floor, len(outputs) - 1, *solutions[-1][2:], outputs)
+            solutions.append(solve(layout, dynamics, layout.level(len(outputs))))

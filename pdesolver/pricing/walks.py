@@ -78,7 +78,7 @@ class NormalWalk(Walk):
         process, times = self.dynamics.process, steps.times
         self.decays, self.durations, covariances = process.joint_law(times[:-1], times[1:])
         self.roots = _square_roots(covariances)
-        # The variance of the integral since today, and its covariance with the rate, by the same recursion as the paths.
+        # The variance of the integral since today, and its covariance with the rate, by the paths' own recursion.
         totals = np.zeros((len(times), *covariances.shape[1:]))
         for step, covariance in enumerate(covariances):
             carry = np.diag(np.append(self.decays[step], 1.0))
@@ -111,7 +111,7 @@ def _square_roots(covariances: Array) -> Array:
 
 
 class StateWalk(Walk):
-    """Any process, discounted half a step at each end. A model with a curve takes its fit from the PDE on the same steps."""
+    """Any process, discounted half a step at each end. A curve is fitted by the PDE on the same steps."""
 
     def __init__(self, walks: Walks, counts: Integers) -> None:
         self.dynamics = self.fitted = dynamics = walks.dynamics
