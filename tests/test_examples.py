@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 
+import pdesolver as ps
+
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 matplotlib.use("agg")

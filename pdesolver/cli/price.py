@@ -9,16 +9,18 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from pdesolver.analysis.risk import Risk, risk
+from pdesolver.cli.cluster import cluster
 from pdesolver.cli.messages import printable
 from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, OutputOption, SeedOption, TolOption
 from pdesolver.cli.output import deliver
 from pdesolver.cli.risk_reports import risk_tables, with_risk
-from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_trades
+from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_book, run_trades
 from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.io.catalogue import BONDS
 from pdesolver.io.reports import Report, Row
-from pdesolver.pricing import MonteCarlo, Result, price
+from pdesolver.pricing import MonteCarlo, Result
+from pdesolver.pricing.book import slots
 
 # Rich crops cells to fit its width, and a cropped price is a wrong one. A narrow terminal wraps the lines instead.
 _UNLIMITED_WIDTH = 100_000
@@ -34,10 +36,15 @@ def price_command(
     greeks: Annotated[bool, typer.Option("--risk", help="Add dv01, key rates, duration, convexity and vega.")] = False,
     paths: Annotated[int | None, typer.Option(help=f"Monte Carlo's paths. By default {MonteCarlo.paths:,}.")] = None,
     seed: SeedOption = None,
+    workers: Annotated[int | None, typer.Option(min=1, max=4096, help="Threads. By default one a core.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Price on the Dask cluster whose scheduler is there.")
+    ] = None,
 ) -> None:
     """Price every trade of a job, each with a bound on its error."""
     with exit_on_bad_input():
         chosen = _method(method, paths, seed, greeks)
+        _check_workers(workers, scheduler, greeks)
     loaded = load_job(job, output, form)
     if greeks:
         risks = run_trades(loaded, partial(risk, method=chosen, tol=tol), method, tol)
@@ -45,7 +52,9 @@ def price_command(
     else:
         # A search for a spread cannot settle on noisy prices.
         for_spreads = "pde" if isinstance(chosen, MonteCarlo) else method
-        risks, outcomes = [], run_trades(loaded, partial(price, method=chosen, tol=tol), for_spreads, tol)
+        with exit_on_bad_input(), cluster(scheduler) as executor:
+            book = partial(slots, method=chosen, tol=tol, workers=workers, executor=executor)
+            risks, outcomes = [], run_book(loaded, book, for_spreads, tol)
     figures = [_bond_figures(outcome, loaded) for outcome in outcomes]
     extra = [name for name in _BOND_FORMATS if any(name in each for each in figures)]
     rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, figures, strict=True)]
@@ -63,6 +72,13 @@ def _method(name: str, paths: int | None, seed: int | None, greeks: bool) -> str
     if greeks:
         raise InputError("--risk needs prices free of sampling noise; use --method pde, tree or closed-form.")
     return MonteCarlo(MonteCarlo.paths if paths is None else paths, seed)
+
+
+def _check_workers(workers: int | None, scheduler: str | None, greeks: bool) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("A cluster has its own workers; give --scheduler or --workers, not both.")
+    if greeks and (workers is not None or scheduler is not None):
+        raise InputError("--risk takes one trade at a time on this machine; drop it, or --workers and --scheduler.")
 
 
 def _price_alone(outcome: Outcome[Risk]) -> Outcome[Result]:

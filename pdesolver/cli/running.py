@@ -1,12 +1,14 @@
 """Working through a job's trades, and the exit status that comes of it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
+from warnings import WarningMessage
 
 import typer
 
@@ -15,9 +17,10 @@ from pdesolver.cli.messages import say, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format
 from pdesolver.cli.output import check_output
 from pdesolver.cli.progress import progress
-from pdesolver.errors import AccuracyWarning, InputError
+from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.io import Job, read_job
-from pdesolver.pricing import on_compile
+from pdesolver.pricing import Result, on_compile
+from pdesolver.pricing.batches import Slot
 
 TRADE_FAILED = 1
 BAD_INPUT = 2
@@ -72,12 +75,54 @@ def run_trades(job: Job, work: Callable[..., T], method: str = "pde", tol: float
 
     A trade with a clean price is worked at the spread that gives it, found by `method` to `tol`.
     """
+    imply = partial(oas, method=method, tol=tol)
+    return _gather(job, (_run(job, name, work, imply) for name in job.trades))
+
+
+def run_book(job: Job, book: Callable[..., Iterator[Slot]], method: str, tol: float) -> list[Outcome[Result]]:
+    """As `run_trades`, but `book` gets all the trades that share a spread at once."""
+    return _gather(job, _priced(job, book, partial(oas, method=method, tol=tol)))
+
+
+def _gather(job: Job, done: Iterable[Outcome[T]]) -> list[Outcome[T]]:
     outcomes = {name: _failed(name, f"trade {name!r}", _as_toml(fault)) for name, fault in job.faults.items()}
     with on_compile(say_compiling), progress(len(job.trades)) as advance:
-        for name in job.trades:
-            outcomes[name] = _run(job, name, work, partial(oas, method=method, tol=tol))
+        for outcome in done:
+            outcomes[outcome.id] = outcome
             advance()
     return [outcomes[name] for name in job.places]
+
+
+def _priced(job: Job, book: Callable[..., Iterator[Slot]], imply: Callable[..., float]) -> Iterator[Outcome[Result]]:
+    def alone(trade: Any, model: Any, **terms: Any) -> Result:
+        ((result, shortfall),) = book([trade], model, **terms)
+        if isinstance(result, Exception):
+            raise result
+        if shortfall:
+            warn(shortfall, AccuracyWarning)
+        return result
+
+    groups: dict[float, list[str]] = defaultdict(list)
+    for name in job.trades:
+        if name in job.clean_prices:
+            yield _run(job, name, alone, imply)
+        else:
+            groups[job.spreads.get(name, 0.0)].append(name)
+    for spread, names in groups.items():
+        with warnings_as_lines() as caught:
+            slots = book([job.trades[name] for name in names], job.model, spread=spread, as_of=job.as_of)
+            for name, (result, shortfall) in zip(names, slots, strict=True):
+                if isinstance(result, Exception):
+                    reason = str(result) if isinstance(result, InputError) else repr(result)
+                    yield _failed(name, job.places[name], reason)
+                    continue
+                if shortfall:
+                    say(f"warning: {job.places[name]}: {shortfall}")
+                yield Outcome(name, result, accurate=not shortfall and _accurate(caught))
+
+
+def _accurate(caught: list[WarningMessage]) -> bool:
+    return not any(issubclass(each.category, AccuracyWarning) for each in caught)
 
 
 def _failed(name: str, place: str, reason: str) -> Outcome[Any]:
@@ -93,8 +138,7 @@ def _run(job: Job, name: str, work: Callable[..., T], imply: Callable[..., float
             answer = work(trade, job.model, spread=job.spreads.get(name, implied or 0.0), as_of=job.as_of)
     except InputError as error:
         return _failed(name, job.places[name], str(error))
-    accurate = not any(issubclass(each.category, AccuracyWarning) for each in caught)
-    return Outcome(name, answer, accurate=accurate, oas=implied)
+    return Outcome(name, answer, accurate=_accurate(caught), oas=implied)
 
 
 def exit_unless(conditions: Iterable[bool]) -> None:

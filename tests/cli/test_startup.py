@@ -2,8 +2,10 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -35,3 +37,17 @@ def test_only_the_first_run_says_that_it_compiles(job, tmp_path):
     assert [line.split()[0] for line in first.stderr.splitlines()] == ["Compiling"]
     assert second.stderr == ""
     assert json.loads(first.stdout)["trades"][0]["value"] == pytest.approx(86.0707976, abs=1e-4)
+
+
+def test_it_runs_where_no_cache_can_be_written(job, tmp_path):
+    # Permissions do not bind every user, but nobody can make a folder where a file stands.
+    blocked, root = tmp_path / "blocked", Path(__file__).parents[2]
+    blocked.touch()
+    for package in "pdesolver", "lattice":
+        copy = shutil.copytree(root / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+        for module in copy.rglob("__init__.py"):
+            module.with_name("__pycache__").touch()
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    result = python("-P", "-m", "pdesolver", "price", job(ZERO), "--format", "json", PYTHONPATH=str(tmp_path), **homes)
+    assert result.stderr.startswith("Compiling")
+    assert json.loads(result.stdout)["trades"][0]["value"] == pytest.approx(86.0707976, abs=1e-4)
