@@ -51,9 +51,9 @@ def run(console: Console, repeats: int) -> bool:
     def loop(trades: list[ps.Swaption]) -> object:
         return [ps.price(trade, model) for trade in trades]
 
-    looped, one, two = _best([partial(loop, whole), partial(book, whole), partial(book, whole, workers=2)], repeats)
-    odd_looped, odd = _best([partial(loop, scattered), partial(book, scattered, workers=None)], repeats)
-    (ten,) = _best([partial(book, large)], 1)
+    jobs = [partial(loop, whole), partial(book, whole), partial(book, whole, workers=2), partial(book, large)]
+    looped, one, two, ten = _best(jobs, repeats + 2)
+    odd_looped, odd = _best([partial(loop, scattered), partial(book, scattered, workers=None)], repeats + 2)
     small, big = (_memory_beyond_results(partial(book, trades)) for trades in (large[: COUNT + 24], large))
     console.print(
         f"\nA book of {COUNT:,} Bermudans of 5 to 30 years: {looped:.2f} s by a loop, {one:.2f} s by price_book"

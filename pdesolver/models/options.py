@@ -6,11 +6,14 @@ flow's share is a probability under its own forward measure. With one root this 
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pdesolver.checks import Array
+
+Flow = tuple[float, float, float]  # an amount, and its bond's log value and duration
 
 
 class ForwardLaw(NamedTuple):
@@ -48,35 +51,49 @@ def option_value(law: ForwardLaw, amounts: Array) -> float:
         # The flows are linear across so narrow a law, where the sums below would cancel to noise.
         return bachelier(float(values.sum()), abs(float(values @ law.durations)) * law.deviation)
 
-    def worth(states: Array) -> Array:
-        exponents = law.log_values - states[:, None] * law.durations
-        return np.asarray(np.exp(exponents - exponents.max()) @ amounts)
-
-    def signs(states: Array) -> Array:
-        exponents = law.log_values - states[:, None] * law.durations
-        return np.asarray(np.exp(exponents - exponents.max(axis=1, keepdims=True)) @ amounts > 0)
-
+    flows = [
+        flow for flow in zip(amounts.tolist(), law.log_values.tolist(), law.durations.tolist(), strict=True) if flow[0]
+    ]
     # By Descartes' rule there are no more roots than changes of sign.
-    changes = np.count_nonzero(np.diff(np.sign(amounts[amounts != 0])))
-    states = np.linspace(law.low, law.high, 65 if changes <= 1 else 4097)
-    taken = signs(states)
-    shares = np.full(len(amounts), float(taken[-1]))
-    for index in np.flatnonzero(taken[1:] != taken[:-1]):
-        below = law.below(_root(worth, states[index], states[index + 1], bool(taken[index])))
-        shares += below if taken[index] else -below
-    return max(float(values @ shares), 0.0)
+    if sum((one[0] > 0) != (other[0] > 0) for one, other in pairwise(flows)) <= 1:
+        states = [law.low, law.high]
+        taken = [_log_ratio(flows, state)[0] > 0 for state in states]
+    else:
+        scan = np.linspace(law.low, law.high, 4097)
+        exponents = law.log_values - scan[:, None] * law.durations
+        states, taken = scan.tolist(), (np.exp(exponents - exponents.max(axis=1, keepdims=True)) @ amounts > 0).tolist()
+    total = float(values.sum()) if taken[-1] else 0.0
+    for index, (before, after) in enumerate(pairwise(taken)):
+        if before != after:
+            total += (before - after) * float(
+                values @ law.below(_root(flows, states[index], states[index + 1], before))
+            )
+    return max(total, 0.0)
 
 
-def _root(function: Callable[[Array], Array], low: float, high: float, falling: bool) -> float:
-    """A root in a bracket. The price is stationary in it, so eight digits give sixteen."""
-    for _ in range(2):
-        points = low + (high - low) * _FRACTIONS
-        values = function(points)
-        # The ends keep the signs that they were given, since at a root rounding can give either.
-        index = 1 + int(np.count_nonzero((values[1:-1] > 0) == falling))
-        low, high = points[index - 1], points[index]
-    rise = values[index] - values[index - 1]
-    return float(low - (high - low) * min(max(values[index - 1] / rise, -1), 0)) if rise else float(low)
+def _log_ratio(flows: list[Flow], state: float) -> tuple[float, float]:
+    """The logarithm of what is received over what is paid, which is nearly straight in the state, and its slope."""
+    top = max((log_value - duration * state for _, log_value, duration in flows), default=0.0)
+    received = paid = received_fall = paid_fall = 0.0
+    for amount, log_value, duration in flows:
+        worth = amount * math.exp(log_value - duration * state - top)
+        if amount > 0:
+            received, received_fall = received + worth, received_fall + worth * duration
+        else:
+            paid, paid_fall = paid - worth, paid_fall - worth * duration
+    if not (received and paid):
+        return math.inf if received else -math.inf, 0.0
+    return math.log(received) - math.log(paid), paid_fall / paid - received_fall / received
 
 
-_FRACTIONS = np.linspace(0, 1, 33)
+def _root(flows: list[Flow], low: float, high: float, falling: bool) -> float:
+    """A root in a bracket, by Newton's method. The price is stationary in it, so eight digits give sixteen."""
+    state, close = (low + high) / 2, 1e-8 * (high - low)
+    for _ in range(100):
+        ratio, slope = _log_ratio(flows, state)
+        low, high = (state, high) if (ratio > 0) == falling else (low, state)
+        trial = state - ratio / slope if slope else math.nan
+        before, state = state, trial if low <= trial <= high else (low + high) / 2
+        if abs(state - before) <= close:
+            break
+    return state

@@ -1,6 +1,7 @@
 """Model parameters: numbers, step functions and functions of time, behind one interface."""
 
 import datetime
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -98,6 +99,11 @@ class Term:
             lowest = values.argmin()
             self.check(f"{self.name}({spell(times[lowest])})", values[lowest])
         return values
+
+    def step_at(self, time: float) -> float:
+        """A stepped parameter at one time, once its breaks are in years."""
+        steps: Any = self.parameter
+        return float(steps if self.constant else steps.values[bisect_right(steps.times, time + SAME_TIME)])
 
     def breaks(self, horizon: float) -> list[float]:
         """The times before `horizon` at which the parameter jumps or bends."""

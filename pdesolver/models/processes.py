@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -108,9 +109,9 @@ class OrnsteinUhlenbeck(Process):
         """As `moments` gives it from today, but in plain numbers where it can: a calibration asks for it often."""
         if not self.stepped:
             return float(self.moments(0.0, np.array([time])).variance[0])
-        edges, total = np.array([0.0, *self.breaks(time), time]), 0.0
-        pieces = self.a.at(edges[:-1]), self.sigma.at(edges[:-1]), edges[1:] - edges[:-1]
-        for a, sigma, span in zip(*(values.tolist() for values in pieces), strict=True):
+        edges, total = [0.0, *self.breaks(time), time], 0.0
+        for start, end in pairwise(edges):
+            a, sigma, span = self.a.step_at(start), self.sigma.step_at(start), end - start
             pull = max(2 * a * span, -700.0)
             total = total * math.exp(-pull) + sigma**2 * span * (-math.expm1(-pull) / pull if pull else 1.0)
         return total

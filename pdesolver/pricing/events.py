@@ -7,6 +7,7 @@ from pdesolver.checks import Array
 from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.kinks import correct_crossings
 from pdesolver.fd.lanes import roll_lanes
+from pdesolver.fd.stepping import roll_back
 from pdesolver.pricing.codes import AMOUNT, CASH, CHOOSE, CODE, COLLECT, COLUMN, EVENT, MODE, PAY, RESET, SCRATCH, TAKE
 from pdesolver.pricing.compiling import kernels_loaded
 
@@ -14,6 +15,7 @@ kernels_loaded()
 
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Unaided = tuple[Array, Array, Array, Array, Array]  # the arguments with which `fd` rolls a mesh back
 
 # A kink's correction holds only if the values diffuse over about this many cells squared before the next decision.
 RESOLVED = 0.2
@@ -146,23 +148,25 @@ def _track(values: Array, first: int, size: int, mode: int, side: float, gain: A
 
 @kernel
 def settle_and_roll(
-    values: Array,
-    table: Array,
-    schedule: Integers,
-    worth: Array,
-    space: Array,
-    work: Array,
-    drift: Array,
-    variance: Array,
-    steps: Array,
-    halves: Array,
+    values: Array, table: Array, schedule: Integers, worth: Array, space: Array, problem: Unaided
 ) -> None:
     """The induction's loop for many columns on a mesh, out of Python, where threads would queue for the interpreter.
 
     The rows of `schedule` give each event's first operation, the one after its last, its layer, and the columns in use.
     """
+    work, drift, variance, steps, halves = problem
     lines = len(values[:1])  # a literal 1 would have `settle` compiled a second time
     for event in range(schedule.shape[1] - 1, 0, -1):
         settle(values, values.shape[1], lines, table, schedule[0, event], schedule[1, event], worth)
         live = values[: schedule[3, event]]
         roll_lanes(live, space, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)
+
+
+@kernel
+def settle_and_step(values: Array, table: Array, schedule: Integers, worth: Array, problem: Unaided) -> None:
+    """The same for a few columns, which are quicker in pairs. It is apart so that one price need not compile lanes."""
+    lines, (work, drift, variance, steps, halves) = len(values[:1]), problem
+    for event in range(schedule.shape[1] - 1, 0, -1):
+        settle(values, values.shape[1], lines, table, schedule[0, event], schedule[1, event], worth)
+        live = values[: schedule[3, event]]
+        roll_back(live, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)

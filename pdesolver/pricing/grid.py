@@ -8,7 +8,7 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.models.dynamics import Dynamics
-from pdesolver.pricing.events import Integers
+from pdesolver.pricing.events import Integers, Unaided
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.refinement import Convergence
 from pdesolver.pricing.time_plan import Steps, TimePlan
@@ -38,8 +38,7 @@ class Grid(ABC):
     clocks: Array
     widths: Array
     fineness = 1.0
-    # The arguments with which `fd` rolls this grid back, if it can do so unaided.
-    unaided: tuple[Array, Array, Array, Array, Array] | None = None
+    unaided: Unaided | None = None  # if `fd` can roll this grid back by itself
     lines = 1
 
     def size(self, layer: int) -> int:

@@ -33,12 +33,14 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
     values, worth = np.zeros((columns, grid.width)), np.empty(grid.width)
     between = Continuous(program, grid, smoothing, observer) if program.rough or observer else None
     live = program.live if program.live and columns == program.offsets[-1] else [columns] * len(layers)
-    if grid.unaided and program.live and columns >= FEWEST_LANES:
-        schedule, space = np.array([bounds[:-1], bounds[1:], layers, live]), lane_space(grid.width)
-        program.on_roll()
-        events.settle_and_roll(values, table, schedule, worth, space, *grid.unaided)
+    program.on_roll()
+    if grid.unaided and not between:
+        schedule = np.array([bounds[:-1], bounds[1:], layers, live])
+        if program.live and columns >= FEWEST_LANES:
+            events.settle_and_roll(values, table, schedule, worth, lane_space(grid.width), grid.unaided)
+        else:
+            events.settle_and_step(values, table, schedule, worth, grid.unaided)
     else:
-        program.on_roll()
         for event in range(len(layers) - 1, 0, -1):
             if between:
                 between.arrive(event, values)

@@ -22,6 +22,8 @@ from pdesolver.pricing.time_plan import Steps, TimePlan
 # The coarsest level: its longest step in years, its steps before the first kink, and its cell in the mesh's even
 # coordinate. The mesh is dense within WIDTH deviations of the start, as they are at the first kink.
 LONGEST, BEFORE_KINK, CELL, WIDTH = 0.25, 6.0, 0.09, 2.5
+# The error of the steps adds up over a life, so a long one starts with shorter steps, which saves it a level.
+LONG_LIFE, LONGEST_OF_LONG = 15.0, 0.2
 # Nodes times steps on the finest level, and where every step needs its own coefficients in memory.
 MOST_REFINED, MOST_TABULATED = 1.2e8, 5e6
 
@@ -30,7 +32,9 @@ class MeshLayout(Layout):
     def __init__(self, program: Program, dynamics: Dynamics, theta: float, damping: bool, smoothing: bool) -> None:
         self.program, self.theta, self.damping, self.smoothing = program, theta, damping and theta < 1, smoothing
         horizon, process, extra = float(program.times[-1]), dynamics.process, extra_knots(program, dynamics)
-        longest = min(LONGEST, horizon / 4, 1 / max(dynamics.pace(horizon), 1e-9))
+        longest = min(
+            LONGEST if horizon <= LONG_LIFE else LONGEST_OF_LONG, horizon / 4, 1 / max(dynamics.pace(horizon), 1e-9)
+        )
         self._followed: tuple[Dynamics, Dynamics] | None = None
         if isinstance(process, OrnsteinUhlenbeck):
             steps = self._plan(extra, min(longest, 0.5 / max(process.a.largest(horizon), 1e-9)))
