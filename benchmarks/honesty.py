@@ -1,11 +1,14 @@
 """Reported errors against true ones."""
 
+import math
 import statistics
 import warnings
 from typing import NamedTuple
 
 import pdesolver as ps
 from benchmarks.random_cases import Case
+from pdesolver.fd.mesh import Mesh
+from pdesolver.pricing.plane import PlaneLayout
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.refinement import ROUNDING
 from pdesolver.pricing.solver import refine
@@ -35,17 +38,25 @@ class Summary(NamedTuple):
 
 
 def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
-    """The closed form, or else the PDE on finer nodes and steps, over twice the domain, at a hundredth of `tol`."""
+    """The closed form, or else the PDE on finer nodes and steps, over twice the domain, far within the case's `tol`."""
     try:
         result = ps.price(case.instrument, case.twin, "closed-form")
         return result.value, result.error
     except ps.InputError:
         problem = Problem(case.instrument, case.twin)
     layout = ps.CrankNicolson()._layout_for(problem)
-    ends = layout.mesh.nodes(layout.mesh.cells)[[0, -1]]
-    layout.widen((ends[0], ends[1]), width=0, fineness=2.7)
-    layout.plan.counts *= 3
-    refined = refine(layout, problem.dynamics, tol or max(case.tol / 100, 3 * ROUNDING))
+    if isinstance(layout, PlaneLayout):
+        layout.mesh, layout.across = (
+            Mesh.covering(mesh.axis, 0.0, mesh.width, -reach, reach, mesh.step / fineness)
+            for mesh, fineness in ((layout.mesh, 1.4), (layout.across, 1.9))
+            for reach in [2 * mesh.width * math.sinh(mesh.high)]
+        )
+    else:
+        ends = layout.mesh.nodes(layout.mesh.cells)[[0, -1]]
+        layout.widen((ends[0], ends[1]), width=0, fineness=1.4 if problem.dynamics.jumps else 2.7)
+    costly = isinstance(layout, PlaneLayout) or problem.dynamics.jumps
+    layout.plan.counts = layout.plan.counts * 3 // (2 if costly else 1)
+    refined = refine(layout, problem.dynamics, tol or max(case.tol / (10 if costly else 100), 3 * ROUNDING))
     return float(refined.values[0]), float(refined.errors[0])
 
 
@@ -58,7 +69,7 @@ def trials(case: Case) -> list[Trial]:
             try:
                 result = ps.price(case.instrument, case.model, method, tol=case.tol)
             except ps.InputError as error:
-                if "has no tree" in str(error):
+                if "'tree' cannot price" in str(error):
                     continue
                 raise
         warned = any(warning.category is ps.AccuracyWarning for warning in caught)

@@ -22,8 +22,8 @@ class Ours:
     def price(self, trade: Bermudan, strike: float) -> float:
         """Build everything anew, so that no run can lean on the one before."""
         curve = ps.Curve.from_zero_rates(CURVE_TIMES, ZERO_RATES)
-        family = {"Hull–White": ps.HullWhite, "Black–Karasinski": ps.BlackKarasinski}[trade.model.name]
-        model = family(curve, a=trade.model.a, sigma=trade.model.sigma)
+        family = {"Hull–White": ps.HullWhite, "Black–Karasinski": ps.BlackKarasinski, "G2++": ps.G2}[trade.model.name]
+        model = family(curve, trade.model.a, trade.model.sigma, *trade.model.second)
         swap = ps.Swap(trade.start, trade.end, strike, frequency=trade.frequency, notional=1)
         return ps.price(ps.Swaption(swap, exercise=trade.exercise_times), model, self.method, tol=self.tol).value
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
 import pdesolver as ps
 
@@ -39,16 +40,16 @@ def _wave(level: float, pace: float, t: Any) -> Any:
     return level * (1 + 0.4 * np.sin(pace * t))
 
 
-def case(seed: int) -> Case:
+def case(seed: int, family: str = "diffusion") -> Case:
     draws = Draws(seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ps.UnitWarning)
         life = draws.usually(draws.scale(1, 30), 2 / 365, 0.1, 50)
-        model, twin = _model(draws, life)
+        model, twin = FAMILIES[family](draws, life)
         instrument = _instrument(draws, life, twin)
     # An American right converges too slowly for any grid to give an exact value to compare with below this.
     tightest = 1e-6 if "American" in repr(instrument) else 1e-8
-    return Case(seed, instrument, model, draws.scale(tightest, 1e-4), twin)
+    return Case(seed, instrument, model, draws.scale(tightest * LOOSER[family], 1e-4), twin)
 
 
 def _curve(draws: Draws, positive: bool) -> ps.Curve:
@@ -92,6 +93,38 @@ def _model(draws: Draws, life: float) -> tuple[Any, Any]:
         return draws.choice(spelled_out)
     model = draws.choice(builders)()
     return model, model
+
+
+def _two_factors(draws: Draws, life: float) -> tuple[Any, Any]:
+    a, b = draws.usually(draws.scale(0.1, 1.5), 0, 5), draws.usually(draws.scale(0.01, 0.2), 0, -0.3 / life)
+    sigma, eta = (draws.usually(draws.scale(0.003, 0.025), 0, 1e-5) for _ in range(2))
+    rho = draws.choice([draws.uniform(-0.95, 0.95), draws.uniform(-0.95, -0.5), draws.choice([-0.99, 0.99, -1, 1])])
+    model = ps.G2(_curve(draws, False), draws.usually(a, b), sigma, b, min(eta, 1.5 / life**1.5), rho)
+    return model, model
+
+
+def _jumps(draws: Draws, life: float) -> tuple[Any, Any]:
+    a, r0, b = draws.usually(draws.scale(0.05, 1.5), 0.01, 5), draws.uniform(0, 0.08), draws.uniform(0.01, 0.08)
+    intensity = draws.usually(draws.scale(0.1, 4), 0.01, 12)
+    size = draws.scale(0.002, 0.02) / max(intensity, 1) ** 0.5
+    upward = [stats.expon(scale=size), stats.gamma(0.5, scale=size), stats.lognorm(0.6, scale=size)]
+    either = [
+        stats.norm(size * draws.uniform(-0.3, 0.3), size),
+        stats.laplace(0, size / 2),
+        stats.uniform(-size, 2 * size),
+        stats.rv_discrete(values=([-size, size], [0.45, 0.55]))(),
+    ]
+    if draws.random() < 0.5:
+        plain, sizes = ps.CIR(r0, a, b, draws.usually(draws.scale(0.03, 0.3), 0.005)), upward
+    else:
+        plain, sizes = ps.Vasicek(r0, a, b, draws.usually(draws.varying(draws.scale(0.003, 0.015)), 0, 1e-4)), either
+    model = ps.WithJumps(plain, intensity, draws.choice(sizes))
+    model = draws.usually(model, ps.Shifted(model, _curve(draws, False)))
+    return model, model
+
+
+FAMILIES = {"diffusion": _model, "two factors": _two_factors, "jumps": _jumps}
+LOOSER = {"diffusion": 1, "two factors": 30, "jumps": 10}  # than the tightest tolerance of a diffusion
 
 
 def _instrument(draws: Draws, life: float, model: Any) -> Any:

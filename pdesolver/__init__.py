@@ -37,6 +37,7 @@ from pdesolver.market import Curve, VolatilityMatrix
 from pdesolver.models import (
     CIR,
     CKLS,
+    G2,
     Affine,
     BlackKarasinski,
     ExponentialVasicek,
@@ -45,12 +46,15 @@ from pdesolver.models import (
     Shifted,
     ShortRateModel,
     Vasicek,
+    Wishart,
+    WithJumps,
 )
 from pdesolver.pricing import ClosedForm, CrankNicolson, MonteCarlo, Result, Tree, price, price_book
 
 __all__ = [
     "CIR",
     "CKLS",
+    "G2",
     "AccuracyWarning",
     "Affine",
     "American",
@@ -79,6 +83,8 @@ __all__ = [
     "UnitWarning",
     "Vasicek",
     "VolatilityMatrix",
+    "Wishart",
+    "WithJumps",
     "ZeroCouponBond",
     "calibrate",
     "calibrate_to_coterminals",

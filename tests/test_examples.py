@@ -90,3 +90,15 @@ def test_ringing(run):
     assert (implicit.order, damped.order) == pytest.approx((1, 2), abs=0.15)
     assert undamped.order < 1.5
     assert undamped.rows[-1].error > 30 * damped.rows[-1].error
+
+
+def test_two_factors(run):
+    names, _ = run("two_factors")
+    assert all(fit.converged for fit in names["fits"].values())
+    one, two = names["correlations"]
+    assert two < 0.95 < one == pytest.approx(1)
+    for fit, result in zip(names["fits"].values(), names["prices"], strict=True):
+        europeans = [
+            ps.price(ps.Swaption(names["option"].swap, year), fit.model, "closed-form") for year in range(1, 10)
+        ]
+        assert max(each.value for each in europeans) < result.value < sum(each.value for each in europeans)

@@ -53,6 +53,20 @@ class QuantLibFiniteDifferences(_Engine):
 
 
 @dataclass(frozen=True)
+class QuantLibTwoFactors(_Engine):
+    """``FdG2SwaptionEngine``, with its default scheme, and as many nodes on each axis as steps."""
+
+    size: int
+
+    @property
+    def name(self) -> str:
+        return f"QuantLib FD, {self.size} × {self.size} × {self.size}"
+
+    def _engine(self, model: Any) -> Any:
+        return ql.FdG2SwaptionEngine(model, self.size, self.size, self.size)
+
+
+@dataclass(frozen=True)
 class QuantLibTree(_Engine):
     """``TreeSwaptionEngine``."""
 
@@ -88,8 +102,8 @@ def _curve() -> Any:
 
 
 def _model(dynamics: Dynamics, curve: Any) -> Any:
-    family = {"Hull–White": ql.HullWhite, "Black–Karasinski": ql.BlackKarasinski}[dynamics.name]
-    return family(curve, dynamics.a, dynamics.sigma)
+    family = {"Hull–White": ql.HullWhite, "Black–Karasinski": ql.BlackKarasinski, "G2++": ql.G2}[dynamics.name]
+    return family(curve, dynamics.a, dynamics.sigma, *dynamics.second)
 
 
 def _schedule(trade: Bermudan, frequency: int) -> Any:

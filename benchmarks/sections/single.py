@@ -5,9 +5,9 @@ from rich.console import Console
 from benchmarks.contest import Contest, run_contests
 from benchmarks.ours import Ours
 from benchmarks.peers.financepy import FinancePyTree
-from benchmarks.peers.quantlib import QuantLibFiniteDifferences, QuantLibTree
+from benchmarks.peers.quantlib import QuantLibFiniteDifferences, QuantLibTree, QuantLibTwoFactors
 from benchmarks.tables import print_outcomes
-from benchmarks.trades import BK_10Y, BK_30Y, HW_10Y, HW_30Y
+from benchmarks.trades import BK_10Y, BK_30Y, G2_10Y, HW_10Y, HW_30Y
 
 PDE = Ours("pde", tol=1e-6)
 TREE = Ours("tree", tol=1e-5)
@@ -19,6 +19,7 @@ CONTESTS = (
     Contest(BK_10Y, PDE, FinancePyTree(steps=3200), target=100),
     Contest(BK_10Y, TREE, FinancePyTree(steps=3200), target=20),
     Contest(BK_30Y, PDE, QuantLibTree(steps=1600), target=200),
+    Contest(G2_10Y, Ours("pde", tol=1e-5), QuantLibTwoFactors(size=100), target=10),
 )
 
 

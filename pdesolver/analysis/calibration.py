@@ -18,7 +18,6 @@ from pdesolver.models import Piecewise
 from pdesolver.models.base import Model
 from pdesolver.pricing import ClosedForm, CrankNicolson
 from pdesolver.pricing.discounts import discount_factors
-from pdesolver.pricing.front import choose
 from pdesolver.pricing.problem import AsOf, Problem, dated
 from pdesolver.pricing.repricing import repricer
 from pdesolver.tables import Table, Tabular, cell
@@ -68,7 +67,9 @@ class _Target:
     def __init__(self, index: int, quote: Quote, model: Model, as_of: AsOf) -> None:
         checks.instance(f"quotes[{index}]", quote, Quote, "a Quote, such as Quote(swaption, normal_vol=0.009)")
         self.quote, self.problem = quote, Problem(quote.instrument, model, 0.0, as_of)
-        self.method = choose(CrankNicolson() if ClosedForm()._refusal(self.problem) else ClosedForm(), self.problem)
+        self.method = CrankNicolson() if ClosedForm()._refusal(self.problem) else ClosedForm()
+        if reason := self.method._refusal(self.problem):
+            raise InputError(f"quotes[{index}] has no closed form, and {reason}; calibrate this model to bond prices.")
         self.formula = self._formula(self.problem.model)
         self.name = f"quotes[{index}] ({self.formula.label})"
         self.formula.check(self.name)

@@ -42,6 +42,8 @@ class Risk(Tabular):
         d value / d sigma, for a shift of all of sigma. None if the model has no sigma.
     vegas : dict
         The same for each piece of a stepped sigma, by the time at which it starts.
+    eta_vega : float or None
+        d value / d eta, the volatility of a second factor. None if there is none.
     """
 
     price: Result
@@ -51,12 +53,14 @@ class Risk(Tabular):
     convexity: float | None
     vega: float | None
     vegas: dict[float, float]
+    eta_vega: float | None
 
     def _table(self) -> Table:
         rows: list[tuple[str, float | None]] = [("value", self.price.value), ("dv01", self.dv01)]
         rows += [(f"  key rate {time:.4g}y", value) for time, value in self.key_rates.items() if value]
         rows += [("duration", self.duration), ("convexity", self.convexity), ("vega", self.vega)]
         rows += [(f"  from {time:.4g}y", value) for time, value in self.vegas.items() if len(self.vegas) > 1]
+        rows += [("eta vega", self.eta_vega)] if self.eta_vega is not None else []
         return Table(["risk", ""], [[name, cell(value, ".6g")] for name, value in rows])
 
 
@@ -93,7 +97,7 @@ def risk(
         key_rates, (slope, curvature) = _curve_risk(value, base, model, model._curve, problem.horizon, bend, rough)
     else:
         key_rates, (slope, curvature) = {}, _start_risk(value, base, model, bend)
-    vegas = _vegas(value, base, model, problem.horizon, rough)
+    vegas, eta_vegas = (_vegas(value, base, model, name, problem.horizon, rough) for name in ("sigma", "eta"))
     per_value = abs(base) > 1e-11 * problem.timeline.notional
     return Risk(
         result,
@@ -103,6 +107,7 @@ def risk(
         curvature / base if per_value else None,
         sum(vegas.values()) if vegas else None,
         vegas,
+        eta_vegas.get(0.0),
     )
 
 
@@ -149,11 +154,11 @@ def _start_risk(value: Repricer, base: float, model: Model, bend: float) -> tupl
     return (above - below) / (2 * bend) - middle * bend * curvature, curvature
 
 
-def _vegas(value: Repricer, base: float, model: Model, horizon: float, rough: bool) -> dict[float, float]:
-    holder = owner(model, "sigma")
+def _vegas(value: Repricer, base: float, model: Model, name: str, horizon: float, rough: bool) -> dict[float, float]:
+    holder = owner(model, name)
     if holder is None:
         return {}
-    sigma = vars(holder)["sigma"]
+    sigma = vars(holder)[name]
     stepped = isinstance(sigma, Piecewise)
     levels = list(sigma.values) if stepped else [float(np.max(sigma(0.0))) if callable(sigma) else sigma]
 
@@ -162,7 +167,7 @@ def _vegas(value: Repricer, base: float, model: Model, horizon: float, rough: bo
             new: Any = Piecewise(sigma.times, [level + size * (index == piece) for index, level in enumerate(levels)])
         else:
             new = (lambda time: np.add(sigma(time), size)) if callable(sigma) else sigma + size
-        return value(changed(model, "sigma", new))
+        return value(changed(model, name, new))
 
     starts = [0.0, *sigma.times] if stepped else [0.0]
     step = max(*levels, 1e-3) * (1e-2 if rough else 1e-6)

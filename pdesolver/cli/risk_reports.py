@@ -12,11 +12,12 @@ _PARTS = {"key_rates": "key_rate", "vegas": "vega_from"}
 def with_risk(report: Report, outcomes: list[Outcome[Risk]]) -> Report:
     """JSON nests the parts of dv01 and vega, and a sheet has a column for each."""
     risks = [outcome.answer for outcome in outcomes]
-    totals: list[Row] = [{name: getattr(each, name, None) for name in TOTALS} for each in risks]
+    names = (*TOTALS, "eta_vega") if any(each and each.eta_vega is not None for each in risks) else TOTALS
+    totals: list[Row] = [{name: getattr(each, name, None) for name in names} for each in risks]
     trades = [row | total | _nested(each) for row, total, each in zip(report.trades, totals, risks, strict=True)]
     rows = [row | total | _flat(each) for row, total, each in zip(report.rows, totals, risks, strict=True)]
     parts = dict.fromkeys(name for each in risks for name in _flat(each))
-    return Report(trades, rows, (*report.columns, *TOTALS, *parts))
+    return Report(trades, rows, (*report.columns, *names, *parts))
 
 
 def risk_tables(outcomes: list[Outcome[Risk]]) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from pdesolver.errors import InputError
-from pdesolver.io.catalogue import INLINE_TABLES, PAIRS, PYTHON_ONLY, UNDERLYINGS
+from pdesolver.io.catalogue import DISTRIBUTION, INLINE_TABLES, PAIRS, PYTHON_ONLY, UNDERLYINGS
+from pdesolver.io.distributions import read_distribution
 from pdesolver.io.files import located
 from pdesolver.io.keys import Table, arguments, refuse_missing, refuse_unknown, required, suggestion
 
@@ -52,6 +53,9 @@ def _build_first_fit(classes: Sequence[type], table: Table) -> Any:
 
 
 def _value(name: str, value: object) -> object:
+    if name == DISTRIBUTION:
+        with located(name):
+            return read_distribution(value)
     if name in PAIRS and isinstance(value, list):
         return [_value(name, item) if isinstance(item, dict) else item for item in value]
     if not isinstance(value, dict):

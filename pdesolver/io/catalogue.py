@@ -20,9 +20,12 @@ MODELS = _by_name(
     models.CIR,
     models.CKLS,
     models.ExponentialVasicek,
+    models.G2,
     models.HullWhite,
     models.Shifted,
     models.Vasicek,
+    models.Wishart,
+    models.WithJumps,
 )
 
 INSTRUMENTS = _by_name(
@@ -51,6 +54,9 @@ INLINE_TABLES: tuple[type, ...] = (models.Piecewise,)
 
 # An argument of one of these names is a pair of parameters, either of which may be an inline table.
 PAIRS = ("drift", "variance")
+
+# An argument of this name is a probability distribution.
+DISTRIBUTION = "size"
 
 # Their arguments are functions, and nothing in a file is evaluated.
 PYTHON_ONLY = _by_name(instruments.Claim, models.ShortRateModel)

@@ -3,7 +3,8 @@
 from typing import Any
 
 from pdesolver.errors import InputError
-from pdesolver.io.catalogue import MODELS, type_name
+from pdesolver.io.catalogue import DISTRIBUTION, MODELS, type_name
+from pdesolver.io.distributions import distribution_table
 from pdesolver.io.keys import arguments
 from pdesolver.models import Piecewise
 from pdesolver.models.base import Model
@@ -21,8 +22,11 @@ def model_table(model: Model, heading: str = "model") -> str:
 
 
 def _spelled(name: str, value: Any) -> str:
-    if isinstance(value, Piecewise):
-        return f"{{ times = {_spelled(name, value.times)}, values = {_spelled(name, value.values)} }}"
+    if name == DISTRIBUTION or isinstance(value, Piecewise):
+        table = distribution_table(value) if name == DISTRIBUTION else vars(value)
+        return f"{{ {', '.join(f'{key} = {_spelled(key, item)}' for key, item in table.items())} }}"
+    if isinstance(value, str):
+        return f'"{value}"'
     if isinstance(value, tuple | list):
         return f"[{', '.join(_spelled(name, item) for item in value)}]"
     if callable(value):

@@ -3,14 +3,18 @@
 from pdesolver.models.affine import Affine
 from pdesolver.models.cir import CIR, CKLS
 from pdesolver.models.custom import ShortRateModel
+from pdesolver.models.g2 import G2
 from pdesolver.models.gaussian import HullWhite, Vasicek
+from pdesolver.models.jumps import WithJumps
 from pdesolver.models.lognormal import BlackKarasinski, ExponentialVasicek
 from pdesolver.models.parameters import Piecewise
 from pdesolver.models.shifted import Shifted
+from pdesolver.models.wishart import Wishart
 
 __all__ = [
     "CIR",
     "CKLS",
+    "G2",
     "Affine",
     "BlackKarasinski",
     "ExponentialVasicek",
@@ -19,4 +23,6 @@ __all__ = [
     "Shifted",
     "ShortRateModel",
     "Vasicek",
+    "Wishart",
+    "WithJumps",
 ]

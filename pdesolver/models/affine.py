@@ -57,8 +57,7 @@ class Affine(Model):
     def _has_bond_formula(self) -> bool:
         return True
 
-    @property
-    def _formula_error(self) -> float:
+    def _formula_error(self, horizon: float) -> float:
         return odes.ERROR
 
     def _bonds(self, maturities: Array) -> Array:

@@ -38,9 +38,8 @@ class Model(ABC):
     def _has_option_formula(self) -> bool:
         return False
 
-    @property
-    def _formula_error(self) -> float:
-        """A bound on the relative error of any quadrature inside the formulas."""
+    def _formula_error(self, horizon: float) -> float:
+        """A bound on the relative error of any quadrature inside the formulas, for bonds up to `horizon`."""
         return 0.0
 
     def _short_rate(self) -> float:

@@ -87,8 +87,7 @@ class CIR(Model):
     def _has_option_formula(self) -> bool:
         return self._constants is not None
 
-    @property
-    def _formula_error(self) -> float:
+    def _formula_error(self, horizon: float) -> float:
         return 0.0 if self._constants and self._constants[0] >= 0 else odes.ERROR
 
     def _affine_coefficients(self, time: float) -> tuple[float, float, float, float]:
@@ -96,7 +95,7 @@ class CIR(Model):
         return a * b, -a, 0.0, sigma**2
 
     def _exponents(self, maturities: Array) -> tuple[Array, Array]:
-        if self._constants and not self._formula_error:
+        if self._constants and not self._formula_error(0.0):
             return _constant_exponents(*self._constants, maturities)
         breaks = self._process().breaks(float(maturities.max()))
         return riccati.exponents(self._affine_coefficients, breaks, maturities)

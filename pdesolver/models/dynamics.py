@@ -10,6 +10,9 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
+from pdesolver.models.gaussian_moments import average_decay
+from pdesolver.models.jump_sizes import JumpSizes
+from pdesolver.models.noise import Noise
 from pdesolver.models.parameters import Term, joint_breaks
 from pdesolver.models.processes import Process
 
@@ -30,6 +33,30 @@ class Discounting(NamedTuple):
     targets: Array
 
 
+class Jumps(NamedTuple):
+    """The state also jumps `intensity` times a year on average. A jump then fades at the speed `a`."""
+
+    intensity: float
+    sizes: JumpSizes
+    a: Term
+
+    def slowest(self, horizon: float) -> float:
+        return float(self.a.at(np.append(np.linspace(0, horizon, 64), self.a.breaks(horizon))).min())
+
+    def duration(self, horizon: float) -> float:
+        """A bound on how much a jump changes a bond's logarithm, a unit of size. Raises if bonds have no price."""
+        duration = horizon * float(average_decay(np.array(self.slowest(horizon) * horizon)))
+        self.sizes.check_transform(duration)
+        return duration
+
+    def advance(self, process: Process, states: Array, time: float, length: float, noise: Noise) -> Array:
+        """An exact step: the process's own, plus what remains of the jumps within it."""
+        paths = np.repeat(np.arange(len(states)), noise.generator.poisson(self.intensity * length, len(states)))
+        sizes = self.sizes.draw(len(paths), noise.generator)
+        left = process.remains(sizes, time + length / 2, length * noise.generator.random(len(paths)), noise)
+        return np.asarray(process.advance(states, time, length, noise) + np.bincount(paths, left, len(states)))
+
+
 @dataclass(frozen=True)
 class Dynamics:
     """The short rate is offset(t) + scale(t) g, where g is the state x or, if `lognormal`, exp(x).
@@ -45,7 +72,7 @@ class Dynamics:
     curve: Curve | None = None
     scale_curve: Curve | None = None
     shift: float = 0.0
-    jumps: None = None
+    jumps: Jumps | None = None
 
     def breaks(self, horizon: float) -> list[float]:
         """The times at which a parameter jumps or bends."""

@@ -36,6 +36,9 @@ class _Gaussian(Model):
     a: Parameter
     sigma: Parameter
 
+    def _process(self) -> OrnsteinUhlenbeck:
+        return ornstein_uhlenbeck(self.a, self.sigma)
+
     @property
     def _has_bond_formula(self) -> bool:
         return True
@@ -44,13 +47,12 @@ class _Gaussian(Model):
     def _has_option_formula(self) -> bool:
         return True
 
-    @property
-    def _formula_error(self) -> float:
+    def _formula_error(self, horizon: float) -> float:
         dynamics = self._dynamics()
         return 0.0 if all(term.stepped for term in (*dynamics.process.terms, *dynamics.level_terms)) else odes.ERROR
 
     def _option(self, expiry: float, times: Array, amounts: Array) -> float:
-        process = ornstein_uhlenbeck(self.a, self.sigma)
+        process = self._process()
         deviation = math.sqrt(process.variance(expiry))
         # The state is measured from its mean under the expiry's forward measure.
         durations, prices = process.durations(expiry, times), self._bonds(times)
@@ -98,12 +100,18 @@ class Vasicek(_Gaussian):
             sigma=checked("sigma", self.sigma, checks.non_negative, LARGEST_NORMAL_VOLATILITY),
         )
 
+    def _affine_coefficients(self, time: float) -> tuple[float, float, float, float]:
+        a, b, sigma = (
+            term.at(np.array([time])).item() for term in (Term("a", self.a), Term("b", self.b), self._process().sigma)
+        )
+        return a * b, -a, sigma**2, 0.0
+
     def _dynamics(self) -> Dynamics:
-        process, b = ornstein_uhlenbeck(self.a, self.sigma), Term("b", self.b)
+        process, b = self._process(), Term("b", self.b)
         return Dynamics(process, level=partial(mean_path, self.r0, process.a, b), level_terms=(b,))
 
     def _bonds(self, maturities: Array) -> Array:
-        process = ornstein_uhlenbeck(self.a, self.sigma)
+        process = self._process()
         law = moments(process.a, Term("b", self.b), process.sigma, 0.0, maturities)
         return np.exp(law.area_variance / 2 - law.duration * self.r0 - law.area)
 
@@ -137,7 +145,7 @@ class HullWhite(_Gaussian):
         )
 
     def _dynamics(self) -> Dynamics:
-        return Dynamics(ornstein_uhlenbeck(self.a, self.sigma), curve=self.curve)
+        return Dynamics(self._process(), curve=self.curve)
 
     def _bonds(self, maturities: Array) -> Array:
         return np.exp(-self.curve._shape.integral(maturities))

@@ -1,7 +1,6 @@
 """The one-factor state processes that models are built on."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -18,18 +17,19 @@ from pdesolver.models.noise import Noise
 from pdesolver.models.parameters import Term, joint_breaks, time_breaks
 
 
-class Process(ABC):
-    """dx = drift(t, x) dt + sqrt(variance(t, x)) dW from `start`."""
+class Process:
+    """dx = drift(t, x) dt + sqrt(variance(t, x)) dW from `start`. One with more `factors` has no `coefficients`."""
 
     start = 0.0
     factors = 1
+    has_mesh = True  # whether the PDE can be solved for it
     normal = False  # whether `joint_law` gives its law
     exact_steps = False  # whether `advance` draws from the exact transition
     terms: Sequence[Term] = ()
 
-    @abstractmethod
     def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
         """The drift and the variance, a row for each time. `states` is one row for all times, or one for each."""
+        raise NotImplementedError
 
     def support(self, horizon: float) -> tuple[float, float]:
         """The lowest and highest state that can be reached by `horizon`."""
@@ -83,6 +83,10 @@ class Process(ABC):
                     )
         return np.asarray(states)
 
+    def remains(self, jumps: Array, time: float, spans: Array, noise: Noise) -> Array:
+        """What these jumps still add to the state after these spans, under the parameters at `time`."""
+        raise NotImplementedError
+
     @cached_property
     def _bounds(self) -> tuple[float, float]:
         return self.support(1.0)
@@ -131,6 +135,9 @@ class OrnsteinUhlenbeck(Process):
         deviation = sigma * np.sqrt(length * average_decay(2 * a * length))
         return np.asarray(np.exp(-a * length) * states + deviation * noise.normals()[0])
 
+    def remains(self, jumps: Array, time: float, spans: Array, noise: Noise) -> Array:
+        return np.asarray(jumps * np.exp(-self.a.at(np.array([time])) * spans))
+
 
 class PowerLaw(Process):
     """dx = a (b - x) dt + sigma x^beta dW, which stays at or above zero unless beta is zero."""
@@ -172,6 +179,12 @@ class SquareRoot(PowerLaw):
         if scale < 1e-40:
             return kept + a * b * duration
         return scale * noise.chi_squares(a * b * duration / scale, kept / scale)
+
+    def remains(self, jumps: Array, time: float, spans: Array, noise: Noise) -> Array:
+        # Such processes add up, so each jump starts one of its own, which has no level to revert to.
+        a, _, sigma = self.parameters(np.array([time]))
+        scales = np.maximum(sigma**2 * spans * average_decay(a * spans) / 4, 1e-40)
+        return np.asarray(scales * noise.chi_squares(0.0, jumps * np.exp(-a * spans) / scales))
 
 
 class Linear(Process):

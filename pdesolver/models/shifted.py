@@ -6,6 +6,7 @@ import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
+from pdesolver.errors import InputError
 from pdesolver.market import Curve
 from pdesolver.market.times import valuation_date
 from pdesolver.models.base import Model
@@ -30,6 +31,11 @@ class Shifted(Model):
     def __post_init__(self) -> None:
         checks.instance("model", self.model, Model, "a model, such as CIR(...)")
         checks.instance("curve", self.curve, Curve, "a Curve, such as Curve.flat(0.03)")
+        process = self.model._dynamics().process
+        if process.factors > 1 or not process.has_mesh:
+            raise InputError(
+                f"model is {type(self.model).__name__}, but Shifted takes a one-factor model, such as CIR."
+            )
         if self.model._curve:
             valuation_date(self.curve.as_of, self.model._curve.as_of)
 
@@ -44,9 +50,8 @@ class Shifted(Model):
     def _has_option_formula(self) -> bool:
         return self.model._has_option_formula
 
-    @property
-    def _formula_error(self) -> float:
-        return self.model._formula_error
+    def _formula_error(self, horizon: float) -> float:
+        return self.model._formula_error(horizon)
 
     def _bonds(self, maturities: Array) -> Array:
         return np.exp(-self.curve._shape.integral(maturities))

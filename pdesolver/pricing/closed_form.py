@@ -43,4 +43,5 @@ class ClosedForm(Method):
             for side, expiry, times, amounts in problem.europeans:
                 value += side * model._option(expiry, times, amounts)
                 size += timeline.notional
-        return result_for(timeline, self.name, value, model._formula_error * size)
+            error = model._formula_error(max([0.0, *(flow.time for flow in timeline.held)])) * size
+        return result_for(timeline, self.name, value, error)

@@ -68,6 +68,7 @@ class CrankNicolson(GridMethod):
     nodes, steps : int, optional
         Give either or both to solve once on that grid, with no error estimate. `steps` counts over the whole life,
         and is raised to one between each event and the next. By default the grid is refined to the tolerance.
+        With two factors `nodes` counts along the first axis, and the second has its usual share of them.
     theta : float
         From 0.5, which is Crank–Nicolson, to 1, which is fully implicit and first order in time.
     damping : bool
@@ -102,9 +103,18 @@ class CrankNicolson(GridMethod):
         return self.nodes, self.steps
 
     def _refusal(self, problem: Problem) -> str | None:
+        process = problem.dynamics.process
+        if not process.has_mesh:
+            return f"the state of {type(problem.model).__name__} is a matrix, which no grid holds"
+        if process.factors > 1 and self.theta != 0.5:
+            return f"theta is {self.theta:g}, but with two factors it must be 0.5"
         return None
 
     def _layout(self, program: "Program", dynamics: Dynamics) -> "Layout":
+        if dynamics.process.factors > 1:
+            from pdesolver.pricing.plane import PlaneLayout
+
+            return PlaneLayout(program, dynamics, self.damping, self.smoothing)
         from pdesolver.pricing.pde import MeshLayout
 
         return MeshLayout(program, dynamics, self.theta, self.damping, self.smoothing)
@@ -139,6 +149,8 @@ class Tree(GridMethod):
 
     def _refusal(self, problem: Problem) -> str | None:
         process, name = problem.dynamics.process, type(problem.model).__name__
+        if problem.dynamics.jumps:
+            return "a tree cannot jump"
         if isinstance(process, OrnsteinUhlenbeck):
             return None
         if not isinstance(process, SquareRoot):

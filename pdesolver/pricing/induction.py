@@ -55,9 +55,8 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
         roughness = UNRESOLVED
     first, weights = grid.start_weights()
     today = values[:, first : first + len(weights)] @ weights
-    return Solution(
-        program.outputs(today, between.payoffs.today() if between else 0.0), roughness, grid.width, layers[-1]
-    )
+    outputs = program.outputs(today, between.payoffs.today() if between else 0.0)
+    return Solution(outputs, roughness, grid.width // grid.lines, layers[-1])
 
 
 def _clocks(program: Program, grid: Grid) -> Array:

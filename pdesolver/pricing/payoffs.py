@@ -55,8 +55,11 @@ class Payoffs:
             assert terms.payoff
             time, rates = self._layer(event)
             held, payoff = values[: len(rates)], self._of_rate("payoff", terms.payoff, time)
-            if self._resolved(event) and (np.diff(rates) > 0).all():
-                held += self._sampled(_gain(payoff, rates, held), rates, event)
+            lines = rates.reshape(self.grid.lines, -1)
+            if self._resolved(event) and (np.diff(lines) > 0).all():
+                for line, kept in zip(lines, held.reshape(lines.shape), strict=True):
+                    gain = _gain(payoff, line, kept)
+                    kept += corrected(gain, line, find_corners(gain, line), 1)
             else:
                 np.maximum(held, payoff(rates), out=held)
 
@@ -88,7 +91,7 @@ class Payoffs:
     @cached_property
     def _span(self) -> Array:
         """Quantiles of the rates on the whole grid."""
-        layers = np.linspace(0, len(self.grid.steps.table), 100).astype(np.int64)
+        layers = np.linspace(0, len(self.grid.steps.table), 100 if self.grid.lines == 1 else 8).astype(np.int64)
         return np.asarray(np.quantile(self.grid.rates(layers, self.grid.steps.times[layers]), np.linspace(0, 1, 65)))
 
     def _corners(self, name: str, function: OfRate) -> list[float]:

@@ -1,19 +1,23 @@
-"""The adapter between the backward induction and `fd`."""
+"""Nested meshes and time steps for one factor."""
 
 import math
 
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.fd import forward, operator, stepping
+from pdesolver.errors import InputError
+from pdesolver.fd import operator
 from pdesolver.fd.jit import kernel
-from pdesolver.fd.mesh import Mesh, interpolation
+from pdesolver.fd.mesh import Mesh
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import OrnsteinUhlenbeck
 from pdesolver.pricing import pilot
-from pdesolver.pricing.events import Flags, Integers
-from pdesolver.pricing.grid import MOST_WORK, Grid, Layout, Resolution, check_size
+from pdesolver.pricing.events import Flags
+from pdesolver.pricing.grid import MOST_WORK, Layout, Resolution, check_size
+from pdesolver.pricing.jump_grid import JumpGrid
+from pdesolver.pricing.jump_reach import with_jumps
 from pdesolver.pricing.knots import extra_knots
+from pdesolver.pricing.mesh_grid import MeshGrid
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.reach import Reach, normal_reach
 from pdesolver.pricing.refinement import Convergence
@@ -26,15 +30,43 @@ LONGEST, BEFORE_KINK, CELL, WIDTH = 0.25, 6.0, 0.09, 2.5
 LONG_LIFE, LONGEST_OF_LONG = 15.0, 0.2
 # Nodes times steps on the finest level, and where every step needs its own coefficients in memory.
 MOST_REFINED, MOST_TABULATED = 1.2e8, 5e6
+# Jumps join every node to every other: the nodes of the finest level and of a fixed grid, and nodes squared times steps.
+MOST_JOINED, MOST_JOINED_FIXED, MOST_JOINED_WORK = 1700, 5000, 8e9
 
 
-class MeshLayout(Layout):
+class CellLayout(Layout):
+    """Each level halves the cells of a `mesh`, and the steps."""
+
+    mesh: Mesh
+    damping: bool
+
+    def _plan(self, extra: list[float], longest: float) -> Steps:
+        check_size(1, 4 * self.program.times[-1] / longest)
+        self.plan = TimePlan(self.program, extra, longest, BEFORE_KINK)
+        return self.plan.steps(self.plan.counts)
+
+    def _convergence(self, theta: float) -> Convergence:
+        regular = not self.program.stretches and (self.damping or theta > 0.5 or not self.program.kinks.any())
+        return Convergence(4.0 if theta == 0.5 else 2.0, regular)
+
+    def level(self, level: int) -> Resolution:
+        return Resolution(self.plan.counts << level, self.mesh.cells << level)
+
+    def fixed(self, nodes: int | None, steps: int | None) -> Resolution:
+        aspect = int(self.plan.counts.sum()) / self.mesh.cells
+        cells = nodes - 1 if nodes else max(round((steps or 0) / aspect), operator.FEWEST_NODES - 1)
+        return Resolution(self.plan.share(steps or max(round(cells * aspect), 1)), cells)
+
+
+class MeshLayout(CellLayout):
     def __init__(self, program: Program, dynamics: Dynamics, theta: float, damping: bool, smoothing: bool) -> None:
         self.program, self.theta, self.damping, self.smoothing = program, theta, damping and theta < 1, smoothing
         horizon, process, extra = float(program.times[-1]), dynamics.process, extra_knots(program, dynamics)
         longest = min(
             LONGEST if horizon <= LONG_LIFE else LONGEST_OF_LONG, horizon / 4, 1 / max(dynamics.pace(horizon), 1e-9)
         )
+        self.jumps = dynamics.jumps
+        longest = min(longest, 1 / self.jumps.intensity) if self.jumps else longest
         self._followed: tuple[Dynamics, Dynamics] | None = None
         if isinstance(process, OrnsteinUhlenbeck):
             steps = self._plan(extra, min(longest, 0.5 / max(process.a.largest(horizon), 1e-9)))
@@ -43,15 +75,12 @@ class MeshLayout(Layout):
             steps, reach = self._explore(dynamics, extra, longest)
         self.stepped = self._framed(dynamics).process.stepped
         self.breaks = np.array(process.breaks(horizon)) if self.stepped else None
-        self.mesh, self.clocks, self.widths = _mesh(reach, steps, program)
+        diffused, most_cells = reach.variances, MOST_JOINED / 8.2 if self.jumps else math.inf
+        if self.jumps:
+            reach = with_jumps(reach, self.jumps, self._framed(dynamics).process, steps.times)
+        self.mesh, self.clocks, self.widths = _mesh(reach, diffused, steps, program, most_cells)
         self.leak = reach.leak
-        regular = not program.stretches and (self.damping or theta > 0.5 or not program.kinks.any())
-        self.convergence = Convergence(4.0 if theta == 0.5 else 2.0, regular)
-
-    def _plan(self, extra: list[float], longest: float) -> Steps:
-        check_size(1, 4 * self.program.times[-1] / longest)
-        self.plan = TimePlan(self.program, extra, longest, BEFORE_KINK)
-        return self.plan.steps(self.plan.counts)
+        self.convergence = self._convergence(theta)
 
     def _explore(self, dynamics: Dynamics, extra: list[float], longest: float) -> tuple[Steps, Reach]:
         horizon = float(self.program.times[-1])
@@ -73,23 +102,22 @@ class MeshLayout(Layout):
             self._followed = dynamics, pilot.following(dynamics, self.plan.horizon)
         return self._followed[1]
 
-    def level(self, level: int) -> Resolution:
-        return Resolution(self.plan.counts << level, self.mesh.cells << level)
-
     def affordable(self, level: int) -> bool:
-        steps = int(self.plan.counts.sum()) << level
+        steps, cells = int(self.plan.counts.sum()) << level, self.mesh.cells << level
+        if self.jumps and (cells > MOST_JOINED or steps * cells**2 > MOST_JOINED_WORK):
+            return False
         most = MOST_REFINED / (4 if self.program.rough else 1) if self.stepped else MOST_TABULATED
-        return steps * (self.mesh.cells << level) <= most and steps <= 300_000
-
-    def fixed(self, nodes: int | None, steps: int | None) -> Resolution:
-        aspect = int(self.plan.counts.sum()) / self.mesh.cells
-        cells = nodes - 1 if nodes else max(round((steps or 0) / aspect), operator.FEWEST_NODES - 1)
-        return Resolution(self.plan.share(steps or max(round(cells * aspect), 1)), cells)
+        return steps * cells <= most and steps <= 300_000
 
     def check(self, resolution: Resolution) -> None:
-        check_size(
-            resolution.cells + 1, sum(resolution.counts.tolist()), MOST_WORK if self.stepped else 10 * MOST_TABULATED
-        )
+        nodes, steps = resolution.cells + 1, sum(resolution.counts.tolist())
+        check_size(nodes, steps, MOST_WORK if self.stepped else 10 * MOST_TABULATED)
+        if self.jumps and (nodes > MOST_JOINED_FIXED or steps * nodes**2 > 50 * MOST_JOINED_WORK):
+            raise InputError(
+                f"Jumps join every node to every other, so {nodes:,} nodes and {steps:,} steps are too many. Give at "
+                f"most {MOST_JOINED_FIXED:,} nodes, and {50 * MOST_JOINED_WORK:.0e} for their square times the steps; "
+                "if the grid was chosen, check the intensity and the size."
+            )
 
     def widen(self, states: tuple[float, float], width: float, fineness: float) -> None:
         """Let the mesh hold any path that starts between these states, as far as the model's support allows.
@@ -104,7 +132,7 @@ class MeshLayout(Layout):
         width = max(mesh.width, width * float(np.ptp(ends)))
         self.mesh = Mesh.covering(mesh.axis, mesh.centre, width, low - width, high + width, mesh.step / fineness)
 
-    def grid(self, dynamics: Dynamics, resolution: Resolution) -> "MeshGrid":
+    def grid(self, dynamics: Dynamics, resolution: Resolution) -> MeshGrid:
         self.check(resolution)
         counts, cells = resolution
         steps = self.plan.steps(counts, self.theta, self.damping, self.breaks)
@@ -112,13 +140,13 @@ class MeshLayout(Layout):
         if self.breaks is not None:
             edges = [0.0, *self.breaks.tolist(), self.plan.horizon]
             times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
-        grid = MeshGrid(self._framed(dynamics), self.mesh.nodes(cells), steps, times)
+        grid = (JumpGrid if dynamics.jumps else MeshGrid)(self._framed(dynamics), self.mesh.nodes(cells), steps, times)
         grid.clocks, grid.widths, grid.fineness = self.clocks, self.widths, (cells / self.mesh.cells) ** 2
         return grid
 
 
-def _mesh(reach: Reach, steps: Steps, program: Program) -> tuple[Mesh, Array, Array]:
-    """The coarsest mesh, and at each event the variance put in so far and the state's variance, in its cells."""
+def _mesh(reach: Reach, diffused: Array, steps: Steps, program: Program, most_cells: float) -> tuple[Mesh, Array, Array]:
+    """The coarsest mesh, and at each event the variance put in so far and the `diffused` variance, in its cells."""
     kinks = np.zeros(len(reach.centres), np.bool_)
     kinks[steps.layers[program.kinks]] = True
     if program.draft.timeline.running:
@@ -131,11 +159,12 @@ def _mesh(reach: Reach, steps: Steps, program: Program) -> tuple[Mesh, Array, Ar
     centre = float(reach.centres[0])
     low, high = min(reach.low, centre - width), max(reach.high, centre + width)
     check_size(math.asinh((high - low) / width) / cell if math.isfinite(high - low) else math.inf, len(steps.table))
+    cell = max(cell, (math.asinh((high - centre) / width) + math.asinh((centre - low) / width)) / most_cells)
     mesh = Mesh.covering(reach.axis, centre, width, low, high, cell)
     areas = mesh.step**2 * (width * width + (reach.centres - centre) ** 2 + reach.variances)
     clocks = np.zeros(len(areas))
     np.add.accumulate((reach.noises[1:] - reach.noises[:-1]) / areas[1:], out=clocks[1:])
-    return mesh, clocks[steps.layers], (reach.variances / areas)[steps.layers]
+    return mesh, clocks[steps.layers], (diffused / areas)[steps.layers]
 
 
 @kernel
@@ -160,43 +189,3 @@ def _spacing(centres: Array, variances: Array, noises: Array, kinks: Flags, smoo
     if weight > 0:
         cell = min(cell, max(spread / weight, CELL / 2))
     return width, min(max(cell, CELL / 16), 0.35 * smooth / math.sqrt(width * width + widest))
-
-
-class MeshGrid(Grid):
-    def __init__(self, dynamics: Dynamics, nodes: Array, steps: Steps, coefficient_times: Array) -> None:
-        self.dynamics, self.steps, self.width = dynamics, steps, len(nodes)
-        self.work = operator.workspace(nodes, dynamics.lognormal)
-        self.drift, self.variance = dynamics.process.coefficients(coefficient_times, nodes)
-        self.start = interpolation(nodes, dynamics.process.start)
-        scales, factors, growths, targets = dynamics.discounting(steps.edges, steps.spans)
-        self.halves, self.means = np.array([scales, factors]), np.zeros(len(steps.table) + 1)
-        self.unaided = self.problem = self.work, self.drift, self.variance, steps.table, self.halves
-        if len(targets):
-            forward.fit(self.initial_weights(), *self.problem, growths, targets, self.means)
-
-    def roll_back(self, values: Array, start: int, stop: int) -> None:
-        stepping.roll_back(values, start, stop, *self.problem)
-
-    def roll_path(
-        self, values: Array, start: int, stop: int, running: Array, lower: Array, upper: Array, history: Array
-    ) -> None:
-        stepping.roll_path(values, start, stop, *self.problem, running, lower, upper, history)
-
-    def roll_forward(self, weights: Array, step: int) -> Array:
-        result = weights.copy()
-        forward.diffuse(result, step, self.work, self.drift, self.variance, self.steps.table)
-        return result
-
-    def start_weights(self) -> tuple[int, Array]:
-        return self.start
-
-    def rates(self, layers: Integers, times: Array) -> Array:
-        offsets, scales = self.dynamics.rate_map(times, self.means[layers])
-        return np.asarray(offsets[:, None] + scales[:, None] * self.work[operator.LEVEL])
-
-    def states_at(self, rates: Array) -> tuple[float, float]:
-        """The lowest and highest state at which the short rate is one of these, on any layer."""
-        offsets, scales = self.dynamics.rate_map(self.steps.times, self.means)
-        levels = (np.array([[rates.min()], [rates.max()]]) - offsets) / scales
-        states = np.log(np.maximum(levels, 1e-6)) if self.dynamics.lognormal else levels
-        return float(states.min()), float(states.max())

@@ -9,8 +9,8 @@ from pdesolver.pricing.draft import CONTRACT
 from pdesolver.pricing.events import Flags
 from pdesolver.pricing.exercises import Exercise
 from pdesolver.pricing.induction import induct
+from pdesolver.pricing.mesh_grid import MeshGrid
 from pdesolver.pricing.payoffs import Payoffs
-from pdesolver.pricing.pde import MeshGrid
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.surfaces import one_factor_layout

@@ -20,7 +20,7 @@ class Result(Tabular):
         A bound on the distance to the exact value, in the same units. None on a grid that the caller fixed.
     method : str
     nodes, steps : int or None
-        The size of the finest grid used.
+        The size of the finest grid used. With two factors, `nodes` counts along the first axis.
     accrued, clean : float
         A bond's accrued interest and clean price, per 100 of the face outstanding. For other contracts, zero and the
         value per 100 of notional.

@@ -21,9 +21,9 @@ UNLIKELY = 1e-3  # the default rates leave out this much probability on each sid
 
 
 def one_factor_layout(problem: Problem, smoothing: bool) -> MeshLayout:
-    if problem.dynamics.process.factors > 1:
+    if problem.dynamics.process.factors > 1 or not problem.dynamics.process.has_mesh:
         raise InputError(
-            f"Under {type(problem.model).__name__} a value depends on more than the short rate; use a one-factor model."
+            f"The state of {type(problem.model).__name__} is more than the short rate; use a one-factor model."
         )
     return MeshLayout(Program([problem.draft]), problem.dynamics, 0.5, True, smoothing)
 

@@ -51,6 +51,9 @@ class Walks:
         self.jointly = process.normal and not (self.dynamics.lognormal or self.dynamics.jumps)
         longest = (EXACT_STEP if process.exact_steps else INEXACT_STEP) * 2
         speed = max(self.dynamics.pace(horizon), process.speed(horizon), 1e-9)
+        if jumps := self.dynamics.jumps:
+            jumps.duration(horizon)  # paths would give a finite mean even where the true one is not
+            speed = max(speed, jumps.intensity / 4)
         longest = horizon if self.jointly and not running else min(longest, horizon / 8, 0.25 / speed)
         check_size(1, 2 * horizon / longest)
         self.plan = TimePlan(self.program, extra_knots(self.program, self.dynamics) + (extra or []), longest, 1.0)
@@ -121,7 +124,7 @@ class StateWalk(Walk):
         if dynamics.curve:
             layout = MeshLayout(walks.program, dynamics, 0.5, False, False)
             layout.plan = walks.plan
-            grid = layout.grid(dynamics, Resolution(counts, layout.mesh.cells << FIT_LEVEL))
+            grid = layout.grid(dynamics, Resolution(counts, layout.mesh.cells << (2 if dynamics.jumps else FIT_LEVEL)))
             self.fitted, self.halves, self.means = grid.dynamics, grid.halves, grid.means
             if grid.dynamics.process is not dynamics.process and grid.dynamics.level:  # the mesh follows the drift
                 self.anchors = grid.dynamics.level(self.steps.times)

@@ -1,0 +1,93 @@
+"""Vasicek and CIR with compound Poisson jumps."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.models import odes, riccati
+from pdesolver.models.base import Model
+from pdesolver.models.cir import CIR
+from pdesolver.models.dynamics import Dynamics, Jumps
+from pdesolver.models.gaussian import Vasicek
+from pdesolver.models.jump_sizes import JumpSizes
+from pdesolver.models.parameters import Term
+
+
+@dataclass(frozen=True, repr=False)
+class WithJumps(Model):
+    """A Vasicek or CIR rate that also jumps, at the times of a Poisson process. The jumps are not compensated.
+
+    Parameters
+    ----------
+    model : Vasicek or CIR
+    intensity : float
+        The mean number of jumps a year.
+    size : frozen SciPy distribution
+        Of what a jump adds to the rate, as a decimal. Under CIR it cannot be negative.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> WithJumps(Vasicek(0.03, 0.3, 0.04, 0.008), intensity=2, size=stats.norm(0.001, 0.005))
+    WithJumps(model=Vasicek(r0=0.03, a=0.3, b=0.04, sigma=0.008), intensity=2.0, size=norm(0.001, 0.005))
+    """
+
+    _limits: ClassVar = {"intensity": (0.0, math.inf)}
+
+    model: Vasicek | CIR
+    intensity: float
+    size: Any
+
+    def __post_init__(self) -> None:
+        checks.instance("model", self.model, (Vasicek, CIR), "a Vasicek or a CIR model")
+        sizes = JumpSizes(self.size)
+        if sizes.lowest < 0 and self.model._process().support(0.0)[0] == 0:
+            raise InputError(
+                f"size is {sizes}, which can be negative and so take a CIR rate below zero; "
+                "give a distribution that starts at zero or above, such as scipy.stats.expon(scale=0.01), or use Vasicek."
+            )
+        checks.settle_fields(self, intensity=checks.non_negative("intensity", self.intensity), _sizes=sizes)
+
+    def __repr__(self) -> str:
+        return f"WithJumps(model={self.model!r}, intensity={self.intensity!r}, size={vars(self)['_sizes']})"
+
+    def _jumps(self) -> Jumps:
+        return Jumps(self.intensity, vars(self)["_sizes"], Term("a", self.model.a))
+
+    def _dynamics(self) -> Dynamics:
+        return replace(self.model._dynamics(), jumps=self._jumps() if self.intensity else None)
+
+    @property
+    def _has_bond_formula(self) -> bool:
+        return True
+
+    @property
+    def _has_option_formula(self) -> bool:
+        return not self.intensity and self.model._has_option_formula
+
+    def _formula_error(self, horizon: float) -> float:
+        if not self.intensity:
+            return self.model._formula_error(horizon)
+        jumps = self._jumps()
+        return odes.ERROR + self.intensity * horizon * jumps.sizes.settled(jumps.duration(horizon))[1]
+
+    def _bonds(self, maturities: Array) -> Array:
+        if not self.intensity:
+            return self.model._bonds(maturities)
+        jumps, horizon = self._jumps(), float(maturities.max())
+        level = jumps.sizes.settled(jumps.duration(horizon))[0]
+        log_values, durations = riccati.exponents(
+            self.model._affine_coefficients,
+            self.model._dynamics().breaks(horizon),
+            maturities,
+            lambda durations: self.intensity * jumps.sizes.transform(durations, level),
+        )
+        return np.exp(log_values - durations * self.model.r0)
+
+    def _option(self, expiry: float, times: Array, amounts: Array) -> float:
+        return self.model._option(expiry, times, amounts)

@@ -1,0 +1,140 @@
+"""Choosing the axes and the meshes for two normal factors.
+
+Any direction has one partner whose noise is uncorrelated with its own. Each such pair is costed by the nodes and steps
+that it would need to resolve the contract's kinks as they diffuse, and the cheapest is taken.
+"""
+
+import math
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.fd.mesh import Axis, Mesh
+from pdesolver.models.g2 import TwoFactors
+from pdesolver.pricing.grid import check_size
+from pdesolver.pricing.pde import CELL, LONGEST, WIDTH
+from pdesolver.pricing.program import Program
+from pdesolver.pricing.reach import DEVIATIONS
+
+# Along the lines and across them: the coarsest cell as a share of the finest feature, and its limits in the mesh's even
+# coordinate.
+SHARES, WIDEST, NARROWEST = np.array([0.4, 0.8]), np.array([CELL, 0.5]), np.array([CELL / 4, CELL / 1.5])
+TRIED = 48  # directions
+
+
+def drift_matrices(frames: Array, process: TwoFactors) -> Array:
+    """The drift of the coordinates is this times the coordinates."""
+    return np.asarray(-(frames * process.speeds) @ np.linalg.inv(frames))
+
+
+def _partners(directions: Array, process: TwoFactors) -> Array:
+    pulled = directions @ (process.noise + (1e-14 * np.trace(process.noise) + 1e-60) * np.eye(2))
+    return _unit(pulled[..., ::-1] * [-1.0, 1.0])
+
+
+def _unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def _variances(frames: Array, covariances: Array) -> Array:
+    """Of each frame's two coordinates, under each covariance: frame, covariance, coordinate."""
+    return np.asarray(np.einsum("fai,kij,faj->fka", frames, covariances, frames).clip(0))
+
+
+def _kinks(program: Program) -> tuple[Array, Array, Array]:
+    """For some of the kinks: the time, the time since the one before, and the maturity of the rate that decides."""
+    horizon, draft = float(program.times[-1]), program.draft
+    found: dict[float, float] = {}
+    for stretch in draft.stretches:
+        for time in np.linspace(max(stretch.first.time, stretch.last.time / 8), stretch.last.time, 8).tolist():
+            found[time] = 0.0 if stretch.first.payoff else horizon - time
+    for terms in draft.exercises:
+        end = terms.time if terms.payoff else horizon if terms.ends else max(terms.later, default=terms.time)
+        found[terms.time] = end - terms.time
+    if draft.timeline.maturity:
+        found |= dict.fromkeys([horizon / 8, horizon / 2, horizon] if draft.timeline.running else [horizon], 0.0)
+    times, tenors = np.array(sorted(found.items()) or [(horizon, 0.0)]).T
+    some = np.unique(np.linspace(0, len(times) - 1, 16).round().astype(np.int64))
+    return times[some], np.maximum(np.diff(times, prepend=0.0), times / 10)[some], np.maximum(tenors[some], 1e-3)
+
+
+class Axes:
+    def __init__(self, program: Program, process: TwoFactors) -> None:
+        self.process, self.horizon = process, float(program.times[-1])
+        self.times, self.gaps, tenors = _kinks(program)
+        self.normals = _unit(process.durations(tenors))
+        frames = self._candidates()
+        widths, reaches, cells = self._spacing(frames, bool(program.kinks.any()))
+        drifts = drift_matrices(frames, process)
+        speeds = np.maximum(
+            np.abs(drifts[:, [0, 1], [0, 1]]).max(axis=1), np.abs(drifts[:, 0, 1] * drifts[:, 1, 0]) ** 0.5
+        )
+        steps = np.minimum(0.5 / np.maximum(speeds, 1e-9), LONGEST)
+        costs = (np.arcsinh(reaches / widths) / cells).prod(axis=1) / steps
+        best = int(np.nan_to_num(costs, nan=np.inf).argmin())
+        self.base, self.anchor, self.longest_step = frames[best], best % 2, float(steps[best])
+        check_size(np.nan_to_num(np.arcsinh(reaches[best] / widths[best]).prod() / NARROWEST.prod(), nan=np.inf), 1)
+        self.meshes = [
+            Mesh.covering(Axis(), 0.0, width, -reach, reach, cell)
+            for width, reach, cell in zip(widths[best], reaches[best], np.maximum(cells[best], NARROWEST), strict=True)
+        ]
+
+    def _candidates(self) -> Array:
+        """Frames in pairs: a direction as the first coordinate, and as the second. The rate rises with the first."""
+        angles = np.arange(TRIED) * (math.pi / TRIED)
+        directions = np.concatenate([self.normals, np.array([np.cos(angles), np.sin(angles)]).T])
+        pairs = np.stack([directions, _partners(directions, self.process)], axis=1)
+        # A direction with no noise has no one partner, and one that is nearly its own partner makes a poor frame.
+        noises = _variances(pairs, self.process.noise[None])[:, 0, 0]
+        pairs = pairs[(np.abs(np.linalg.det(pairs)) > 0.02) & (noises >= 1e-3 * np.trace(self.process.noise))]
+        frames = np.stack([pairs, pairs[:, ::-1]], axis=1).reshape(-1, 2, 2)
+        return np.asarray(frames * np.where(np.linalg.inv(frames).sum(axis=1) < 0, -1.0, 1.0)[:, :, None])
+
+    def frame(self, process: TwoFactors) -> Array:
+        """The frame for these or nearby dynamics. One axis stays and the other follows, so prices change smoothly."""
+        frame, other = self.base.copy(), 1 - self.anchor
+        partner = _partners(frame[self.anchor], process)
+        frame[other] = partner if partner @ frame[other] >= 0 else -partner
+        return frame
+
+    def _spacing(self, frames: Array, kinked: bool) -> tuple[Array, Array, Array]:
+        """For each frame and axis: the width of the mesh's dense part, its reach, and its cell."""
+        process, inverses = self.process, np.linalg.inv(frames)
+        spread = _variances(frames, process.covariances(np.append(self.times, self.horizon)))
+        # An axis with next to no spread still has to hold what a bumped volatility would give it.
+        spread = np.maximum(spread, 1e-4 * spread.max(axis=2, keepdims=True) + 1e-16)
+        widths = WIDTH * np.sqrt(np.maximum(spread[:, 0], 1e-10 * spread.max(axis=1)))
+        stretches = np.sqrt(widths[:, None] ** 2 + spread)
+        # Discounting pulls the factors by their covariance with the whole integral of the rate.
+        sampled = np.linspace(0, self.horizon, 9)[1:]
+        laws, ahead = process.joint_law(0 * sampled, sampled)[2], process.durations(self.horizon - sampled)
+        pulls = np.einsum("fai,ki->fka", frames, laws[:, :2, 2] + np.einsum("kij,kj->ki", laws[:, :2, :2], ahead))
+        reaches = DEVIATIONS * np.sqrt(spread.max(axis=1)) + np.abs(pulls).max(axis=1)
+        durations = np.abs(process.durations(sampled) @ inverses).max(axis=1)
+        cells = np.minimum(WIDEST, 0.35 / (durations * stretches[:, -1] + 1e-30))
+        if kinked:
+            cells = np.minimum(cells, SHARES * (self._features(frames, inverses) / stretches[:, :-1]).min(axis=1))
+        return widths, reaches, cells
+
+    def _features(self, frames: Array, inverses: Array) -> Array:
+        """The distance on each axis over which each kink is smooth, once it has diffused: frame, kink, axis."""
+        process, scales = self.process, []
+        for share in 0.25, 1.0:
+            lags = share * self.gaps
+            blur = np.einsum("ki,kij,kj->k", self.normals, process.covariances(lags), self.normals).clip(0) / share
+            slopes = np.abs(self.normals * np.exp(-np.outer(lags, process.speeds)) @ inverses)
+            scales.append((np.sqrt(blur)[:, None] + 1e-9) / (slopes + 1e-30))
+        features = np.minimum(*scales)
+        # A kink is corrected along the lines, so it must not shift by much more than they diffuse from one to the next.
+        along = np.sqrt(_variances(frames, process.covariances(self.gaps))[:, :, 0]) + 1e-9
+        slopes = np.abs(self.normals @ inverses) + 1e-30
+        features[:, :, 0] = np.minimum(features[:, :, 0], along)
+        features[:, :, 1] = np.minimum(features[:, :, 1], along * slopes[:, :, 0] / slopes[:, :, 1])
+        return np.asarray(features)
+
+    def clocks(self, times: Array) -> tuple[Array, Array]:
+        """At each time, the first coordinate's variance put in so far, and its variance, in the coarsest cells."""
+        mesh, spans = self.meshes[0], np.array([np.diff(times, prepend=0.0), times])
+        put_in, spread = (_variances(self.base[None], self.process.covariances(row))[0, :, 0] for row in spans)
+        areas = mesh.step**2 * (mesh.width**2 + spread)
+        return (put_in / areas).cumsum(), spread / areas
