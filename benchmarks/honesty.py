@@ -48,7 +48,7 @@ def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
     if isinstance(layout, PlaneLayout):
         layout.mesh, layout.across = (
             Mesh.covering(mesh.axis, 0.0, mesh.width, -reach, reach, mesh.step / fineness)
-            for mesh, fineness in ((layout.mesh, 1.4), (layout.across, 1.9))
+            for mesh, fineness in ((layout.mesh, 1.15), (layout.across, 1.3))
             for reach in [2 * mesh.width * math.sinh(mesh.high)]
         )
     else:

@@ -34,6 +34,5 @@ prices = [ps.price(option, model, tol=1e-5) for model in (one, two)]
 
 print("model       worst miss, bp   Bermudan     error   correlation of the 1y and 10y rates")
 for (name, fit), result, together in zip(fits.items(), prices, correlations, strict=True):
-    print(
-        f"{name:<11} {1e4 * np.abs(fit.residuals).max():14.2f} {result.value:10.4f} {result.error:9.1e}   {together:.3f}"
-    )
+    miss = 1e4 * np.abs(fit.residuals).max()
+    print(f"{name:<11} {miss:14.2f} {result.value:10.4f} {result.error:9.1e}   {together:.3f}")

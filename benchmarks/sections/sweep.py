@@ -1,6 +1,7 @@
 """How often the error estimate holds, over random models, contracts and tolerances."""
 
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from rich import box
 from rich.console import Console
@@ -9,18 +10,23 @@ from rich.table import Table
 from benchmarks.honesty import Trial, summarise, trials
 from benchmarks.random_cases import case
 
-SEEDS = range(400_000, 402_000)
+FIRST_SEED, PAIRS = 400_000, {"diffusion": 2000, "two factors": 200, "jumps": 200}
 MUST_COVER, MOST_SILENT_MISS = 0.995, 3
 
 
-def _trials(seed: int) -> list[Trial]:
-    return trials(case(seed))
+def _trials(family: str, seed: int) -> list[Trial]:
+    return trials(case(seed, family))
 
 
 def run(console: Console, repeats: int) -> bool:
+    passed = [_sweep(console, family, range(FIRST_SEED, FIRST_SEED + count)) for family, count in PAIRS.items()]
+    return all(passed)
+
+
+def _sweep(console: Console, family: str, seeds: range) -> bool:
     with ProcessPoolExecutor() as pool:
-        found = [trial for some in pool.map(_trials, SEEDS, chunksize=10) for trial in some]
-    console.print(f"\nThe error estimate on {len(SEEDS):,} random pairs, at tolerances from 1e-4 to 1e-8")
+        found = [trial for some in pool.map(partial(_trials, family), seeds, chunksize=5) for trial in some]
+    console.print(f"\nThe error estimate on {len(seeds):,} random pairs: {family}")
     headings = (
         "Method",
         "Prices",
@@ -31,7 +37,7 @@ def run(console: Console, repeats: int) -> bool:
         "Worst silent/tol",
     )
     table, passed = Table(*headings, box=box.SIMPLE_HEAD), True
-    for method in ("pde", "tree"):
+    for method in dict.fromkeys(trial.method for trial in found):
         prices, covered, worst, median, warned, silent = summarise([trial for trial in found if trial.method == method])
         table.add_row(
             method, f"{prices}", f"{covered:.2%}", f"{worst:.2f}", f"{median:.0f}", f"{warned}", f"{silent:.2f}"

@@ -30,7 +30,7 @@ def distribution_table(size: Any) -> Table:
     given = dict(zip(_parameters(family), size.args, strict=False)) | size.kwds
     if hasattr(family, "xk"):
         return {"values": (family.xk + given.get("loc", 0)).tolist(), "probabilities": family.pk.tolist()}
-    if type(_families().get(family.name)) is not type(family):
+    if not any(family.name == name and type(family) is type(known) for name, known in _families().items()):
         raise InputError("size is a distribution of your own, which a job file cannot hold; keep it in Python")
     return {"type": family.name} | {key: float(value) for key, value in ({"scale": 1} | given).items()}
 

@@ -1,6 +1,7 @@
 """The law of a jump's size, as weighted points."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,14 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
+from pdesolver.models.densities import Density
 
 BODY, TAIL = 8, 36  # normal scores: all but 1e-15 of the probability, and all that a float can hold
 LARGEST = 1e3  # a rate this high takes every value to zero at once, so a larger jump counts as this
-FINEST = 10
 
 
 class JumpSizes:
-    """A frozen SciPy distribution.
-
-    A continuous one is integrated over the normal score of its quantile, by the trapezoid rule. That needs no density,
-    which may be unbounded, and reaches far into the tails with few points.
-    """
+    """A frozen SciPy distribution. `error` bounds what its points miss of the mean size."""
 
     def __init__(self, size: Any) -> None:
         if not all(hasattr(size, name) for name in ("dist", "ppf", "isf", "rvs")):
@@ -37,8 +34,8 @@ class JumpSizes:
         if ends.shape != (2,) or np.isnan(ends).any():
             raise InputError(f"size is {self}, which is not one valid distribution; check its parameters.")
         self.lowest = float(ends[0])
-        self._points: dict[int, tuple[Array, Array]] = {}
-        self.check_transform(1.0)
+        self._law = None if self.discrete else self._continuous()
+        self.error = self._law.error if self._law else 0.0
         checks.decimal("a typical size", float(np.abs(size.ppf([0.1, 0.9])).max()), 0.25)
 
     def __str__(self) -> str:
@@ -47,58 +44,45 @@ class JumpSizes:
             return f"rv_discrete(values={self.size.dist.xk.tolist(), self.size.dist.pk.tolist()})({', '.join(terms)})"
         return f"{self.size.dist.name}({', '.join(terms)})"
 
-    def points(self, level: int) -> tuple[Array, Array]:
-        """Sizes in order, and their probabilities. Each level halves the spacing."""
-        if self.discrete:
-            return self.size.dist.xk + (self.lowest - self.size.dist.xk[0]), self.size.dist.pk
-        level = min(level, FINEST)
-        if level not in self._points:
-            scores = np.arange(-(TAIL if math.isinf(self.lowest) else BODY) << level, (BODY << level) + 1) / 2**level
-            sizes = self._quantiles(scores)
-            weights = np.where(np.isfinite(sizes), np.exp(-(scores**2) / 2), 0.0)
-            if not np.isfinite(sizes[np.abs(scores) < 6.5]).all():
-                raise InputError(f"size is {self}, whose quantiles SciPy cannot find; check its parameters.")
-            self._points[level] = np.minimum(sizes[weights > 0], LARGEST), weights[weights > 0] / weights.sum()
-        return self._points[level]
-
-    def _quantiles(self, scores: Array) -> Array:
+    def _continuous(self) -> Density:
         from scipy.special import ndtr
 
-        with np.errstate(all="ignore"):
-            return np.append(self.size.ppf(ndtr(scores[scores <= 0])), self.size.isf(ndtr(-scores[scores > 0])))
+        scores = np.arange(-TAIL if math.isinf(self.lowest) else -BODY, BODY + 1.0)
+        beyond, low = ndtr(-np.abs(scores)), scores <= 0
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of a far tail, which is then left out
+            edges = np.append(self.size.ppf(beyond[low]), self.size.isf(beyond[~low]))
+        found = np.isfinite(edges)
+        if not found[np.abs(scores) <= 6].all():
+            raise InputError(f"size is {self}, whose quantiles SciPy cannot find; check its parameters.")
+        self._farthest = float(edges[found][0]), float(beyond[found][0])
+        self.check_transform(1.0)
+        kept = found[:-1] & found[1:]
+        edges = np.minimum(edges, LARGEST)
+        return Density(self.size.pdf, edges[:-1][kept], edges[1:][kept], np.abs(np.diff(beyond))[kept])
+
+    def points(self, duration: float = 0.0, parts: int = 1) -> tuple[Array, Array]:
+        """Sizes in order, with their probabilities: all that can count in the price of a bond with this duration.
+
+        `parts` asks for more of them.
+        """
+        if self._law is None:
+            atoms = self.size.dist
+            return atoms.xk + (self.lowest - atoms.xk[0]), atoms.pk / atoms.pk.sum()
+        sizes, weights = self._law.points(parts)
+        kept = np.log(weights + 1e-300) - duration * np.minimum(sizes, 0.0) > -45
+        return sizes[kept], weights[kept] / weights[kept].sum()
 
     def draw(self, count: int, generator: np.random.Generator) -> Array:
         if self.discrete:  # SciPy would round these to whole numbers
-            return generator.choice(self.points(0)[0], count, p=self.points(0)[1])
-        return np.minimum(np.asarray(self.size.rvs(size=count, random_state=generator), dtype=float), LARGEST)
-
-    def that_matter(self, level: int, duration: float) -> tuple[Array, Array]:
-        """The points that can count in the price of a bond with this duration."""
-        sizes, weights = self.points(level)
-        kept = np.log(weights + 1e-300) - duration * np.minimum(sizes, 0.0) > -40
-        return sizes[kept], weights[kept]
+            sizes, weights = self.points()
+            return np.asarray(generator.choice(sizes, count, p=weights), dtype=float)
+        return np.asarray(np.minimum(self.size.rvs(size=count, random_state=generator), LARGEST), dtype=float)
 
     def check_transform(self, duration: float) -> None:
         """Refuse a lower tail so heavy that E[exp(-duration * size)] is infinite."""
-        sizes, weights = self.points(0)
-        if math.isinf(self.lowest) and math.log(weights[0]) - duration * sizes[0] > -30:
+        if math.isinf(self.lowest) and math.log(self._farthest[1]) - duration * self._farthest[0] > -30:
             raise InputError(
                 f"size is {self}, whose downward jumps are so large that E[exp(-{duration:.3g} size)] does not exist, "
                 "nor any bond price; give a distribution with a lighter lower tail, or truncate it."
             )
-
-    def transform(self, durations: Array, level: int) -> Array:
-        """E[exp(-duration * size) - 1]."""
-        sizes, weights = self.that_matter(level, float(durations.max()))
-        return np.asarray(np.expm1(-np.outer(durations, sizes)) @ weights)
-
-    def settled(self, duration: float) -> tuple[int, float]:
-        """The first level that gives the transform to rounding, or else the finest, and a bound on its error."""
-        durations = duration * np.array([0.1, 0.5, 1.0])
-        values, change = self.transform(durations, 0), math.inf
-        for level in range(1, FINEST + 1):
-            before, values = values, self.transform(durations, level)
-            change, earlier = float(np.abs(values - before).max()), change
-            if max(change, earlier / 8) < 1e-14:
-                break
-        return level, max(change, earlier / 8)

@@ -48,8 +48,8 @@ class WithJumps(Model):
         sizes = JumpSizes(self.size)
         if sizes.lowest < 0 and self.model._process().support(0.0)[0] == 0:
             raise InputError(
-                f"size is {sizes}, which can be negative and so take a CIR rate below zero; "
-                "give a distribution that starts at zero or above, such as scipy.stats.expon(scale=0.01), or use Vasicek."
+                f"size is {sizes}, which can be negative and so take a CIR rate below zero; give a distribution "
+                "that starts at zero or above, such as scipy.stats.expon(scale=0.01), or use Vasicek."
             )
         checks.settle_fields(self, intensity=checks.non_negative("intensity", self.intensity), _sizes=sizes)
 
@@ -74,18 +74,18 @@ class WithJumps(Model):
         if not self.intensity:
             return self.model._formula_error(horizon)
         jumps = self._jumps()
-        return odes.ERROR + self.intensity * horizon * jumps.sizes.settled(jumps.duration(horizon))[1]
+        return odes.ERROR + self.intensity * horizon * jumps.duration(horizon) * jumps.sizes.error
 
     def _bonds(self, maturities: Array) -> Array:
         if not self.intensity:
             return self.model._bonds(maturities)
         jumps, horizon = self._jumps(), float(maturities.max())
-        level = jumps.sizes.settled(jumps.duration(horizon))[0]
+        sizes, weights = jumps.sizes.points(jumps.duration(horizon))
         log_values, durations = riccati.exponents(
             self.model._affine_coefficients,
             self.model._dynamics().breaks(horizon),
             maturities,
-            lambda durations: self.intensity * jumps.sizes.transform(durations, level),
+            lambda durations: self.intensity * (np.expm1(-np.outer(durations, sizes)) @ weights),
         )
         return np.exp(log_values - durations * self.model.r0)
 

@@ -16,8 +16,8 @@ class JumpGrid(Stepwise, MeshGrid):
         assert jumps
         self.intensity, self._generator = jumps.intensity, np.diag(np.full(self.width, -1.0))
         # The sizes' points are refined with the mesh, so that the error estimate sees their error too.
-        level, duration = (self.width - 1).bit_length() - 3, jumps.duration(float(self.steps.times[-1]))
-        landings(self.work[operator.STATE], *jumps.sizes.that_matter(max(level, 1), duration), self._generator)
+        points = jumps.sizes.points(jumps.duration(float(self.steps.times[-1])), max(self.width // 48, 1))
+        landings(self.work[operator.STATE], *points, self._generator)
         self._half_square = self._generator @ self._generator / 2
         self._change: tuple[float, Array] = -1.0, NO_ROWS
         if len(targets):

@@ -16,7 +16,7 @@ ODDS = 30.0  # the jumps pass their bound with a probability below exp(-ODDS)
 def with_jumps(reach: Reach, jumps: Jumps, process: Process, times: Array) -> Reach:
     horizon, axis = float(times[-1]), reach.axis
     speed, duration = jumps.slowest(horizon), jumps.duration(horizon)
-    sizes, weights = jumps.sizes.that_matter(2, duration)
+    sizes, weights = jumps.sizes.points(duration)
     # Where the mesh is dense should not depend on a heavy tail.
     usual = sizes.clip(*sizes[weights.cumsum().searchsorted([1e-3, 1 - 1e-3]).clip(max=len(sizes) - 1)])
     counts = jumps.intensity * times

@@ -30,7 +30,7 @@ LONGEST, BEFORE_KINK, CELL, WIDTH = 0.25, 6.0, 0.09, 2.5
 LONG_LIFE, LONGEST_OF_LONG = 15.0, 0.2
 # Nodes times steps on the finest level, and where every step needs its own coefficients in memory.
 MOST_REFINED, MOST_TABULATED = 1.2e8, 5e6
-# Jumps join every node to every other: the nodes of the finest level and of a fixed grid, and nodes squared times steps.
+# Jumps join each node to all others. The most nodes on the finest level and a fixed grid, and their square times steps.
 MOST_JOINED, MOST_JOINED_FIXED, MOST_JOINED_WORK = 1700, 5000, 8e9
 
 
@@ -145,7 +145,9 @@ class MeshLayout(CellLayout):
         return grid
 
 
-def _mesh(reach: Reach, diffused: Array, steps: Steps, program: Program, most_cells: float) -> tuple[Mesh, Array, Array]:
+def _mesh(
+    reach: Reach, diffused: Array, steps: Steps, program: Program, most_cells: float
+) -> tuple[Mesh, Array, Array]:
     """The coarsest mesh, and at each event the variance put in so far and the `diffused` variance, in its cells."""
     kinks = np.zeros(len(reach.centres), np.bool_)
     kinks[steps.layers[program.kinks]] = True

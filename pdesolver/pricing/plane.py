@@ -16,7 +16,7 @@ from pdesolver.pricing.program import Program
 from pdesolver.pricing.stepwise import Bounds, Stepwise
 from pdesolver.pricing.time_plan import Steps
 
-MOST_REFINED, MOST_NODES = 4e8, 4e5  # on the finest level: nodes times steps, and nodes
+MOST_REFINED, MOST_NODES = 2e8, 4e5  # on the finest level: nodes times steps, and nodes
 
 
 class PlaneLayout(CellLayout):
@@ -26,11 +26,13 @@ class PlaneLayout(CellLayout):
         process = dynamics.process
         assert isinstance(process, TwoFactors)
         self.program, self.damping, self.smoothing = program, damping, smoothing
-        self.axes = Axes(program, process)
+        self.convergence = self._convergence(0.5)._replace(left=0.2)  # the coarsest lines are far apart
+        # The levels that an estimate needs must be affordable, even if they are then too coarse to reach the tolerance.
+        steps = (program.times[-1] / LONGEST + len(program.times)) * 8 ** (self.convergence.fewest_levels - 1)
+        self.axes = Axes(program, process, min(max(MOST_REFINED / steps, 600), MOST_NODES / 80))
         self.mesh, self.across = self.axes.meshes
         self._plan(extra_knots(program, dynamics), min(LONGEST, program.times[-1] / 4, self.axes.longest_step))
         self.clocks, self.widths = self.axes.clocks(program.times)
-        self.convergence = self._convergence(0.5)
 
     def _lines(self, cells: int) -> int:
         return max(round(cells * self.across.cells / self.mesh.cells), 4) + 1

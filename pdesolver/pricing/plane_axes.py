@@ -18,7 +18,7 @@ from pdesolver.pricing.reach import DEVIATIONS
 
 # Along the lines and across them: the coarsest cell as a share of the finest feature, and its limits in the mesh's even
 # coordinate.
-SHARES, WIDEST, NARROWEST = np.array([0.4, 0.8]), np.array([CELL, 0.5]), np.array([CELL / 4, CELL / 1.5])
+SHARES, WIDEST, NARROWEST = np.array([0.4, 0.8]), np.array([0.1, 0.3]), np.array([CELL / 4, CELL / 1.5])
 TRIED = 48  # directions
 
 
@@ -59,7 +59,7 @@ def _kinks(program: Program) -> tuple[Array, Array, Array]:
 
 
 class Axes:
-    def __init__(self, program: Program, process: TwoFactors) -> None:
+    def __init__(self, program: Program, process: TwoFactors, most_nodes: float) -> None:
         self.process, self.horizon = process, float(program.times[-1])
         self.times, self.gaps, tenors = _kinks(program)
         self.normals = _unit(process.durations(tenors))
@@ -73,10 +73,15 @@ class Axes:
         costs = (np.arcsinh(reaches / widths) / cells).prod(axis=1) / steps
         best = int(np.nan_to_num(costs, nan=np.inf).argmin())
         self.base, self.anchor, self.longest_step = frames[best], best % 2, float(steps[best])
-        check_size(np.nan_to_num(np.arcsinh(reaches[best] / widths[best]).prod() / NARROWEST.prod(), nan=np.inf), 1)
+        spans = 2 * np.arcsinh(reaches[best] / widths[best])
+        check_size(np.nan_to_num(spans.prod(), nan=np.inf), 1)
+        counts = spans / np.maximum(cells[best], NARROWEST)
+        counts /= max(math.sqrt(counts.prod() / most_nodes), 1.0)
         self.meshes = [
             Mesh.covering(Axis(), 0.0, width, -reach, reach, cell)
-            for width, reach, cell in zip(widths[best], reaches[best], np.maximum(cells[best], NARROWEST), strict=True)
+            for width, reach, cell in zip(
+                *(row.tolist() for row in (widths[best], reaches[best], spans / counts)), strict=True
+            )
         ]
 
     def _candidates(self) -> Array:
@@ -92,14 +97,14 @@ class Axes:
 
     def frame(self, process: TwoFactors) -> Array:
         """The frame for these or nearby dynamics. One axis stays and the other follows, so prices change smoothly."""
-        frame, other = self.base.copy(), 1 - self.anchor
+        frame, other = np.array(self.base, dtype=float), 1 - self.anchor
         partner = _partners(frame[self.anchor], process)
         frame[other] = partner if partner @ frame[other] >= 0 else -partner
         return frame
 
     def _spacing(self, frames: Array, kinked: bool) -> tuple[Array, Array, Array]:
         """For each frame and axis: the width of the mesh's dense part, its reach, and its cell."""
-        process, inverses = self.process, np.linalg.inv(frames)
+        process, inverses = self.process, np.asarray(np.linalg.inv(frames), dtype=float)
         spread = _variances(frames, process.covariances(np.append(self.times, self.horizon)))
         # An axis with next to no spread still has to hold what a bumped volatility would give it.
         spread = np.maximum(spread, 1e-4 * spread.max(axis=2, keepdims=True) + 1e-16)

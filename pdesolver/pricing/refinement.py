@@ -12,10 +12,14 @@ UNRESOLVED = 2.0  # the roughness of a barrier between nodes, whose order can be
 
 
 class Convergence(NamedTuple):
-    """Each level divides the error by `ratio`. It is `regular` if what extrapolation leaves is smooth as well."""
+    """Each level divides the error by `ratio`. It is `regular` if what extrapolation leaves is smooth as well.
+
+    Even then, on three levels what it leaves may be `left` of the last change, where errors of two kinds cancel.
+    """
 
     ratio: float
     regular: bool = True
+    left: float = 0.04
 
     @property
     def fewest_levels(self) -> int:
@@ -42,7 +46,7 @@ def estimate(values: list[Array], roughness: list[float], convergence: Convergen
     if not convergence.regular or roughness[-2] >= 1:
         share = 4.0 if len(values) == 3 else 1.5 if ratio > 2 else 0.4
         return once[-1], _largest(3 * latest, 0.75 * before, share * plain)
-    share = max(roughness[-1], roughness[-2] / 8, 0.04 / ratio ** (len(values) - 3))
+    share = max(roughness[-1], roughness[-2] / 8, convergence.left / ratio ** (len(values) - 3))
     error = _largest(1.25 * latest, before / (3 * ratio), share * plain)
     if len(values) < 5 or any(roughness[-4:]):
         return once[-1], error

@@ -82,10 +82,14 @@ def test_compiled_and_interpreted_kernels_agree():
         "for model in ps.BlackKarasinski(ps.Curve.flat(0.03), 0.1, 0.3), ps.CIR(0.01, 0.2, 0.03, 0.3):\n"
         "    for method in ps.CrankNicolson(41, 24), ps.Tree(24):\n"
         "        print(ps.price(option, model, method).value)\n"
+        "from scipy.stats import norm\n"
+        "jumping = ps.WithJumps(ps.Vasicek(0.03, 0.2, 0.03, 0.01), 1, norm(0, 0.01))\n"
+        "for model in ps.G2(ps.Curve.flat(0.03), 0.5, 0.01, 0.05, 0.01, -0.7), jumping:\n"
+        "    print(ps.price(ps.Swaption(option.swap, ps.American(1, 2)), model, ps.CrankNicolson(21, 12)).value)\n"
     )
     compiled, interpreted = (
         subprocess.check_output([sys.executable, "-c", program], env=os.environ | {"NUMBA_DISABLE_JIT": off}).split()
         for off in "01"
     )
-    assert len(compiled) == 4
+    assert len(compiled) == 6
     assert_allclose(np.array(compiled, dtype=float), np.array(interpreted, dtype=float), rtol=1e-11)

@@ -16,6 +16,13 @@ def test_the_estimate_covers_the_true_error_on_random_cases(first):
     assert summary.worst_silent_miss <= 1
 
 
+@pytest.mark.parametrize("family", ["two factors", "jumps"])
+def test_it_does_so_beyond_one_diffusion(family):
+    cases = [case(seed, family)._replace(tol=1e-4) for seed in range(200_000, 200_012)]
+    summary = summarise([trial for one in cases for trial in trials(one)])
+    assert (summary.prices, summary.covered) == (12, 1)
+
+
 @pytest.mark.parametrize("method", ["pde", "tree"])
 def test_a_tolerance_out_of_reach_warns_and_reports_what_was_reached(method):
     with pytest.warns(ps.AccuracyWarning, match="tol=1e-16"):
