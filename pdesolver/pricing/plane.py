@@ -29,7 +29,8 @@ class PlaneLayout(CellLayout):
         self.convergence = self._convergence(0.5)._replace(left=0.2)  # the coarsest lines are far apart
         # The levels that an estimate needs must be affordable, even if they are then too coarse to reach the tolerance.
         steps = (program.times[-1] / LONGEST + len(program.times)) * 8 ** (self.convergence.fewest_levels - 1)
-        self.axes = Axes(program, process, min(max(MOST_REFINED / steps, 600), MOST_NODES / 80))
+        with np.errstate(all="ignore"):  # factors that explode are refused within
+            self.axes = Axes(program, process, min(max(MOST_REFINED / steps, 600), MOST_NODES / 80))
         self.mesh, self.across = self.axes.meshes
         self._plan(extra_knots(program, dynamics), min(LONGEST, program.times[-1] / 4, self.axes.longest_step))
         self.clocks, self.widths = self.axes.clocks(program.times)
