@@ -26,15 +26,18 @@ def fit() -> Calibration:
 
 def run(console: Console, repeats: int) -> bool:
     console.print("\nCalibration: stepped Hull–White to nine co-terminal normal volatilities")
-    found, ours = fit(), measure(lambda: fit().model.sigma.values[0], repeats)
-    console.print(f"Ours: {_figures(ours, float(np.abs(found.residuals).max()))}")
+    found = fit()
     passed = [found.converged]
     for peer, target in PEERS.items():
         try:
-            timing, worst, sigmas = peer.time(repeats)
+            # The two sides take turns, so that a slow spell on the machine falls on both.
+            turns = [(measure(lambda: fit().model.sigma.values[0], 1), peer.time(1)) for _ in range(repeats)]
         except PeerUnavailableError as error:
             console.print(f"NO PEER: {error}")
             return False
+        ours = min((turn[0] for turn in turns), key=lambda each: each.best)
+        timing, worst, sigmas = min((turn[1] for turn in turns), key=lambda each: each[0].best)
+        console.print(f"Ours: {_figures(ours, float(np.abs(found.residuals).max()))}")
         ratio, gap = timing.best / ours.best, np.abs(np.subtract(sigmas, found.model.sigma.values)).max()
         passed.append(target is None or ratio >= target)
         verdict = f"target {target}×: {'ok' if passed[-1] else 'TOO SLOW'}" if target else "no target"

@@ -165,8 +165,10 @@ def _search(unknowns: Free, targets: list[_Target], tol: float) -> tuple[list[fl
 
     order = _one_piece_each(unknowns, targets)
     misses: list[Callable[[Sequence[float]], float]] = [partial(miss, target) for target in order or targets]
-    solve = fitting.in_turn if order else partial(fitting.together, limits=unknowns.limits)
     by_formula = all(isinstance(target.method, ClosedForm) for target in targets)
+    # Where rates are normal and fitted to a curve, volatility after an option's expiry does not touch it.
+    once = by_formula and unknowns.model._curve is not None and unknowns.model._dynamics().process.normal
+    solve = partial(fitting.in_turn, once=once) if order else partial(fitting.together, limits=unknowns.limits)
     values = unknowns.start
     if not order:
         values = fitting.best_of(misses, values, unknowns.other_starts(), ROUGH, unknowns.limits)

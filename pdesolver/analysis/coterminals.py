@@ -74,7 +74,7 @@ def calibrate_to_coterminals(
         raise InputError(
             f"{type(model).__name__} has no sigma that can step; use calibrate(model, coterminals(...), free=...)."
         )
-    sigma, expiries = vars(holder)["sigma"], [quote.instrument._optionlets(as_of)[0].expiry for quote in quotes]
+    sigma, expiries = vars(holder)["sigma"], [vars(quote.instrument)["exercise"] for quote in quotes]
     start = float(np.max(sigma(0.0))) if callable(sigma) else sigma
     stepped = changed(model, "sigma", Piecewise(expiries[:-1], [start] * len(expiries)))
     return calibrate(stepped, quotes, tol=tol, as_of=as_of)

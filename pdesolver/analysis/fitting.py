@@ -72,10 +72,12 @@ def best_of(
     return best
 
 
-def in_turn(misses: Sequence[Miss], start: Sequence[float], noise: float) -> tuple[list[float], bool]:
+def in_turn(
+    misses: Sequence[Miss], start: Sequence[float], noise: float, once: bool = False
+) -> tuple[list[float], bool]:
     """Each miss rises with its own volatility and depends mostly on those before it, so solve one after another.
 
-    One that is too high even with no volatility of its own gets none.
+    One that is too high even with no volatility of its own gets none. `once` says that none depends on those after it.
     """
     values, slopes = list(start), [math.nan] * len(start)
     for sweep in range(30):
@@ -90,9 +92,9 @@ def in_turn(misses: Sequence[Miss], start: Sequence[float], noise: float) -> tup
                 values[index:stop] = [math.sqrt(variance)] * (stop - index)
                 return miss(values)
 
-            slopes[index], steps = _secant(own, guess**2, slopes[index], noise)
+            slopes[index], steps = _secant(own, guess**2, slopes[index if sweep else index - 1], noise)
             moved = moved or (steps > 0 and values[index] != before)
-        if not moved:
+        if once or not moved:
             return values, True
     return values, False
 

@@ -117,6 +117,9 @@ class Formula:
 
     def implied(self, price: float, black: bool = False) -> float:
         """The volatility that gives a price: 0 at or below the intrinsic value, and NaN if there is none."""
+        if self.usable and not black and all(forward == strike for _, forward, strike, _, _ in self.terms):
+            volatility = max(price, 0.0) / (self.price(1.0, black) or math.nan)  # at the money it is linear
+            return volatility if volatility < 5 else math.nan
         from scipy.optimize import brentq
 
         most = 50.0 if black else 5.0
