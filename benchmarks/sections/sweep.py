@@ -10,7 +10,7 @@ from rich.table import Table
 from benchmarks.honesty import Trial, summarise, trials
 from benchmarks.random_cases import case
 
-FIRST_SEED, PAIRS = 400_000, {"diffusion": 2000, "two factors": 200, "jumps": 200}
+SEEDS = {"diffusion": range(400_000, 402_000), "two factors": range(410_000, 410_200), "jumps": range(400_000, 400_200)}
 MUST_COVER, MOST_SILENT_MISS = 0.995, 3
 
 
@@ -19,7 +19,7 @@ def _trials(family: str, seed: int) -> list[Trial]:
 
 
 def run(console: Console, repeats: int) -> bool:
-    passed = [_sweep(console, family, range(FIRST_SEED, FIRST_SEED + count)) for family, count in PAIRS.items()]
+    passed = [_sweep(console, family, seeds) for family, seeds in SEEDS.items()]
     return all(passed)
 
 

@@ -1,7 +1,7 @@
 """Choosing the axes and the meshes for two normal factors.
 
 Any direction has one partner whose noise is uncorrelated with its own. Each such pair is costed by the nodes and steps
-that it would need to resolve the contract's kinks as they diffuse, and the cheapest is taken.
+that it would need to resolve the state's law and the contract's kinks, and the cheapest is taken.
 """
 
 import math
@@ -19,6 +19,7 @@ from pdesolver.pricing.reach import DEVIATIONS
 # Along the lines and across them: the coarsest cell as a share of the finest feature, and its limits in the mesh's even
 # coordinate.
 SHARES, WIDEST, NARROWEST = np.array([0.4, 0.8]), np.array([0.1, 0.3]), np.array([CELL / 4, CELL / 1.5])
+RIDGE = np.array([0.5, 1.0])  # the coarsest cells, in deviations of one coordinate given the other
 TRIED = 48  # directions
 
 
@@ -119,6 +120,10 @@ class Axes:
         cells = np.minimum(WIDEST, 0.35 / (durations * stretches[:, -1] + 1e-30))
         if kinked:
             cells = np.minimum(cells, SHARES * (self._features(frames, inverses) / stretches[:, :-1]).min(axis=1))
+            # Reversion can press the state into a thin ridge, which a mesh that runs across it must resolve.
+            law = np.einsum("fai,ij,fbj->fab", frames, process.covariances(self.times[-1:])[0], frames)
+            apart = 1 - law[:, 0, 1] ** 2 / spread[:, -2].prod(axis=1)
+            cells = np.minimum(cells, RIDGE * np.sqrt(apart.clip(1e-6)[:, None] * spread[:, -2]) / stretches[:, -2])
         return widths, reaches, cells
 
     def _features(self, frames: Array, inverses: Array) -> Array:

@@ -52,6 +52,11 @@ def test_the_grid_reaches_the_formulas_on_negative_rates(terms, assert_priced):
         assert_priced(trade, model, "pde", exact(trade, model), tol=1e-5, slack=1e-8)
 
 
+def test_a_fast_factor_that_follows_the_slow_one(curve, assert_priced):
+    trade, model = ps.Swaption(ps.Swap(14, 29, 0.037)), ps.G2(curve, 5, 0.0035, 0.05, 0.0053, 0.99)
+    assert_priced(trade, model, "pde", exact(trade, model), tol=1e-4)
+
+
 def test_payer_less_receiver_is_the_swap(g2):
     payer, receiver = (ps.Swap(3, 30, 0.045, frequency=2, payer=side) for side in (True, False))
     assert exact(ps.Swaption(payer), g2) - exact(ps.Swaption(receiver), g2) == pytest.approx(exact(payer, g2), abs=1e-9)
