@@ -87,6 +87,10 @@ def risk(
     """
     problem = Problem(instrument, model, spread, as_of)
     model, tol = problem.model, checks.positive("tol", tol)
+    if not model._curve and owner(model, "r0") is None:
+        raise InputError(
+            f"{type(model).__name__} has neither a curve nor an r0 to shift; reprice it with changed parameters."
+        )
     result, base, value = repricer(problem, choose(method, problem), tol)
     if message := shortfall(result, tol, problem.timeline.notional):
         warn(message, AccuracyWarning)
@@ -137,12 +141,7 @@ def _curve_risk(
 
 
 def _start_risk(value: Repricer, base: float, model: Model, bend: float) -> tuple[float, float]:
-    holder = owner(model, "r0")
-    if holder is None:
-        raise InputError(
-            f"{type(model).__name__} has neither a curve nor an r0 to shift; reprice it with changed parameters."
-        )
-    r0, dynamics = vars(holder)["r0"], model._dynamics()
+    r0, dynamics = vars(owner(model, "r0"))["r0"], model._dynamics()
     low, high = dynamics.process.support(1.0)
     bend = min(bend, r0 / 100) if dynamics.lognormal else bend
     # At a bound the three points lie to one side.

@@ -50,6 +50,8 @@ def _fit(job: Job, tol: float) -> Calibration:
     quotes, option, matrix = list(targets.quotes), targets.option, targets.volatilities
     if option is not None and matrix is not None:
         if targets.free is None:
+            if not job.model._sigma_can_step:
+                raise InputError('this model\'s sigma cannot step; add free to [calibration], such as ["sigma", "eta"]')
             return calibrate_to_coterminals(job.model, option, matrix, shift=targets.shift, tol=tol, as_of=job.as_of)
         quotes = coterminals(job.model, option, matrix, shift=targets.shift, as_of=job.as_of)
     free = ("sigma",) if targets.free is None else targets.free

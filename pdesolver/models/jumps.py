@@ -1,6 +1,5 @@
 """Vasicek and CIR with compound Poisson jumps."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -17,6 +16,8 @@ from pdesolver.models.gaussian import Vasicek
 from pdesolver.models.jump_sizes import JumpSizes
 from pdesolver.models.parameters import Term
 
+MOST_JUMPS = 1000
+
 
 @dataclass(frozen=True, repr=False)
 class WithJumps(Model):
@@ -26,7 +27,7 @@ class WithJumps(Model):
     ----------
     model : Vasicek or CIR
     intensity : float
-        The mean number of jumps a year.
+        The mean number of jumps a year, up to 1,000.
     size : frozen SciPy distribution
         Of what a jump adds to the rate, as a decimal. Under CIR it cannot be negative.
 
@@ -37,7 +38,7 @@ class WithJumps(Model):
     WithJumps(model=Vasicek(r0=0.03, a=0.3, b=0.04, sigma=0.008), intensity=2.0, size=norm(0.001, 0.005))
     """
 
-    _limits: ClassVar = {"intensity": (0.0, math.inf)}
+    _limits: ClassVar = {"intensity": (0.0, MOST_JUMPS)}
 
     model: Vasicek | CIR
     intensity: float
@@ -51,7 +52,13 @@ class WithJumps(Model):
                 f"size is {sizes}, which can be negative and so take a CIR rate below zero; give a distribution "
                 "that starts at zero or above, such as scipy.stats.expon(scale=0.01), or use Vasicek."
             )
-        checks.settle_fields(self, intensity=checks.non_negative("intensity", self.intensity), _sizes=sizes)
+        intensity = checks.non_negative("intensity", self.intensity)
+        if intensity > MOST_JUMPS:
+            raise InputError(
+                f"intensity is {intensity:g}; give at most {MOST_JUMPS:,} jumps a year. "
+                "More act as a drift and a volatility, so put them in the model's own."
+            )
+        checks.settle_fields(self, intensity=intensity, _sizes=sizes)
 
     def __repr__(self) -> str:
         return f"WithJumps(model={self.model!r}, intensity={self.intensity!r}, size={vars(self)['_sizes']})"
@@ -65,10 +72,6 @@ class WithJumps(Model):
     @property
     def _has_bond_formula(self) -> bool:
         return True
-
-    @property
-    def _has_option_formula(self) -> bool:
-        return not self.intensity and self.model._has_option_formula
 
     def _formula_error(self, horizon: float) -> float:
         if not self.intensity:
@@ -88,6 +91,3 @@ class WithJumps(Model):
             lambda durations: self.intensity * (np.expm1(-np.outer(durations, sizes)) @ weights),
         )
         return np.exp(log_values - durations * self.model.r0)
-
-    def _option(self, expiry: float, times: Array, amounts: Array) -> float:
-        return self.model._option(expiry, times, amounts)

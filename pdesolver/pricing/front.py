@@ -63,7 +63,8 @@ def choose(method: str | Method, problem: Problem) -> Method:
     chosen = named(method)
     if reason := chosen._refusal(problem):
         others = " or ".join(repr(name) for name, other in METHODS.items() if not other._refusal(problem))
-        remedy = f"Use method={others}." if others else "No method can."
+        defaults = "" if METHODS[chosen.name]._refusal(problem) else ", with the default settings"
+        remedy = f"Use method={others}{defaults}." if others else "No method can."
         raise InputError(f"method={chosen.name!r} cannot price this: {reason}. {remedy}")
     return chosen
 

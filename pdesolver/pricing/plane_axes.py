@@ -136,7 +136,9 @@ class Axes:
             scales.append((np.sqrt(blur)[:, None] + 1e-9) / (slopes + 1e-30))
         features = np.minimum(*scales)
         # A kink is corrected along the lines, so it must not shift by much more than they diffuse from one to the next.
-        along = np.sqrt(_variances(frames, process.covariances(self.gaps))[:, :, 0]) + 1e-9
+        # Only their own noise counts for that: what the drift carries in from across them smooths nothing along them.
+        own = _variances(frames, process.noise * self.gaps[:, None, None])
+        along = np.sqrt(np.minimum(own, _variances(frames, process.covariances(self.gaps)))[:, :, 0]) + 1e-9
         slopes = np.abs(self.normals @ inverses) + 1e-30
         features[:, :, 0] = np.minimum(features[:, :, 0], along)
         features[:, :, 1] = np.minimum(features[:, :, 1], along * slopes[:, :, 0] / slopes[:, :, 1])

@@ -61,6 +61,8 @@ class Option:
 class Sampler:
     def __init__(self, problem: Problem) -> None:
         self.problem, timeline = problem, problem.timeline
+        if problem.model._has_state_formula:
+            problem.model._bonds(np.array([problem.horizon]))  # raises if they are infinite, which no mean would show
         self.held = problem.resolver.amounts(timeline.held)
         self.options = [Option(problem, *terms) for terms in problem.europeans]
         times = [*self.held, timeline.maturity, *(option.expiry for option in self.options)]

@@ -57,6 +57,13 @@ def test_a_fast_factor_that_follows_the_slow_one(curve, assert_priced):
     assert_priced(trade, model, "pde", exact(trade, model), tol=1e-4)
 
 
+@pytest.mark.parametrize("coupon", [0.0434, 0.05])
+def test_the_estimate_holds_with_one_noise(curve, coupon, assert_priced):
+    trade, model = ps.BondOption(ps.FixedRateBond(8, coupon), 100, 5), ps.G2(curve, 1, 0.005, 0.1, 0.01, 1)
+    result = assert_priced(trade, model, "pde", exact(trade, model), tol=1e-5)
+    assert result.value == pytest.approx(exact(trade, model), abs=3e-5)
+
+
 def test_payer_less_receiver_is_the_swap(g2):
     payer, receiver = (ps.Swap(3, 30, 0.045, frequency=2, payer=side) for side in (True, False))
     assert exact(ps.Swaption(payer), g2) - exact(ps.Swaption(receiver), g2) == pytest.approx(exact(payer, g2), abs=1e-9)

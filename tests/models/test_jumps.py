@@ -124,9 +124,10 @@ def test_shifted_it_reprices_a_curve(curve):
     assert ps.cross_check(PUT, model).agree
 
 
-def test_the_intensity_is_recovered():
+@pytest.mark.parametrize("start", [0, 0.5])
+def test_the_intensity_is_recovered(start):
     quote = ps.Quote(PUT, price=ps.price(PUT, NORMAL, tol=1e-8).value)
-    fit = ps.calibrate(ps.WithJumps(VASICEK, 0.5, NORMAL.size), [quote], free=["intensity"], tol=1e-7)
+    fit = ps.calibrate(ps.WithJumps(VASICEK, start, NORMAL.size), [quote], free=["intensity"], tol=1e-7)
     assert fit.model.intensity == pytest.approx(2, abs=1e-4)
 
 
@@ -144,6 +145,7 @@ def test_the_intensity_is_recovered():
         (lambda: ps.WithJumps(VASICEK, 1, 0.01), "frozen"),
         (lambda: ps.WithJumps(VASICEK, 1, stats.poisson(1)), "whole numbers"),
         (lambda: ps.WithJumps(VASICEK, -1, NORMAL.size), "intensity"),
+        (lambda: ps.WithJumps(VASICEK, 1e6, NORMAL.size), "intensity"),
         (lambda: ps.WithJumps(NORMAL, 1, NORMAL.size), "a Vasicek or a CIR"),
         (lambda: ps.price(PUT, NORMAL, "tree"), "cannot jump"),
         (lambda: ps.price(PUT, NORMAL, "closed-form"), "no closed form for options"),

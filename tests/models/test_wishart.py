@@ -86,3 +86,14 @@ def test_the_grids_refuse_it(method):
 def test_inadmissible_parameters_are_refused(change, words):
     with pytest.raises(ps.InputError, match=words):
         ps.Wishart(**TERMS | change)
+
+
+@pytest.mark.parametrize("method", ["closed-form", "monte-carlo"])
+def test_a_bond_that_is_worth_infinity_is_refused(method):
+    with pytest.raises(ps.InputError, match="explodes"):
+        ps.price(ps.ZeroCouponBond(5), ps.Wishart([[0.02]], 3, [[-0.1]], [[0.4]], [[-1]]), method)
+
+
+def test_it_has_no_risk():
+    with pytest.raises(ps.InputError, match="neither a curve nor an r0"):
+        ps.risk(ps.Cap(1, 3, 0.03), MODEL)
