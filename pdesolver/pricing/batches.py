@@ -27,7 +27,7 @@ LAST_SHARED_LEVEL = 4  # a trade that needs more goes on alone, rather than hold
 class Task:
     """Threads that share a `turn` prepare their trades one at a time.
 
-    Each passes it on as it enters its longest kernel, so that none has to queue for the interpreter between short ones.
+    Each passes it on as it enters its long kernel, so that none has to queue for the interpreter between short ones.
     """
 
     model: Model

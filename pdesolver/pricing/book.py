@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from itertools import accumulate, pairwise
 from threading import Lock
 from typing import Any
 
@@ -17,7 +18,7 @@ from pdesolver.pricing.front import named
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.problem import AsOf, dated
 
-LARGEST_BATCH, FEWEST_BATCHES = 128, 8
+SMALLEST_BATCH, LARGEST_BATCH, FEWEST_BATCHES = 16, 128, 8
 SENT_AHEAD = 512  # batches that an executor may hold at once
 
 
@@ -85,9 +86,7 @@ def slots(
     if executor is not None and (workers is not None or not hasattr(executor, "submit")):
         raise InputError("executor must be a concurrent.futures.Executor, and has its own workers; give it or workers.")
     threads = (os.cpu_count() or 1) if workers is None else checks.whole("workers", workers, 1, 4096)
-    # The batches depend on the book alone, so that the results do.
-    size = min(max(len(trades) // FEWEST_BATCHES, 16), LARGEST_BATCH)
-    batches = [trades[start : start + size] for start in range(0, len(trades), size)]
+    batches = [trades[start:stop] for start, stop in pairwise(_cuts(len(trades)))]
     with ExitStack() as stack:
         ahead, turn = SENT_AHEAD, None
         if executor is None and min(threads, len(batches)) > 1:
@@ -95,6 +94,19 @@ def slots(
         task = Task(*terms, turn)
         for found in map(task, batches) if executor is None else _in_order(executor, task, batches, ahead):
             yield from found
+
+
+def _cuts(count: int) -> list[int]:
+    """Where batches start and end. That depends on the book alone, so that the results do.
+
+    Threads prepare their batches in turn, so the first and the last are smaller, which shortens the wait at either end.
+    """
+    size = min(max(count // FEWEST_BATCHES, SMALLEST_BATCH), LARGEST_BATCH)
+    if size == SMALLEST_BATCH:
+        shares = [1.0] * -(-count // size)
+    else:
+        shares = [0.4, 0.7, *[1.0] * (count // size - 2), 0.9, 0.5]
+    return [0, *(round(count * part / sum(shares)) for part in accumulate(shares))]
 
 
 def _in_order(

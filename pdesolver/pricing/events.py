@@ -16,6 +16,7 @@ kernels_loaded()
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Unaided = tuple[Array, Array, Array, Array, Array]  # the arguments with which `fd` rolls a mesh back
+Job = tuple[Array, Array, Integers, Array, Unaided]  # and those of `settle_and_step`
 
 # A kink's correction holds only if the values diffuse over about this many cells squared before the next decision.
 RESOLVED = 0.2
@@ -147,10 +148,8 @@ def _track(values: Array, first: int, size: int, mode: int, side: float, gain: A
 
 
 @kernel
-def settle_and_roll(
-    values: Array, table: Array, schedule: Integers, worth: Array, space: Array, problem: Unaided
-) -> None:
-    """The induction's loop for many columns on a mesh, out of Python, where threads would queue for the interpreter.
+def settle_and_step(values: Array, table: Array, schedule: Integers, worth: Array, problem: Unaided) -> None:
+    """The induction's loop on a mesh, out of Python, where each call costs time and threads queue for the interpreter.
 
     The rows of `schedule` give each event's first operation, the one after its last, its layer, and the columns in use.
     """
@@ -159,14 +158,20 @@ def settle_and_roll(
     for event in range(schedule.shape[1] - 1, 0, -1):
         settle(values, values.shape[1], lines, table, schedule[0, event], schedule[1, event], worth)
         live = values[: schedule[3, event]]
-        roll_lanes(live, space, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)
+        roll_back(live, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)
 
 
 @kernel
-def settle_and_step(values: Array, table: Array, schedule: Integers, worth: Array, problem: Unaided) -> None:
-    """The same for a few columns, which are quicker in pairs. It is apart so that one price need not compile lanes."""
-    lines, (work, drift, variance, steps, halves) = len(values[:1]), problem
+def settle_and_roll(jobs: tuple[Job, ...], space: Array) -> None:
+    """The same for each job's many columns, along the lanes. It is apart so that one price need not compile those."""
+    for index in range(len(jobs)):
+        _settle_and_roll(jobs[index], space)
+
+
+@inner
+def _settle_and_roll(job: Job, space: Array) -> None:
+    values, table, schedule, worth, (work, drift, variance, steps, halves) = job
     for event in range(schedule.shape[1] - 1, 0, -1):
-        settle(values, values.shape[1], lines, table, schedule[0, event], schedule[1, event], worth)
+        settle(values, values.shape[1], len(values[:1]), table, schedule[0, event], schedule[1, event], worth)
         live = values[: schedule[3, event]]
-        roll_back(live, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)
+        roll_lanes(live, space, schedule[2, event - 1], schedule[2, event], work, drift, variance, steps, halves)

@@ -1,5 +1,6 @@
 """The backward induction. Every grid method runs under it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,38 +26,66 @@ class Solution(NamedTuple):
 
 
 def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Observer | None = None) -> Solution:
-    table, bounds, layers = program.table.copy(), program.bounds, grid.steps.layers.tolist()
-    columns, roughness = program.offsets[-1], float(program.kinks.any())
-    if smoothing:
-        notes = np.zeros((3, columns))
-        columns, roughness = events.classify(table, notes, _clocks(program, grid), grid.widths, grid.fineness)
-    values, worth = np.zeros((columns, grid.width)), np.empty(grid.width)
-    between = Continuous(program, grid, smoothing, observer) if program.rough or observer else None
-    live = program.live if program.live and columns == program.offsets[-1] else [columns] * len(layers)
+    induction = _Induction(program, grid, smoothing, observer)
+    induction.roll()
+    return induction.solution()
+
+
+def induct_each(program: Program, grids: Sequence[Grid], smoothing: bool) -> list[Solution]:
+    """A book's grids are rolled in one call, so that its thread does not need the interpreter between them."""
+    inductions = [_Induction(program, grid, smoothing, None) for grid in grids]
+    jobs = tuple(job for each in inductions if len(program.drafts) > 1 and (job := each.job()))
     program.on_roll()
-    if grid.unaided and not between:
-        schedule = np.array([bounds[:-1], bounds[1:], layers, live])
-        if program.live and columns >= FEWEST_LANES:
-            events.settle_and_roll(values, table, schedule, worth, lane_space(grid.width), grid.unaided)
-        else:
-            events.settle_and_step(values, table, schedule, worth, grid.unaided)
+    if jobs and program.offsets[-1] >= FEWEST_LANES:
+        events.settle_and_roll(jobs, lane_space(max(grid.width for grid in grids)))
     else:
+        for induction in inductions:
+            induction.roll()
+    return [induction.solution() for induction in inductions]
+
+
+class _Induction:
+    def __init__(self, program: Program, grid: Grid, smoothing: bool, observer: Observer | None) -> None:
+        self.program, self.grid, self.observer = program, grid, observer
+        self.table, self.layers = program.table.copy(), grid.steps.layers.tolist()
+        columns, self.roughness = program.offsets[-1], float(program.kinks.any())
+        if smoothing:
+            notes, clocks = np.zeros((3, columns)), _clocks(program, grid)
+            columns, self.roughness = events.classify(self.table, notes, clocks, grid.widths, grid.fineness)
+        self.values, self.worth = np.zeros((columns, grid.width)), np.empty(grid.width)
+        self.between = Continuous(program, grid, smoothing, observer) if program.rough or observer else None
+        self.live = program.live if program.live and columns == program.offsets[-1] else [columns] * len(self.layers)
+
+    def job(self) -> events.Job | None:
+        """The whole induction as a kernel's arguments, unless Python has to take part."""
+        if self.between or not self.grid.unaided:
+            return None
+        schedule = np.array([self.program.bounds[:-1], self.program.bounds[1:], self.layers, self.live])
+        return self.values, self.table, schedule, self.worth, self.grid.unaided
+
+    def roll(self) -> None:
+        if job := self.job():
+            events.settle_and_step(*job)
+            return
+        grid, values, between, layers, bounds = self.grid, self.values, self.between, self.layers, self.program.bounds
         for event in range(len(layers) - 1, 0, -1):
             if between:
                 between.arrive(event, values)
-            events.settle(values, grid.size(layers[event]), grid.lines, table, bounds[event], bounds[event + 1], worth)
+            size = grid.size(layers[event])
+            events.settle(values, size, grid.lines, self.table, bounds[event], bounds[event + 1], self.worth)
             if between:
                 between.roll_back(event, values)
             else:
-                grid.roll_back(values[: live[event]] if program.live else values, layers[event - 1], layers[event])
-    if observer:
-        observer.event(0, values)
-    if between and between.barrier:
-        roughness = UNRESOLVED
-    first, weights = grid.start_weights()
-    today = values[:, first : first + len(weights)] @ weights
-    outputs = program.outputs(today, between.payoffs.today() if between else 0.0)
-    return Solution(outputs, roughness, grid.width // grid.lines, layers[-1])
+                grid.roll_back(values[: self.live[event]], layers[event - 1], layers[event])
+        if self.observer:
+            self.observer.event(0, values)
+
+    def solution(self) -> Solution:
+        between, (first, weights) = self.between, self.grid.start_weights()
+        today = self.values[:, first : first + len(weights)] @ weights
+        outputs = self.program.outputs(today, between.payoffs.today() if between else 0.0)
+        roughness = UNRESOLVED if between and between.barrier else self.roughness
+        return Solution(outputs, roughness, self.grid.width // self.grid.lines, self.layers[-1])
 
 
 def _clocks(program: Program, grid: Grid) -> Array:

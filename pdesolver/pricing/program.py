@@ -18,7 +18,7 @@ class Program:
     """`times` are the events, from 0. Rows `bounds[e]` to `bounds[e + 1]` of `table` are event e's operations.
 
     Only a draft that stands alone may be other than plain. `stretches[e]` are open from event e - 1 to event e.
-    `kinks` marks the events after which a value has a corner. `on_roll` is called as each induction gets under way.
+    `kinks` marks the events after which a value has a corner. `on_roll` is called as the kernels take over.
     """
 
     def __init__(self, drafts: Sequence[Draft], on_roll: Callable[[], None] = lambda: None) -> None:

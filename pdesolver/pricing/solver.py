@@ -1,5 +1,6 @@
 """The refinement loop. Every grid method runs under it."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.pricing.grid import Layout, Resolution
-from pdesolver.pricing.induction import Solution, induct
+from pdesolver.pricing.induction import Solution, induct, induct_each
 from pdesolver.pricing.refinement import ROUNDING, estimate
 
 
@@ -41,9 +42,7 @@ def refine(layout: Layout, dynamics: Dynamics, tol: float, last: int = 99) -> Re
     program = layout.program
     notionals = np.array([draft.timeline.notional for draft in program.drafts])
     with np.errstate(all="ignore"):
-        # The finest of the first levels goes first, so that in a book another thread prepares its trades meanwhile.
-        first = reversed(range(layout.convergence.fewest_levels))
-        solutions = [solve(layout, dynamics, layout.level(level)) for level in first][::-1]
+        solutions = _solve_levels(layout, dynamics, range(layout.convergence.fewest_levels))
         while True:
             outputs, roughness = [each.outputs for each in solutions], [each.roughness for each in solutions]
             values, errors = program.decide(*estimate(outputs, roughness, layout.convergence))
@@ -51,4 +50,9 @@ def refine(layout: Layout, dynamics: Dynamics, tol: float, last: int = 99) -> Re
             done = (errors + floor <= tol * notionals) | (errors <= floor / 4)
             if done.all() or len(outputs) > last or not layout.affordable(len(outputs)):
                 return Refined(values, errors + floor, len(outputs) - 1, *solutions[-1][2:], outputs)
-            solutions.append(solve(layout, dynamics, layout.level(len(outputs))))
+            solutions += _solve_levels(layout, dynamics, [len(outputs)])
+
+
+def _solve_levels(layout: Layout, dynamics: Dynamics, levels: Iterable[int]) -> list[Solution]:
+    grids = [layout.grid(dynamics, layout.level(level)) for level in levels]
+    return induct_each(layout.program, grids, layout.smoothing)
