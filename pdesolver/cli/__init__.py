@@ -1,5 +1,6 @@
 """The `pdesolver` command."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -56,4 +57,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # An id may have letters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
-    app(prog_name="pdesolver")
+    # Loading Numba makes many objects and no garbage. Searching them, then and at exit, is a fifth of a short run.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="pdesolver")
+    finally:
+        gc.freeze()
