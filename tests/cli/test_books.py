@@ -64,9 +64,10 @@ def test_a_failed_write_leaves_the_old_file(run, book, monkeypatch):
         raise OSError(28, "No space left on device")
 
     book.with_name("out.csv").write_text("old")
+    before = set(book.parent.iterdir())
     monkeypatch.setattr(os, "fsync", full)
     assert "No space left" in run("price", book, *EXACT, "--output", book.with_name("out.csv")).stderr
-    assert (book.with_name("out.csv").read_text(), len(list(book.parent.iterdir()))) == ("old", 3)
+    assert (book.with_name("out.csv").read_text(), set(book.parent.iterdir())) == ("old", before)
 
 
 @pytest.mark.parametrize(("name", "cause"), [("book.csv", "job reads"), ("a.txt", ".xlsx"), ("no/a.csv", "no folder")])
