@@ -32,6 +32,8 @@ class Affine(Model):
     >>> model = Affine(r0=0.01, drift=(0.008, -0.25), variance=(0.00005, 0.004))
     """
 
+    _has_bond_formula = True
+
     r0: float
     drift: tuple[Parameter, Parameter]
     variance: tuple[Parameter, Parameter]
@@ -52,10 +54,6 @@ class Affine(Model):
 
     def _dynamics(self) -> Dynamics:
         return Dynamics(self._process())
-
-    @property
-    def _has_bond_formula(self) -> bool:
-        return True
 
     def _formula_error(self, horizon: float) -> float:
         return odes.ERROR

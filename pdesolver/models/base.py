@@ -5,6 +5,8 @@ import math
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from pdesolver.checks import Array
 from pdesolver.market import Curve
 from pdesolver.models.dynamics import Dynamics
@@ -46,8 +48,10 @@ class Model(ABC):
         return float(self._dynamics().rate_today()[0])
 
     def _bonds(self, maturities: Array) -> Array:
-        """Today's prices of zero-coupon bonds that pay 1."""
-        raise NotImplementedError
+        """Today's prices of zero-coupon bonds that pay 1. A model with no curve has to give its own."""
+        if self._curve is None:
+            raise NotImplementedError
+        return np.exp(-self._curve._shape.integral(maturities))
 
     def _bonds_given(self, time: float, maturities: Array, states: Array) -> Array:
         """Bond prices at a later time, a row for each maturity and a column for each simulated state."""

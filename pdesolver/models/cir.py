@@ -50,6 +50,7 @@ class CIR(Model):
     >>> model = CIR(r0=0.05, a=0.5, b=0.08, sigma=0.1)
     """
 
+    _has_bond_formula = True
     _limits: ClassVar = POSITIVE
 
     r0: float
@@ -78,10 +79,6 @@ class CIR(Model):
         if callable(self.a) or callable(self.b) or callable(self.sigma):
             return None
         return self.a, self.b, self.sigma
-
-    @property
-    def _has_bond_formula(self) -> bool:
-        return True
 
     @property
     def _has_option_formula(self) -> bool:

@@ -81,6 +81,7 @@ class G2(Model):
 
     _limits: ClassVar = {"sigma": (0.0, math.inf), "eta": (0.0, math.inf), "rho": (-1.0, 1.0)}
     _sigma_can_step: ClassVar = False
+    _has_bond_formula = _has_option_formula = True
     _has_state_formula: ClassVar = True
 
     curve: Curve
@@ -106,19 +107,8 @@ class G2(Model):
     def _dynamics(self) -> Dynamics:
         return Dynamics(self._process(), curve=self.curve)
 
-    @property
-    def _has_bond_formula(self) -> bool:
-        return True
-
-    @property
-    def _has_option_formula(self) -> bool:
-        return True
-
     def _formula_error(self, horizon: float) -> float:
         return ERROR
-
-    def _bonds(self, maturities: Array) -> Array:
-        return np.exp(-self.curve._shape.integral(maturities))
 
     def _bonds_given(self, time: float, maturities: Array, states: Array) -> Array:
         process, now = self._process(), np.array([time])

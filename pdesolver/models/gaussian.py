@@ -33,19 +33,13 @@ def mean_path(start: float, a: Term, b: Term, times: Array) -> Array:
 class _Gaussian(Model):
     """Bond prices are lognormal, so options need only today's bonds and the state's variance."""
 
+    _has_bond_formula = _has_option_formula = True
+
     a: Parameter
     sigma: Parameter
 
     def _process(self) -> OrnsteinUhlenbeck:
         return ornstein_uhlenbeck(self.a, self.sigma)
-
-    @property
-    def _has_bond_formula(self) -> bool:
-        return True
-
-    @property
-    def _has_option_formula(self) -> bool:
-        return True
 
     def _formula_error(self, horizon: float) -> float:
         dynamics = self._dynamics()
@@ -146,6 +140,3 @@ class HullWhite(_Gaussian):
 
     def _dynamics(self) -> Dynamics:
         return Dynamics(self._process(), curve=self.curve)
-
-    def _bonds(self, maturities: Array) -> Array:
-        return np.exp(-self.curve._shape.integral(maturities))

@@ -38,6 +38,7 @@ class WithJumps(Model):
     WithJumps(model=Vasicek(r0=0.03, a=0.3, b=0.04, sigma=0.008), intensity=2.0, size=norm(0.001, 0.005))
     """
 
+    _has_bond_formula = True
     _limits: ClassVar = {"intensity": (0.0, MOST_JUMPS)}
 
     model: Vasicek | CIR
@@ -68,10 +69,6 @@ class WithJumps(Model):
 
     def _dynamics(self) -> Dynamics:
         return replace(self.model._dynamics(), jumps=self._jumps() if self.intensity else None)
-
-    @property
-    def _has_bond_formula(self) -> bool:
-        return True
 
     def _formula_error(self, horizon: float) -> float:
         if not self.intensity:

@@ -36,6 +36,11 @@ class Process:
         return -math.inf, math.inf
 
     @property
+    def is_one_number(self) -> bool:
+        """Whether the state lies on a line, as a matrix does not, however small."""
+        return self.factors == 1 and self.has_mesh
+
+    @property
     def stepped(self) -> bool:
         """Whether the coefficients change with time at the breaks only."""
         return all(term.stepped for term in self.terms)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
@@ -31,8 +29,7 @@ class Shifted(Model):
     def __post_init__(self) -> None:
         checks.instance("model", self.model, Model, "a model, such as CIR(...)")
         checks.instance("curve", self.curve, Curve, "a Curve, such as Curve.flat(0.03)")
-        process = self.model._dynamics().process
-        if process.factors > 1 or not process.has_mesh:
+        if not self.model._dynamics().process.is_one_number:
             raise InputError(
                 f"model is {type(self.model).__name__}, but Shifted takes a one-factor model, such as CIR."
             )
@@ -52,9 +49,6 @@ class Shifted(Model):
 
     def _formula_error(self, horizon: float) -> float:
         return self.model._formula_error(horizon)
-
-    def _bonds(self, maturities: Array) -> Array:
-        return np.exp(-self.curve._shape.integral(maturities))
 
     def _option(self, expiry: float, times: Array, amounts: Array) -> float:
         # The shift discounts each flow by a known factor, which can as well be part of its amount.

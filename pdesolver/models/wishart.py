@@ -41,6 +41,7 @@ class Wishart(Model):
     >>> model = Wishart([[0.02, 0], [0, 0.01]], 3, [[-0.3, 0], [0.1, -0.1]], [[0.04, 0], [0, 0.02]], [[1, 0], [0, 1]])
     """
 
+    _has_bond_formula = True
     _has_state_formula: ClassVar = True
 
     x0: Matrix
@@ -78,10 +79,6 @@ class Wishart(Model):
 
     def _dynamics(self) -> Dynamics:
         return Dynamics(self._process())
-
-    @property
-    def _has_bond_formula(self) -> bool:
-        return True
 
     def _formula_error(self, horizon: float) -> float:
         return odes.ERROR

@@ -62,9 +62,9 @@ def choose(method: str | Method, problem: Problem) -> Method:
     """The method asked for, if it can honour the problem."""
     chosen = named(method)
     if reason := chosen._refusal(problem):
-        others = " or ".join(repr(name) for name, other in METHODS.items() if not other._refusal(problem))
-        defaults = "" if METHODS[chosen.name]._refusal(problem) else ", with the default settings"
-        remedy = f"Use method={others}{defaults}." if others else "No method can."
+        able = [name for name, other in METHODS.items() if not other._refusal(problem)]
+        defaults = ", with the default settings" if chosen.name in able else ""
+        remedy = f"Use method={' or '.join(map(repr, able))}{defaults}." if able else "No method can."
         raise InputError(f"method={chosen.name!r} cannot price this: {reason}. {remedy}")
     return chosen
 

@@ -34,9 +34,10 @@ def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Obser
 def induct_each(program: Program, grids: Sequence[Grid], smoothing: bool) -> list[Solution]:
     """A book's grids are rolled in one call, so that its thread does not need the interpreter between them."""
     inductions = [_Induction(program, grid, smoothing, None) for grid in grids]
-    jobs = tuple(job for each in inductions if len(program.drafts) > 1 and (job := each.job()))
+    many = len(program.drafts) > 1 and program.offsets[-1] >= FEWEST_LANES
+    jobs = tuple(job for each in inductions if (job := each.job())) if many else ()
     program.on_roll()
-    if jobs and program.offsets[-1] >= FEWEST_LANES:
+    if jobs:
         events.settle_and_roll(jobs, lane_space(max(grid.width for grid in grids)))
     else:
         for induction in inductions:

@@ -42,7 +42,8 @@ class Stepwise(Grid):
     def roll_path(
         self, values: Array, start: int, stop: int, running: Array, lower: Array, upper: Array, history: Array
     ) -> None:
-        history[stop - start : stop - start + 1] = values if len(history) else 0.0
+        if len(history):
+            history[stop - start] = values
         for row in reversed(range(stop - start)):
             early, late = running[row : row + 2] * self.steps.lengths[start + row] / 2 if len(running) else (0.0, 0.0)
             bounds = [(sign, rows[row] - early) for sign, rows in ((1.0, lower), (-1.0, upper)) if len(rows)]

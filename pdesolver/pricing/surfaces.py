@@ -21,7 +21,7 @@ UNLIKELY = 1e-3  # the default rates leave out this much probability on each sid
 
 
 def one_factor_layout(problem: Problem, smoothing: bool) -> MeshLayout:
-    if problem.dynamics.process.factors > 1 or not problem.dynamics.process.has_mesh:
+    if not problem.dynamics.process.is_one_number:
         raise InputError(
             f"The state of {type(problem.model).__name__} is more than the short rate; use a one-factor model."
         )
