@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from pdesolver.errors import InputError, UnitWarning, warn
 
 Array = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 
 def number(name: str, value: object) -> float:

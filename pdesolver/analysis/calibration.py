@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -24,6 +25,7 @@ from pdesolver.tables import Table, Tabular, cell
 
 MATCH = 1e-6  # of normal volatility, which is 0.01 bp: how near a fit must come where it has a parameter for each quote
 NEAR = 0.1  # of the quote itself: how near it must come where it has fewer
+BLUR = 1e-4  # of normal volatility: a quote whose price cannot tell this much apart settles nothing
 ROUGH = 1e-5  # the tolerance of prices while the parameters are still far off
 
 
@@ -41,6 +43,8 @@ class Calibration(Tabular):
     converged : bool
         Whether the search ended at a best fit that matches the quotes: within 0.01 bp of normal volatility if there are
         as many free numbers as quotes, and otherwise within a tenth of each quote.
+    notes : tuple of str
+        What was assumed of any quote, such as that a matrix's edge was held flat.
     """
 
     model: Any
@@ -49,6 +53,7 @@ class Calibration(Tabular):
     volatility_residuals: Array
     converged: bool
     labels: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     def _table(self) -> Table:
         rows = [
@@ -58,7 +63,8 @@ class Calibration(Tabular):
             )
         ]
         verdict = "Converged" if self.converged else "NOT converged"
-        return Table(["quote", "price residual", "volatility residual, bp"], rows, f"{verdict}: {self.model}")
+        note = "\n".join([*self.notes, f"{verdict}: {self.model}"])
+        return Table(["quote", "price residual", "volatility residual, bp"], rows, note)
 
 
 class _Target:
@@ -73,7 +79,14 @@ class _Target:
         self.formula = self._formula(self.problem.model)
         self.name = f"quotes[{index}] ({self.formula.label})"
         self.formula.check(self.name)
+        if quote.price is None and self.formula.in_the_money():
+            # By parity the opposite option has the same volatility, and no intrinsic value to drown its digits.
+            self.quote = copy(quote)
+            checks.settle_fields(self.quote, instrument=quote.instrument._opposite())
+            self.problem = Problem(self.quote.instrument, model, 0.0, as_of)
+            self.formula = self._formula(self.problem.model)
         self.market, self.value = self._market(self.formula), self._rough_value
+        self.error = 0.0  # of its price, once the fit is close
 
     def _formula(self, model: Model) -> Formula:
         return Formula(self.quote, self.problem.as_of, partial(discount_factors, model, tol=1e-9))
@@ -86,7 +99,17 @@ class _Target:
         return self.method._price(self.problem.under(model), ROUGH).value
 
     def hold_grid(self, model: Model, tol: float) -> None:
-        self.value = repricer(self.problem.under(model), self.method, tol)[2]  # type: ignore[assignment]
+        result, _, self.value = repricer(self.problem.under(model), self.method, tol)  # type: ignore[assignment]
+        self.error = result.error or 0.0
+
+    def is_blurred(self, model: Model) -> bool:
+        """Whether it is so far from the money that the error of its price hides its volatility."""
+        if not self.formula.usable:
+            return False
+        price, volatility = self.market
+        notional = self.problem.timeline.notional
+        error = self.error + model._formula_error(self.problem.horizon) * notional + 1e-14 * price
+        return volatility > 0 and self.formula.price(volatility + BLUR, False) - price <= error
 
     def measure(self, model: Model) -> tuple[Formula, float, float, float]:
         """The formula, the model's price, and the market's price and normal volatility."""
@@ -156,7 +179,17 @@ def calibrate(
     converged = _verdict(targets, own, misses, len(values)) and ended
     if not ended:
         warn("The calibration stopped before it found a best fit; start it from other parameters.", AccuracyWarning)
-    return Calibration(fitted, own, prices, volatilities, converged, tuple(target.formula.label for target in targets))
+    blurred = [target for target in targets if target.is_blurred(fitted)]
+    if converged and len(targets) - len(blurred) < len(values):
+        converged = False
+        warn(
+            f"{blurred[0].name} is so far from the money that its price does not tell its volatility to 1 bp, "
+            "so the fit is not settled; use a quote nearer the money, or a tighter tol.",
+            AccuracyWarning,
+        )
+    labels = tuple(target.formula.label for target in targets)
+    notes = tuple(f"{target.formula.label}: {target.quote.note}." for target in targets if target.quote.note)
+    return Calibration(fitted, own, prices, volatilities, converged, labels, notes)
 
 
 def _search(unknowns: Free, targets: list[_Target], tol: float) -> tuple[list[float], bool]:

@@ -24,7 +24,8 @@ def coterminals(
 ) -> list[Quote]:
     """An at-the-money European quote for each of a swaption's exercise times, on the swap that it then enters.
 
-    The forward rates are the model's. `shift` is that of a Black matrix.
+    The forward rates are the model's. `shift` is that of a Black matrix that does not state its own. Just outside the
+    matrix its edge is held flat, and the quote's `note` says so.
     """
     checks.instance("option", option, Swaption, "a Swaption")
     checks.instance("volatilities", volatilities, VolatilityMatrix, "a VolatilityMatrix, from read_volatilities")
@@ -34,17 +35,29 @@ def coterminals(
         raise InputError(
             "option has an American window; give it with the exercise times to calibrate to, such as 'bermudan'."
         )
-    quotes = []
+    quotes, shift = [], _shift(checks.rate("shift", shift), volatilities)
     for right in timeline.rights:
         if right.time > SAME_TIME and right.enters != len(timeline.underlying):
             (optionlet,) = Swaption(option.swap, right.time)._optionlets(as_of)
             forward = annuity_and_forward(optionlet, partial(discount_factors, model, tol=1e-9))[1]
-            level = volatilities.at(right.time, optionlet.floating[-1].time - optionlet.floating[0].start)
+            level, held = volatilities._held_flat(right.time, optionlet.floating[-1].time - optionlet.floating[0].start)
+            note = held and f"outside the matrix, whose edge is held flat: {held}"
             european = Swaption(replace(option.swap, rate=forward), right.time)
-            quotes.append(Quote(european, **{f"{volatilities.kind}_vol": level}, shift=shift))
+            quotes.append(Quote(european, **{f"{volatilities.kind}_vol": level}, shift=shift, note=note))
     if not quotes:
         raise InputError("option has no exercise time after today; there is nothing to calibrate to.")
     return quotes
+
+
+def _shift(given: float, volatilities: VolatilityMatrix) -> float:
+    stated = volatilities.shift
+    if stated is None and not given:
+        raise InputError("The volatilities are shifted, but their file does not plainly say by how much; give shift=.")
+    if stated and given and abs(stated - given) > 1e-12:
+        raise InputError(
+            f"shift is {given:g}, but the volatilities state {stated:g}; leave it out, or mend one of them."
+        )
+    return given or stated or 0.0
 
 
 def calibrate_to_coterminals(

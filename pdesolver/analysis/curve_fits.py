@@ -1,8 +1,9 @@
 """Fitting a model that has no curve of its own, or a parametric curve, to zero rates."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,21 @@ USUAL_POINTS = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30)  # for a curve that ha
 NAMES = {"nelson-siegel": Curve.nelson_siegel, "svensson": Curve.svensson}
 # Limits on r0, a, b and sigma. They keep a fit to an awkward curve within what makes sense as a model.
 LIMITS = {Vasicek: ([-0.99, 1e-4, -0.99, 0], [0.99, 20, 0.99, 0.149]), CIR: ([0, 1e-4, 0, 0], [0.99, 20, 0.99, 1.99])}
+# A hump that has faded by the first point is free to do anything before it, so no tau is under this share of that time.
+SHORTEST_TAU, LONGEST_TAU = 1 / 3, 30.0
+# Today's short rate lies within this of the first point's, or within so many times the change that the first two imply.
+SHORT_END, SHORT_END_SLOPES = 0.01, 3.0
+EXACT = 1e-6  # in basis points squared: a fit this close has not been held back, wherever it ended
+
+Found = tuple[dict[str, float], Array, bool, list[str]]  # parameters, residuals, whether it ended, and those on a limit
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CurveFit(Tabular):
     """`model` is the fitted model or curve, and `parameters` its arguments by name.
 
-    `residuals` are its zero rates less the curve's, at `times`. `converged` says that the search ended at a best fit.
+    `residuals` are its zero rates less the curve's, at `times`. `converged` says that the search ended at a best fit,
+    with no parameter held back by a limit.
     """
 
     model: Any
@@ -66,10 +75,10 @@ def fit_to_curve(family: Any, curve: Curve) -> CurveFit:
     if len(times) < 2 + 2 * humps:
         raise InputError(f"curve has {len(times)} points, too few for {2 + 2 * humps} parameters; give one with more.")
     if family in LIMITS:
-        parameters, residuals, converged = _fit_model(family, times, rates)
+        parameters, residuals, converged, limited = _fit_model(family, times, rates)
         fitted = family(**parameters)
     else:
-        parameters, residuals, converged = _fit_shape(humps, times, rates)
+        parameters, residuals, converged, limited = _fit_shape(humps, times, rates)
         fitted = family(**parameters, as_of=curve.as_of)
     if family is CIR and rates.min() < 0:
         converged = False
@@ -78,12 +87,20 @@ def fit_to_curve(family: Any, curve: Curve) -> CurveFit:
             "use Vasicek, or Shifted.",
             AccuracyWarning,
         )
+    elif limited:
+        converged = False
+        ended = " and ".join(f"{name} = {parameters[name]:.4g}" for name in limited)
+        warn(
+            f"The fit ended on a limit, at {ended}, so the curve does not settle these parameters. It is the best fit "
+            "within the limits: look at its residuals, and use it only for the curve's own maturities.",
+            AccuracyWarning,
+        )
     elif not converged:
         warn("The fit to the curve stopped before it found a best fit; look at its residuals.", AccuracyWarning)
     return CurveFit(fitted, parameters, times, residuals, converged)
 
 
-def _best(residuals: Callable[[Array], Array], starts: Sequence[Any], limits: Any) -> tuple[Array, bool]:
+def _best(residuals: Callable[[Array], Array], starts: Sequence[Any], limits: Any) -> tuple[Array, bool, list[bool]]:
     from scipy.optimize import least_squares
 
     def search(start: Any, most: int, stop: float) -> Any:
@@ -92,10 +109,19 @@ def _best(residuals: Callable[[Array], Array], starts: Sequence[Any], limits: An
         return least_squares(lambda values: 1e4 * residuals(values), inside, bounds=limits, **options)
 
     found = search(min((search(start, 40, 1e-6) for start in starts), key=lambda found: found.cost).x, 2000, 1e-9)
-    return found.x, bool(found.status > 0)
+    # The search only creeps up on a limit, so a value is on one if the fit is no worse there.
+    on_limit = []
+    for index, (low, high) in enumerate(zip(*limits, strict=True)):
+        moved = found.x.copy()
+        moved[index] = low if moved[index] - low < high - moved[index] else high
+        near = abs(moved[index] - found.x[index]) < 1e-3 * (high - low)
+        on_limit.append(
+            near and found.cost > EXACT and np.square(1e4 * residuals(moved)).sum() / 2 <= found.cost * (1 + 1e-6)
+        )
+    return found.x, bool(found.status > 0), on_limit
 
 
-def _fit_model(family: Any, times: Array, rates: Array) -> tuple[dict[str, float], Array, bool]:
+def _fit_model(family: Any, times: Array, rates: Array) -> Found:
     names, blank = ("r0", "a", "b", "sigma"), family(0.01, 0.1, 0.01, 0.01)
 
     def residuals(values: Array) -> Array:
@@ -104,24 +130,32 @@ def _fit_model(family: Any, times: Array, rates: Array) -> tuple[dict[str, float
 
     sigmas = (0.01, 0.03) if family is Vasicek else (0.05, 0.2)
     starts = [(rates[0], a, rates[-1], sigma) for a in (0.03, 0.15, 0.6, 2.5) for sigma in sigmas]
-    values, converged = _best(residuals, starts, LIMITS[family])
-    return dict(zip(names, values.tolist(), strict=True)), residuals(values), converged
+    values, converged, limited = _best(residuals, starts, LIMITS[family])
+    return dict(zip(names, values.tolist(), strict=True)), residuals(values), converged, list(compress(names, limited))
 
 
-def _fit_shape(humps: int, times: Array, rates: Array) -> tuple[dict[str, float], Array, bool]:
+def _fit_shape(humps: int, times: Array, rates: Array) -> Found:
     """The betas are linear, so only the taus are searched for."""
+    leeway = max(SHORT_END, SHORT_END_SLOPES * abs(rates[1] - rates[0]) * times[0] / (times[1] - times[0]))
 
     def solved(logs: Array) -> tuple[Array, Array]:
         taus = np.exp(logs[[0, -1]]).tolist()
         loadings = np.array([Svensson(*unit, *taus).integral(times) / times for unit in np.eye(4)[: 2 + humps]]).T
         betas = np.linalg.lstsq(loadings, rates, rcond=1e-8)[0]
+        short = betas[0] + betas[1]
+        if abs(short - rates[0]) > leeway:  # fit again, with beta1 whatever puts the short rate on its limit
+            short = rates[0] + math.copysign(leeway, short - rates[0])
+            others = np.column_stack([loadings[:, 0] - loadings[:, 1], loadings[:, 2:]])
+            free = np.linalg.lstsq(others, rates - short * loadings[:, 1], rcond=1e-8)[0]
+            betas = np.insert(free, 1, short - free[0])
         return betas, loadings @ betas - rates
 
-    limits = np.log([[0.05] * humps, [30.0] * humps])
+    limits = np.log([[min(max(0.05, SHORTEST_TAU * times[0]), 3.0)] * humps, [LONGEST_TAU] * humps])
     trials = [np.array(logs) for logs in combinations(np.linspace(limits[0, 0], limits[1, 0], 16), humps)]
     trials += [logs[::-1] for logs in trials if humps > 1]
     starts = sorted(trials, key=lambda logs: float(np.square(solved(logs)[1]).sum()))[:8]
-    logs, converged = _best(lambda logs: solved(logs)[1], starts, limits)
+    logs, converged, limited = _best(lambda logs: solved(logs)[1], starts, limits)
     betas, residuals = solved(logs)
     names = [f"beta{index}" for index in range(2 + humps)] + (["tau"] if humps == 1 else ["tau1", "tau2"])
-    return dict(zip(names, [*betas.tolist(), *np.exp(logs).tolist()], strict=True)), residuals, converged
+    parameters = dict(zip(names, [*betas.tolist(), *np.exp(logs).tolist()], strict=True))
+    return parameters, residuals, converged, list(compress(names[-humps:], limited))

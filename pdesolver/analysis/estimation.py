@@ -9,31 +9,40 @@ import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, UnitWarning, warn
 from pdesolver.market.series import Series
 from pdesolver.models import CIR, Vasicek
+from pdesolver.models.gaussian_moments import average_decay
 from pdesolver.tables import Table, Tabular
 
 NAMES = ("a", "b", "sigma")
+MISMATCH = 1.2  # between dt and the dates' step: for business days 1/365 is off by 1.45, and 1/260 by 1.04
 
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Tabular):
-    """`model` starts from the last rate. `standard_errors` are by name. The likelihood is given the first rate."""
+    """`model` starts from the last rate. `standard_errors` are by name. The likelihood is given the first rate.
+
+    `dt` is the years in an ordinary step, and `gaps` counts the steps that were given another length, from their dates.
+    """
 
     model: Any
     standard_errors: dict[str, float]
     log_likelihood: float
+    dt: float
+    gaps: int
 
     def _table(self) -> Table:
         rows = [
             [name, f"{getattr(self.model, name):.8f}", f"{error:.8f}"] for name, error in self.standard_errors.items()
         ]
         note = f"{type(self.model).__name__} under the real-world measure; log-likelihood {self.log_likelihood:.3f}."
+        if self.gaps:
+            note += f" Steps of their own length, where the dates are not {self.dt:.4g} years apart: {self.gaps}."
         return Table(["parameter", "estimate", "standard error"], rows, note)
 
 
-def estimate(family: Any, rates: Any, dt: float) -> Estimate:
+def estimate(family: Any, rates: Any, dt: float | None = None) -> Estimate:
     """Estimate Vasicek or CIR from rates observed every `dt` years, oldest first.
 
     These are real-world parameters, not the ones that price. In a short sample the speed `a` is biased upward, by about
@@ -44,7 +53,8 @@ def estimate(family: Any, rates: Any, dt: float) -> Estimate:
     family : Vasicek or CIR
     rates : array of decimals, or the result of `read_series`
     dt : float
-        1 / 12 for monthly rates, and 1 / 252 for those of each business day.
+        1 / 12 for monthly rates, and 1 / 252 for those of each business day. A history with dates needs none, and a gap
+        in it has its true length.
 
     Examples
     --------
@@ -55,10 +65,7 @@ def estimate(family: Any, rates: Any, dt: float) -> Estimate:
     """
     if family is not Vasicek and family is not CIR:
         raise InputError(f"family is {family!r:.60}; give the class Vasicek or CIR.")
-    values, dt = (
-        np.array(checks.number_list("rates", rates.rates if isinstance(rates, Series) else rates)),
-        checks.positive("dt", dt),
-    )
+    values = np.array(checks.number_list("rates", rates.rates if isinstance(rates, Series) else rates))
     if len(values) < 5 or np.ptp(values[:-1]) == 0:
         raise InputError(
             f"rates has {len(values)} values, too few or too alike to estimate from; give a longer history."
@@ -69,9 +76,30 @@ def estimate(family: Any, rates: Any, dt: float) -> Estimate:
             f"rates[{values.argmin()}] is {values.min():g}, but CIR's likelihood needs every rate above zero; "
             "use Vasicek, or add a constant to the history and take it off the result."
         )
-    parameters, errors, likelihood = (_vasicek if family is Vasicek else _cir)(values, dt)
+    dt, multiples = _steps(rates, dt, len(values) - 1)
+    gaps = int((multiples != 1).sum())
+    if family is CIR:
+        parameters, errors, likelihood = _cir(values, dt * multiples)
+    else:
+        parameters, errors, likelihood = _uneven_vasicek(values, dt * multiples) if gaps else _vasicek(values, dt)
     model = family(float(values[-1]), *parameters.tolist())
-    return Estimate(model, dict(zip(NAMES, errors.tolist(), strict=True)), likelihood)
+    return Estimate(model, dict(zip(NAMES, errors.tolist(), strict=True)), likelihood, dt, gaps)
+
+
+def _steps(rates: Any, dt: float | None, count: int) -> tuple[float, Array]:
+    """The years in an ordinary step, and each step's length in such steps."""
+    dt = None if dt is None else checks.positive("dt", dt)
+    if not isinstance(rates, Series):
+        if dt is None:
+            raise InputError("rates has no dates, so it needs dt; give the years between rates, such as dt=1 / 12.")
+        return dt, np.ones(count)
+    dated, multiples = rates._steps()
+    if dt is not None and not 1 / MISMATCH < dt / dated < MISMATCH:
+        warn(
+            f"dt is {dt:.4g}, but the dates are {dated:.4g} years apart; it is in years, and may be left out.",
+            UnitWarning,
+        )
+    return dt or dated, multiples
 
 
 def _vasicek(rates: Array, dt: float) -> tuple[Array, Array, float]:
@@ -91,21 +119,54 @@ def _vasicek(rates: Array, dt: float) -> tuple[Array, Array, float]:
     return np.array([a, b, sigma]), errors, -count / 2 * (math.log(2 * math.pi * variance) + 1)
 
 
-def _cir(rates: Array, dt: float) -> tuple[Array, Array, float]:
+def _uneven_vasicek(rates: Array, steps: Array) -> tuple[Array, Array, float]:
+    """Given the speed, weighted least squares finds the level and sigma. So only the speed is searched for."""
+    from scipy.optimize import minimize_scalar
+
+    def parts(a: float) -> tuple[Array, Array, Array]:
+        """What each rate adds to the one before, decayed, and what a unit of a b and of sigma squared put in."""
+        added = rates[1:] - np.exp(-a * steps) * rates[:-1]
+        return added, steps * average_decay(a * steps), steps * average_decay(2 * a * steps)
+
+    def cost(a: float, push: float, sigma: float) -> float:
+        added, durations, variances = parts(a)
+        variances = sigma**2 * variances
+        return float(np.sum(np.log(2 * math.pi * variances) + (added - push * durations) ** 2 / variances) / 2)
+
+    def best_at(a: float) -> tuple[float, float, float]:
+        added, durations, variances = parts(a)
+        push = float(np.sum(added * durations / variances) / np.sum(durations**2 / variances))
+        return a, push, max(math.sqrt(np.mean((added - push * durations) ** 2 / variances)), 1e-150)
+
+    fastest, slowest = 20 / float(np.median(steps)), 1e-3 / float(steps.sum())
+    speeds = np.append(-slowest, np.geomspace(slowest, fastest, 40))
+    best = int(np.argmin([cost(*best_at(a)) for a in speeds.tolist()]))
+    if best < 2 or speeds[best] > fastest / 2:
+        raise _no_reversion(f"the likeliest speed is {'zero or less' if best < 2 else 'without limit'}", best < 2)
+    bounds, options = speeds[[best - 1, best + 1]], {"xatol": 1e-10 * speeds[best]}
+    a, push, sigma = best_at(float(minimize_scalar(lambda a: cost(*best_at(a)), bounds=bounds, options=options).x))
+    found = np.array([a, push / a, sigma])
+    information = _hessian(lambda x: cost(x[0], x[0] * x[1], x[2]), found, np.array([a, float(rates.std()), sigma]))
+    return found, np.sqrt(np.diag(np.linalg.inv(information))), -cost(a, push, sigma)
+
+
+def _cir(rates: Array, steps: Array) -> tuple[Array, Array, float]:
     from scipy.optimize import minimize
     from scipy.stats import ncx2
 
     def cost(a: float, push: float, sigma: float) -> float:
-        scale = sigma**2 * (-math.expm1(-a * dt) / a if a else dt) / 4
         with np.errstate(all="ignore"):
-            logs = ncx2.logpdf(rates[1:] / scale, 4 * push / sigma**2, rates[:-1] * math.exp(-a * dt) / scale)
+            scale = sigma**2 * steps * average_decay(a * steps) / 4
+            law = rates[1:] / scale, 4 * push / sigma**2, rates[:-1] * np.exp(-a * steps) / scale
+            logs = ncx2.logpdf(*law)
             # Where the Bessel function underflows, the density itself may still be representable.
             if not np.isfinite(logs).all():
-                logs = np.log(ncx2.pdf(rates[1:] / scale, 4 * push / sigma**2, rates[:-1] * math.exp(-a * dt) / scale))
-        return float(np.sum(math.log(scale) - np.nan_to_num(logs, nan=-1e3, neginf=-1e3)))
+                logs = np.log(ncx2.pdf(*law))
+            return float(np.sum(np.log(scale) - np.nan_to_num(logs, nan=-1e3, neginf=-1e3)))
 
     # In these terms the speed is free to come out at or below zero, and so show a history that does not revert.
-    years, sigma = dt * len(rates), math.sqrt(np.mean(np.diff(rates) ** 2 / (rates[1:] + rates[:-1]) * 2) / dt)
+    years, dt = float(steps.sum()), float(np.median(steps))
+    sigma = math.sqrt(np.mean(np.diff(rates) ** 2 / (rates[1:] + rates[:-1]) * 2 / steps))
     speed = max(-math.log(np.clip(np.polyfit(rates[:-1], rates[1:], 1)[0], 0.01, 1)) / dt, 1 / years)
     start = np.array([speed, speed * rates.mean(), sigma])
     found = minimize(
@@ -118,7 +179,7 @@ def _cir(rates: Array, dt: float) -> tuple[Array, Array, float]:
     if a <= 0 or a * dt > 10:
         raise _no_reversion(f"the likeliest speed is {a:.4g}", a <= 0)
     best = np.array([a, push / a, sigma])
-    information = _hessian(lambda x: cost(x[0], x[0] * x[1], x[2]), best)
+    information = _hessian(lambda x: cost(x[0], x[0] * x[1], x[2]), best, best)
     if not found.success or np.linalg.eigvalsh(information * np.outer(best, best)).min() <= 1e-6:
         raise InputError(
             "The history does not settle CIR's parameters, as when it only falls; give a longer one, or use Vasicek."
@@ -126,8 +187,8 @@ def _cir(rates: Array, dt: float) -> tuple[Array, Array, float]:
     return best, np.sqrt(np.diag(np.linalg.inv(information))), -float(found.fun)
 
 
-def _hessian(function: Callable[[Array], float], point: Array) -> Array:
-    steps = np.diag(point * 2e-3)
+def _hessian(function: Callable[[Array], float], point: Array, sizes: Array) -> Array:
+    steps = np.diag(sizes * 2e-3)
     corners = [
         [
             function(point + u + v) - function(point + u - v) - function(point - u + v) + function(point - u - v)

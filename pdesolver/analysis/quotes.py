@@ -16,6 +16,7 @@ from pdesolver.models.options import bachelier
 from pdesolver.pricing.flows import Resolver, arrays
 
 Discount = Callable[[Array], Array]
+LARGEST_NORMAL = 0.05  # no market quotes more, so a normal volatility above this was probably meant as a Black one
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Quote:
         Decimals: 0.0095 is 95 bp a year, and 0.25 is 25%. A cap has one flat volatility for all its periods.
     shift : float
         Added to the forward rate and the strike in Black's formula.
+    note : str, optional
+        Anything that a calibration's result should say of this quote.
 
     Examples
     --------
@@ -45,6 +48,7 @@ class Quote:
     normal_vol: float | None = None
     black_vol: float | None = None
     shift: float = 0
+    note: str | None = None
 
     def __post_init__(self) -> None:
         checks.instance("instrument", self.instrument, Instrument, "an instrument, such as a Swaption")
@@ -57,8 +61,12 @@ class Quote:
         checks.settle_fields(self, **{given[0]: value}, shift=checks.rate("shift", self.shift))
         if self.shift and self.black_vol is None:
             raise InputError(f"shift is {self.shift:g}, but only black_vol takes one; leave it out.")
-        if (self.normal_vol or 0) >= 0.15:
-            warn(f"normal_vol is {value:g}; it is a decimal, so 95 bp is 0.0095.", UnitWarning)
+        if (self.normal_vol or 0) > LARGEST_NORMAL:
+            warn(
+                f"normal_vol is {value:g}, which means {1e4 * value:,.0f} bp a year. It is a decimal, so 95 bp is "
+                "0.0095; a lognormal volatility goes in black_vol.",
+                UnitWarning,
+            )
         checks.decimal("black_vol", self.black_vol or 0.0, 5.0)
 
 
@@ -108,6 +116,11 @@ class Formula:
             else:
                 total += annuity * bachelier(sign * (forward - strike), 0.0 if black else deviation)
         return total
+
+    def in_the_money(self) -> bool:
+        """Whether most of its worth is intrinsic, and the opposite option's less so."""
+        gains = [annuity * sign * (forward - strike) for annuity, forward, strike, sign, _ in self.terms]
+        return sum(gains) > 1e-9 * sum(abs(annuity) for annuity, *_ in self.terms)
 
     def market_price(self) -> float:
         quote = self.quote

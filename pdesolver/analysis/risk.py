@@ -1,5 +1,6 @@
 """Sensitivities, by bumps on the grid of the base price."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from pdesolver.analysis.parameters import changed, owner
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.market import Curve
+from pdesolver.market.times import SAME_TIME
 from pdesolver.models import Piecewise
 from pdesolver.models.base import Model
 from pdesolver.pricing import Result
@@ -22,6 +24,7 @@ from pdesolver.tables import Table, Tabular, cell
 
 USUAL_POINTS = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0)  # for a curve that has none of its own
 NUDGE = 1e-8  # of a rate, for a one-sided difference: the price is smooth on its grid, so only rounding limits it
+SHIFT = 1e-6  # for a central one: a payoff of the user's own is averaged, which is smooth only to about 1e-12
 BEND = 1e-4  # of a rate, for a second difference
 
 
@@ -98,9 +101,14 @@ def risk(
     rough = bool(problem.timeline.windows)
     bend = BEND * (10 if rough else 1)
     if model._curve:
-        key_rates, (slope, curvature) = _curve_risk(value, base, model, model._curve, problem.horizon, bend, rough)
+        claim = bool(problem.timeline.maturity)
+        last, step = (
+            problem.horizon + (SAME_TIME if claim else -SAME_TIME),
+            BEND if rough else SHIFT if claim else NUDGE,
+        )
+        key_rates, (slope, curvature) = _curve_risk(value, base, model, model._curve, last, bend, step)
     else:
-        key_rates, (slope, curvature) = {}, _start_risk(value, base, model, bend)
+        key_rates, (slope, curvature) = {}, _start_risk(value, base, model, bend, bend if rough else SHIFT)
     vegas, eta_vegas = (_vegas(value, base, model, name, problem.horizon, rough) for name in ("sigma", "eta"))
     per_value = abs(base) > 1e-11 * problem.timeline.notional
     return Risk(
@@ -120,17 +128,19 @@ def _slope(value_at: Any, base: float, step: float, central: bool) -> float:
 
 
 def _curve_risk(
-    value: Repricer, base: float, model: Model, curve: Curve, horizon: float, bend: float, rough: bool
+    value: Repricer, base: float, model: Model, curve: Curve, last: float, bend: float, step: float
 ) -> tuple[dict[float, float], tuple[float, float]]:
     points = curve.times or USUAL_POINTS
 
     def shifted(shape: Any, size: float) -> float:
         return value(model._with(curve=curve._shifted(points, size * shape)))
 
-    # A point moves the curve only after the point before it.
+    # A point moves the curve only from the point before it on, or the one before that if the curve is a cubic.
+    # That includes the short rate at that very time, which a claim may pay.
+    starts = (0.0, 0.0, *points) if curve._interpolation == "monotone-cubic" else (0.0, *points)
     parts = {
-        time: _slope(partial(shifted, unit), base, BEND if rough else NUDGE, rough) if before < horizon else 0.0
-        for time, before, unit in zip(points, (0.0, *points), np.eye(len(points)), strict=False)
+        time: _slope(partial(shifted, unit), base, step, step > NUDGE) if start <= last else 0.0
+        for time, start, unit in zip(points, starts, np.eye(len(points)), strict=False)
     }
     whole = partial(shifted, np.ones(len(points)))
     try:
@@ -140,17 +150,23 @@ def _curve_risk(
     return parts, (sum(parts.values()), curvature)
 
 
-def _start_risk(value: Repricer, base: float, model: Model, bend: float) -> tuple[float, float]:
+def _start_risk(value: Repricer, base: float, model: Model, bend: float, step: float) -> tuple[float, float]:
+    """The first derivative in r0, over `step`, and the second, over `bend`."""
     r0, dynamics = vars(owner(model, "r0"))["r0"], model._dynamics()
-    low, high = dynamics.process.support(1.0)
-    bend = min(bend, r0 / 100) if dynamics.lognormal else bend
-    # At a bound the three points lie to one side.
-    middle = 0 if dynamics.lognormal or low <= r0 - bend < r0 + bend <= high else 1 if r0 - bend < low else -1
-    below, at, above = (
-        value(changed(model, "r0", r0 + k * bend)) if k else base for k in range(middle - 1, middle + 2)
-    )
-    curvature = (above - 2 * at + below) / bend**2
-    return (above - below) / (2 * bend) - middle * bend * curvature, curvature
+    low, high = (0.0, math.inf) if dynamics.lognormal else dynamics.process.support(1.0)
+
+    def differences(size: float) -> tuple[float, float]:
+        size = min(size, r0 / 100) if dynamics.lognormal else min(size, (high - low) / 4)
+        # At a bound the three points lie to one side.
+        middle = 1 if r0 - size < low else -1 if r0 + size > high else 0
+        below, at, above = (
+            value(changed(model, "r0", r0 + k * size)) if k else base for k in range(middle - 1, middle + 2)
+        )
+        curvature = (above - 2 * at + below) / size**2
+        return (above - below) / (2 * size) - middle * size * curvature, curvature
+
+    wide = differences(bend)
+    return wide if step == bend else (differences(step)[0], wide[1])
 
 
 def _vegas(value: Repricer, base: float, model: Model, name: str, horizon: float, rough: bool) -> dict[float, float]:
@@ -169,7 +185,7 @@ def _vegas(value: Repricer, base: float, model: Model, name: str, horizon: float
         return value(changed(model, name, new))
 
     starts = [0.0, *sigma.times] if stepped else [0.0]
-    step = max(*levels, 1e-3) * (1e-2 if rough else 1e-6)
+    step = max(*levels, 1e-3) * (1e-2 if rough or not any(levels) else 1e-6)
     return {
         start: _slope(partial(raised, piece), base, step, rough and levels[piece] > step) if start < horizon else 0.0
         for piece, start in enumerate(starts)

@@ -12,6 +12,7 @@ from pdesolver.pricing.method import Method
 from pdesolver.pricing.problem import AsOf, Problem
 
 TRIALS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # spreads tried in turn, on the side of zero that the price points to
+ROUNDING = 1e-12  # of a price
 
 
 def oas(
@@ -25,7 +26,8 @@ def oas(
 ) -> float:
     """The `spread` at which `price` gives this clean price, per 100 of the face outstanding.
 
-    It is continuously compounded, and good to about `tol` over the bond's duration.
+    It is continuously compounded, and good to about `tol` over the bond's duration. Where many spreads give the
+    price, as they do that of a call that is open today, it is the one nearest to zero.
 
     Examples
     --------
@@ -50,13 +52,18 @@ def oas(
     def miss(spread: float) -> float:
         return priced(spread).clean - target
 
-    direction, near = 1 if miss(0.0) > 0 else -1, 0.0
+    def reached(spread: float) -> float:
+        if message := shortfall(priced(spread), tol, problem.timeline.notional):
+            warn(message, AccuracyWarning)
+        return spread
+
+    # A call or a put that is open today gives its own price over a whole range of spreads, but for rounding.
+    direction, near, slack = 1 if miss(0.0) > 0 else -1, 0.0, ROUNDING * target
+    if abs(miss(0.0)) <= slack:
+        return reached(0.0)
     for far in (direction * trial for trial in TRIALS):
-        if direction * miss(far) <= 0:
-            spread = float(brentq(miss, near, far, xtol=1e-13 + tol * 1e-5))
-            if message := shortfall(priced(spread), tol, problem.timeline.notional):
-                warn(message, AccuracyWarning)
-            return spread
+        if direction * miss(far) <= slack:
+            return reached(float(brentq(lambda s: direction * miss(s) - slack, near, far, xtol=1e-13 + tol * 1e-5)))
         near = far
         if abs(far) >= 1 and direction < 0:
             break

@@ -1,6 +1,7 @@
 """`pdesolver estimate`."""
 
 import math
+import re
 import sys
 from enum import StrEnum
 from fractions import Fraction
@@ -14,14 +15,11 @@ from pdesolver.cli.curve import as_options
 from pdesolver.cli.messages import say, warnings_as_lines
 from pdesolver.cli.output import check_target, written
 from pdesolver.cli.running import exit_on_bad_input, exit_unless
-from pdesolver.errors import InputError, UnitWarning, warn
+from pdesolver.errors import InputError
 from pdesolver.io import read_series
 from pdesolver.io.catalogue import MODELS
 from pdesolver.io.files import write_whole
 from pdesolver.io.model_tables import model_table
-from pdesolver.market.series import Series
-
-MISMATCH = 1.3  # between --dt and the mean gap: for business days 1/365 is off by 1.45, and 1/260 by 1.03
 
 
 class Family(StrEnum):
@@ -33,7 +31,7 @@ def estimate_command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A rate's history in a CSV, TSV or xlsx file.")],
     model: Annotated[Family, typer.Option(help="The model to estimate.")] = Family.VASICEK,
     dt: Annotated[
-        str | None, typer.Option(metavar="YEARS", help="Between rates, as 1/12 or 0.25. By default the mean gap.")
+        str | None, typer.Option(metavar="YEARS", help="Between rates, as 1/12 or 0.25. By default from the dates.")
     ] = None,
     column: Annotated[str | None, typer.Option(help="Which of several rates.")] = None,
     sheet: Annotated[str | None, typer.Option(help="Which of several sheets.")] = None,
@@ -42,7 +40,10 @@ def estimate_command(
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the model, as TOML.")] = None,
 ) -> None:
     """Estimate real-world parameters from a rate's history, with their standard errors."""
-    with exit_on_bad_input(), warnings_as_lines(reword=as_options):
+    with (
+        exit_on_bad_input(),
+        warnings_as_lines(reword=lambda text: re.sub(r"^dt is [^,]+", f"--dt is {dt}", as_options(text))),
+    ):
         try:
             series = read_series(file, column=column, sheet=sheet, units=units, day_first=day_first)
         except InputError as error:
@@ -52,21 +53,12 @@ def estimate_command(
         say(str(series.source))
         if len(series) < 2:
             raise InputError(f"{file} has only one rate; give a longer history.")
-        result = estimate(MODELS[model], series, _step(dt, series))
+        result = estimate(MODELS[model], series, None if dt is None else _years(dt))
+        if dt is None:
+            say(f"The rates are taken as {result.dt:.6g} years apart, as their dates are; --dt sets another.")
     sys.stdout.write(f"{result}\n")
     if output:
         exit_unless([written(output, lambda: write_whole(output, model_table(result.model).encode()))])
-
-
-def _step(text: str | None, series: Series) -> float:
-    mean_gap = (series.dates[-1] - series.dates[0]).days / 365.25 / (len(series) - 1)
-    if text is None:
-        say(f"The rates are taken as {mean_gap:.6g} years apart, the mean gap of their dates; --dt sets another.")
-        return mean_gap
-    step = _years(text)
-    if not 1 / MISMATCH < step / mean_gap < MISMATCH:
-        warn(f"--dt is {text}, but the dates are {mean_gap:.4g} years apart on average; it is in years.", UnitWarning)
-    return step
 
 
 def _years(text: str) -> float:

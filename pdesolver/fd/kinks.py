@@ -6,10 +6,10 @@ extrapolated. The values so corrected mean something only once they have diffuse
 """
 
 from pdesolver.checks import Array
-from pdesolver.fd.jit import kernel
+from pdesolver.fd.jit import inner, kernel
 
 
-@kernel
+@inner
 def correct(values: Array, cell: int, theta: float, d0: float, d1: float, d2: float, d3: float) -> None:
     """Correct for a function whose value and derivatives, in node index, jump by d0 to d3 at cell + theta.
 

@@ -72,13 +72,23 @@ class Mesh:
     def step(self) -> float:
         return (self.high - self.low) / self.cells
 
+    def varied(self, reach: float, fineness: float) -> "Mesh":
+        """A mesh about the same centre that goes `reach` times as far, with cells `fineness` times finer."""
+        low, high = (self.centre + reach * self.width * math.sinh(end) for end in (self.low, self.high))
+        return Mesh.covering(self.axis, self.centre, self.width, low, high, self.step / fineness)
+
     def nodes(self, cells: int) -> Array:
         step = (self.high - self.low) / cells
         first = self.low / step
         u = np.arange(cells + 1.0)
         u += first if self.pinned or math.isfinite(min(self.axis.upper, -self.axis.lower)) else round(first)
         u *= step
-        return self.axis.state(self.centre + self.width * np.sinh(u))
+        nodes = self.axis.state(self.centre + self.width * np.sinh(u))
+        # A variance such as x ** 0.2 is far from zero even a rounding away from its bound.
+        for end, inner, bound in ((0, 1, self.axis.lower), (-1, -2, self.axis.upper)) if self.pinned else ():
+            if abs(nodes[end] - bound) < 1e-6 * abs(nodes[end] - nodes[inner]):
+                nodes[end] = bound
+        return nodes
 
 
 def interpolation(nodes: Array, point: float) -> tuple[int, Array]:
@@ -91,6 +101,15 @@ def interpolation(nodes: Array, point: float) -> tuple[int, Array]:
     near = nodes[first : first + count].tolist()
     weights = [math.prod((point - other) / (node - other) for other in near if other != node) for node in near]
     return first, np.array(weights)
+
+
+def cubic(nodes: Array, values: Array, points: Array) -> Array:
+    """Values between nodes, by the cubic through the nearest four."""
+    near = (nodes.searchsorted(points) - 2).clip(0, len(nodes) - 4) + np.arange(4)[:, None]
+    offsets, table = nodes[near] - points, values[near]
+    for gap in 1, 2, 3:  # Neville's scheme
+        table = (offsets[gap:] * table[:-1] - offsets[:-gap] * table[1:]) / (offsets[gap:] - offsets[:-gap])
+    return np.asarray(table[0])
 
 
 def interpolate(nodes: Array, values: Array, points: Array) -> Array:

@@ -29,6 +29,11 @@ def workspace(states: Array, lognormal: bool) -> Array:
     return work
 
 
+def forget(work: Array) -> None:
+    """Have the next step factor its matrix afresh, since the coefficients have been changed in place."""
+    work[MEMO, ROW] = -1.0
+
+
 @inner
 def _bands(work: Array, drift: Array, variance: Array, row: int, weight: float) -> float:
     """Write the bands of I - weight L to BELOW, PIVOT and ABOVE, and return the entry outside them."""

@@ -11,7 +11,7 @@ from pdesolver.errors import InputError, UnitWarning, warn
 from pdesolver.instruments.bonds import Bond, Coupons
 from pdesolver.instruments.exercise import American, Occasion, checked_exercise, last_time, rights_and_windows
 from pdesolver.instruments.timeline import HOLDER, ISSUER, Instrument, Right, Timeline, Window
-from pdesolver.market.times import SAME_TIME, years
+from pdesolver.market.times import SAME_TIME, spell, years
 
 
 class Prices(Mapping[Occasion, float]):
@@ -45,7 +45,8 @@ class CallableBond(Instrument):
     bond : ZeroCouponBond or FixedRateBond
     calls, puts : mapping
         From a time of payment, or an `American` window of them, to a clean price per 100 of the face then outstanding.
-        A coupon due that day is paid either way. On a shared date the holder puts first, and the call caps the result.
+        A coupon due that day is paid either way. On a shared date the holder puts first, and the call caps the result,
+        with a warning if the put is the higher.
     notice : float
         The choice is made this many years before the payment. One that had to be made before today was not made.
 
@@ -99,17 +100,27 @@ class CallableBond(Instrument):
         return coupons.timeline()._replace(rights=rights, windows=windows)
 
     def _capped(self, price: float, put: Occasion, as_of: datetime.date | None) -> float:
-        """A put's price, or that of a lower call that is open whenever the put is."""
+        """A put's price, or that of a lower call that is open whenever the put is. Warns if a lower call meets it."""
 
         def span(occasion: Occasion) -> tuple[float, float]:
             start = occasion.start if isinstance(occasion, American) else occasion
             return years(start, as_of), years(last_time(occasion), as_of)
 
-        start, end = span(put)
+        (start, end), capped = span(put), price
         for call, cap in (self.calls or {}).items():
-            if span(call)[0] <= start + SAME_TIME and end <= span(call)[1] + SAME_TIME:
-                price = min(price, cap)
-        return price
+            if cap >= price:
+                continue
+            opens, closes = span(call)
+            if max(start, opens, self.notice) <= min(end, closes) + SAME_TIME:
+                warn(
+                    f"The put at {price:g} is above the call at {cap:g} at {spell(max(start, opens, self.notice))} "
+                    "years. Here the issuer's call has the last word, where other systems let the put win; "
+                    "for that, leave the call out then.",
+                    UserWarning,
+                )
+            if opens <= start + SAME_TIME and end <= closes + SAME_TIME:
+                capped = min(capped, cap)
+        return capped
 
     def _right(self, coupons: Coupons, side: float, price: float, paid: float, within: float | None) -> Right:
         """The bond is given up for the price, and for the coupons that fall due between the choice and the payment."""

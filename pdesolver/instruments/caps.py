@@ -1,7 +1,7 @@
 """Caps and floors."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import ClassVar
 
 from pdesolver import checks
@@ -30,6 +30,9 @@ class _Strip(Floating):
             return Timeline(max(notionals), options=options)
         known = notionals[0] * periods[0].accrual * max(self._sign * (fixing - self.strike), 0.0)
         return Timeline(max(notionals), [Payment(periods[0].end, known)], options=options[1:])
+
+    def _opposite(self) -> "Cap | Floor":
+        return (Floor if self._sign > 0 else Cap)(**{field.name: getattr(self, field.name) for field in fields(self)})
 
     def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
         pairs = zip(*self._periods(as_of), strict=True)

@@ -2,12 +2,20 @@
 
 import datetime
 from bisect import bisect_left, bisect_right
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.instruments import terms
-from pdesolver.instruments.exercise import Exercise, checked_exercise, expired, rights_and_windows
+from pdesolver.instruments.exercise import (
+    American,
+    Exercise,
+    Occasion,
+    checked_exercise,
+    expired,
+    occasions,
+    rights_and_windows,
+)
 from pdesolver.instruments.floating import Floating
 from pdesolver.instruments.timeline import Flow, Instrument, Optionlet, Payment, Right, Timeline
 from pdesolver.market import Curve
@@ -73,8 +81,9 @@ class Swaption(Instrument):
     swap : Swap
     exercise : "european", "bermudan", time, list of times, or American
         "european" is the swap's start, and "bermudan" every period's start. Exercise enters the periods that start at
-        or after that time. Within an `American` window it also enters the rest of the running period, whose floating
-        rate is set afresh. Past times are ignored, and today counts.
+        or after that time. A date that is a period's unadjusted start enters that period even if the start rolls back,
+        and the choice is then made on the rolled date. Within an `American` window it also enters the rest of the
+        running period, whose floating rate is set afresh. Past times are ignored, and today counts.
 
     Examples
     --------
@@ -115,7 +124,7 @@ class Swaption(Instrument):
             rest = running._replace(start=time, accrual=running.accrual - running.accrued(time))
             return Right(time, swap._flows(rest, flows[2 * following - 2][1], swap.rate), 2 * following)
 
-        exercise, end = self._occasions(starts, as_of), periods[-1].end
+        exercise, end = self._occasions(periods, as_of), periods[-1].end
         span = 0.0, max(end, years(swap.end, as_of))
         rights, windows = rights_and_windows(exercise, as_of, right_at, span, [*starts, end])
         if not rights:
@@ -134,12 +143,31 @@ class Swaption(Instrument):
         pairs = list(zip(*swap._periods(as_of), strict=True))[(timeline.rights[0].enters or 0) // 2 :]
         return [swap._optionlet(timeline.rights[0].time, 1 if swap.payer else -1, swap.rate, pairs)]
 
-    def _occasions(self, starts: list[float], as_of: datetime.date | None) -> Exercise:
+    def _opposite(self) -> "Swaption":
+        return replace(self, swap=replace(self.swap, payer=not self.swap.payer))
+
+    def _occasions(self, periods: list[Period], as_of: datetime.date | None) -> Exercise:
         if not isinstance(self.exercise, str):
-            return self.exercise
+            return [_on_rolled_start(occasion, periods, as_of) for occasion in occasions(self.exercise)]
+        starts = [period.start for period in periods]
         if self.exercise == "bermudan":
             return starts
         swap = self.swap
         if starts[0] <= SAME_TIME and swap._schedule(swap.start, swap.end, swap.frequency, as_of)[0].start < -SAME_TIME:
             raise terms.ended("The option expired", swap.start)
         return starts[0]
+
+
+def _on_rolled_start(occasion: Occasion, periods: list[Period], as_of: datetime.date | None) -> Occasion:
+    """A choice on a period's unadjusted start is meant for that period, so if the start rolls back it goes with it."""
+    if isinstance(occasion, American) or as_of is None:
+        return occasion
+    time = years(occasion, as_of)
+    for period in periods:
+        if (
+            period.unadjusted_start is not None
+            and period.start < time
+            and abs(period.unadjusted_start - time) <= SAME_TIME
+        ):
+            return as_of + datetime.timedelta(round(365 * period.start))
+    return occasion

@@ -96,3 +96,7 @@ class Instrument(ABC):
     def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
         """Its European options on a rate, if it is nothing else."""
         return []
+
+    def _opposite(self) -> "Instrument":
+        """If it has optionlets, the contract whose own have the other sign."""
+        raise NotImplementedError

@@ -1,5 +1,6 @@
 """From quoted rates to -ln P(t)."""
 
+import datetime
 import math
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.market.times import SAME_TIME
+from pdesolver.market.schedule import Conventions, Period, dated_periods, year_periods
+from pdesolver.market.times import Time, years
 
 PERIODS = {"annual": 1, "semiannual": 2, "quarterly": 4}
 COMPOUNDINGS = ("continuous", *PERIODS, "simple")
@@ -26,13 +28,19 @@ def zero_integrals(times: Array, rates: Array, compounding: str) -> Array:
     return np.asarray(np.log1p(growth) * times / period)
 
 
-def par_integrals(times: Array, rates: Array, frequency: int) -> Array:
+def par_periods(maturity: Time, frequency: int, as_of: datetime.date | None) -> list[Period]:
+    """Those of a bond from today. To a date it pays on the calendar's months, and accrues by ACT/ACT."""
+    if not isinstance(maturity, datetime.date) or as_of is None or 12 % frequency:
+        return year_periods(0.0, years(maturity, as_of), frequency)
+    return dated_periods(as_of, maturity, Conventions(frequency, "ACT/ACT", None, "following", None), as_of, False)
+
+
+def par_integrals(bonds: list[list[Period]], rates: Array) -> Array:
     """Find the flat forward rate from each maturity to the next that makes its bond worth par."""
     knots, integrals = [0.0], [0.0]
-    for maturity, rate in zip(times.tolist(), rates.tolist(), strict=True):
-        count = math.ceil((maturity - SAME_TIME) * frequency)
-        dates = maturity - np.arange(count - 1, -1, -1) / frequency
-        amounts = rate * np.diff(dates, prepend=0.0)
+    for periods, rate in zip(bonds, rates.tolist(), strict=True):
+        dates, maturity = np.array([period.pay for period in periods]), periods[-1].pay
+        amounts = rate * np.array([period.accrual for period in periods])
         amounts[-1] += 1
         known = amounts * np.exp(-np.interp(dates, knots, integrals))
         forward = _par_forward(known, np.maximum(dates - knots[-1], 0.0))

@@ -11,7 +11,7 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import bootstrap
-from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Sum, Svensson
+from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Sum, Svensson, log_linear
 from pdesolver.market.source import Source
 from pdesolver.market.times import SAME_TIME, Time, check_increasing, to_time, valuation_date, years, years_array
 
@@ -92,13 +92,15 @@ class Curve:
     def from_par_rates(cls, times: Times, rates: ArrayLike, frequency: int = 2, *, as_of: AsOf = None) -> "Curve":
         """The log-linear curve on which each bond is worth exactly par.
 
-        Coupons roll back from each maturity, so a short period comes first, at simple interest.
+        Coupons roll back from each maturity, so a short period comes first, at simple interest. A bond whose
+        maturity is a date pays on that day of the month, and accrues by ACT/ACT.
         """
-        date = valuation_date(as_of)
-        points, values = _points(times, _rates(rates), "rates", date)
+        date, maturities = valuation_date(as_of), [to_time("times", time) for time in checks.listed("times", times)]
+        points, values = _points(maturities, _rates(rates), "rates", date)
         if points[0] <= SAME_TIME:
             raise InputError("times holds 0, but a par bond needs a maturity; give times above zero.")
-        integrals = bootstrap.par_integrals(points, values, checks.whole("frequency", frequency, 1, 365))
+        frequency = checks.whole("frequency", frequency, 1, 365)
+        integrals = bootstrap.par_integrals([bootstrap.par_periods(end, frequency, date) for end in maturities], values)
         return cls._through(points, integrals, "log-linear", date)
 
     @classmethod
@@ -132,11 +134,15 @@ class Curve:
         return _plain(self._shape.forward(years_array("t", t, self.as_of)))
 
     def _shifted(self, points: tuple[float, ...], shifts: Array) -> "Curve":
-        """The curve with its zero rates moved at these points, and in between so that the moves add up."""
-        interpolate = INTERPOLATIONS["linear-zero" if self._interpolation == "linear-zero" else "log-linear"]
-        knots, moves = np.array((0.0, *points)), np.zeros(len(points) + 1)
-        moves[1:] = shifts
-        return Curve(Sum(self._shape, interpolate(knots, knots * moves)), self.times, self.as_of, self._interpolation)
+        """The curve with its zero rates moved at these points: its own, or any if it has none."""
+        knots, moves = np.array((0.0, *points)), np.append(0.0, shifts)
+        if self.times:
+            shape: Shape = INTERPOLATIONS[self._interpolation](knots, self._shape.integral(knots) + knots * moves)
+        else:
+            # Between the points the moves are a log-linear curve's. Past the last its move holds.
+            knots, moves = np.append(knots, 2 * knots[-1]), np.append(moves, moves[-1])
+            shape = Sum(self._shape, log_linear(knots, knots * moves))
+        return Curve(shape, self.times, self.as_of, self._interpolation)
 
     def __repr__(self) -> str:
         dated = f", as of {self.as_of}" if self.as_of else ""

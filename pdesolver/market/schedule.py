@@ -16,7 +16,8 @@ from pdesolver.market.times import SAME_TIME, years
 class Period(NamedTuple):
     """Times in years from the valuation date. `accrual` is the fraction of a year's interest that the period earns.
 
-    With dates, `earned` gives the part of it earned by a number of days from the valuation date.
+    With dates, `earned` gives the part of it earned by a number of days from the valuation date, and
+    `unadjusted_start` is the start before any roll.
     """
 
     start: float
@@ -24,6 +25,7 @@ class Period(NamedTuple):
     pay: float
     accrual: float
     earned: Callable[[int], float] | None = None
+    unadjusted_start: float | None = None
 
     def accrued(self, time: float) -> float:
         """The part of `accrual` earned by `time`."""
@@ -61,6 +63,7 @@ def dated_periods(start: date | None, end: date, rules: Conventions, as_of: date
     periods = []
     for whole_from, until in pairwise(reversed(edges)):
         since, paid = max(whole_from, start or whole_from), roll(until)
+        unadjusted = years(since, as_of)
         if accrue_rolled:
             whole_from, since, until = roll(whole_from), roll(since), paid
         if since < until:  # a stub of a day or two can roll away to nothing
@@ -68,9 +71,8 @@ def dated_periods(start: date | None, end: date, rules: Conventions, as_of: date
                 year_fraction, rules.day_count, since, year_days=(until - whole_from).days * rules.frequency
             )
             earned = partial(_earned, fraction, as_of)
-            periods.append(
-                Period(years(since, as_of), years(until, as_of), years(paid, as_of), fraction(until), earned)
-            )
+            times = years(since, as_of), years(until, as_of), years(paid, as_of)
+            periods.append(Period(*times, fraction(until), earned, unadjusted))
     return periods
 
 

@@ -14,13 +14,15 @@ from pdesolver.tables import Table, Tabular
 
 KINDS = ("normal", "black")
 NEAR = 0.02  # years; a dated expiry can fall a few days outside the matrix's edge
+JUST_OUTSIDE = 1.0  # years past the last expiry or tenor, or a tenth of it if more, over which its quotes are held flat
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class VolatilityMatrix(Tabular):
     """`values[i, j]`, as a decimal, is for an option of `expiries[i]` years on a swap of `tenors[j]` years.
 
-    `kind` is "normal" or "black". NaN marks a missing quote.
+    `kind` is "normal" or "black". NaN marks a missing quote. `shift` is what Black volatilities add to the forward rate
+    and the strike, or None if they are known to be shifted but not by how much.
 
     Examples
     --------
@@ -33,6 +35,7 @@ class VolatilityMatrix(Tabular):
     values: Array
     kind: str
     source: Source | None = None
+    shift: float | None = 0.0
 
     def __post_init__(self) -> None:
         axes = {name: tuple(checks.number_list(name, getattr(self, name))) for name in ("expiries", "tenors")}
@@ -53,6 +56,10 @@ class VolatilityMatrix(Tabular):
             )
         values.flags.writeable = False
         checks.settle_fields(self, **axes, values=values, kind=checks.choice("kind", self.kind, KINDS))
+        if self.shift is not None:
+            checks.settle_fields(self, shift=checks.rate("shift", self.shift))
+        if self.shift != 0 and self.kind != "black":
+            raise InputError(f"shift is {self.shift}, but only Black volatilities take one; leave it out.")
 
     def at(self, expiry: float, tenor: float) -> float:
         """The volatility, interpolated linearly in expiry and in tenor. Both are in years, and within the matrix."""
@@ -66,6 +73,15 @@ class VolatilityMatrix(Tabular):
             )
         return round(float(weights[used] @ self.values[used] / weights[used].sum()), 15)
 
+    def _held_flat(self, expiry: float, tenor: float) -> tuple[float, str | None]:
+        """As `at`, but just outside the matrix the edge holds. The words say so, if it had to."""
+        wanted, held = {"expiry": (expiry, self.expiries), "tenor": (tenor, self.tenors)}, {}
+        for name, (time, axis) in wanted.items():
+            if time < axis[0] - NEAR or axis[-1] + NEAR < time <= axis[-1] + max(JUST_OUTSIDE, axis[-1] / 10) + NEAR:
+                held[name] = axis[0] if time < axis[0] else axis[-1]
+        words = " and ".join(f"{name} {wanted[name][0]:.3g} is read at {edge:.3g}" for name, edge in held.items())
+        return self.at(held.get("expiry", expiry), held.get("tenor", tenor)), words or None
+
     def _table(self) -> Table:
         scale, unit = (1e4, "bp") if self.kind == "normal" else (100, "percent")
         rows = [
@@ -73,6 +89,8 @@ class VolatilityMatrix(Tabular):
             for expiry, row in zip(self.expiries, self.values, strict=True)
         ]
         note = f"{self.kind.capitalize()} volatilities, in {unit} a year."
+        if self.shift != 0:
+            note += " Shifted" + ("." if self.shift is None else f" by {self.shift:.2%}.")
         return Table(["expiry \\ tenor", *(f"{tenor:.3g}" for tenor in self.tenors)], rows, note)
 
 

@@ -12,7 +12,7 @@ from pdesolver.errors import InputError
 from pdesolver.functions import evaluate
 from pdesolver.models.base import Model
 from pdesolver.models.dynamics import Dynamics
-from pdesolver.models.processes import UserProcess
+from pdesolver.models.user_process import UserProcess
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,9 @@ class ShortRateModel(Model):
     r0 : float
         Today's short rate.
     lower, upper : float, optional
-        Bounds on the rate. The functions are called only within them. A rate that reaches a bound is reflected
-        if its volatility there is not zero, and otherwise leaves as the drift takes it, or stays.
+        Bounds on the rate. The functions are called only within them, and may be infinite on them. A rate that
+        reaches a bound is reflected if its volatility there is not zero, and otherwise leaves as the drift takes it,
+        or stays. A bound that follows from the functions, as 0 does from a volatility of 0.3 * r, is found.
 
     Examples
     --------

@@ -9,11 +9,12 @@ import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
+from pdesolver.features import Timing, joint_timing
 from pdesolver.market import Curve
 from pdesolver.models.gaussian_moments import average_decay
 from pdesolver.models.jump_sizes import JumpSizes
 from pdesolver.models.noise import Noise
-from pdesolver.models.parameters import Term, joint_breaks
+from pdesolver.models.parameters import Term, terms_timing
 from pdesolver.models.processes import Process
 
 NOTHING = np.empty(0)
@@ -74,16 +75,14 @@ class Dynamics:
     shift: float = 0.0
     jumps: Jumps | None = None
 
-    def breaks(self, horizon: float) -> list[float]:
-        """The times at which a parameter jumps or bends."""
-        return self.process.breaks(horizon) + joint_breaks(self.level_terms, horizon)
+    def timing(self, horizon: float) -> Timing:
+        """What the parameters ask of a time grid."""
+        own = self.process.timing(horizon)
+        return joint_timing([own, terms_timing(self.level_terms, horizon)]) if self.level_terms else own
 
     def curve_points(self, horizon: float) -> list[float]:
         curves = [curve for curve in (self.curve, self.scale_curve) if curve]
         return [time for curve in curves for time in curve.times if time < horizon]
-
-    def pace(self, horizon: float) -> float:
-        return max([self.process.pace(horizon), *(term.pace(horizon) for term in self.level_terms)])
 
     def discounting(self, edges: Array, spans: Array) -> Discounting:
         """The discounting from each of `edges` to the next. `spans` are their differences, free of rounding."""

@@ -60,6 +60,7 @@ class _Gaussian(Model):
             -(9 + spreads.max()) * deviation,
             9 * deviation,
             lambda state: normal_cdf(state / deviation + spreads),
+            lambda state: normal_cdf(-state / deviation - spreads),
         )
         return option_value(law, amounts)
 

@@ -83,7 +83,7 @@ class WithJumps(Model):
         sizes, weights = jumps.sizes.points(jumps.duration(horizon))
         log_values, durations = riccati.exponents(
             self.model._affine_coefficients,
-            self.model._dynamics().breaks(horizon),
+            self.model._dynamics().timing(horizon).knots,
             maturities,
             lambda durations: self.intensity * (np.expm1(-np.outer(durations, sizes)) @ weights),
         )

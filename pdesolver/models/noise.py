@@ -34,7 +34,7 @@ class DoubleStep(Noise):
     """The normal draws of another's last two steps, as those of one step twice as long."""
 
     def __init__(self, fine: Noise) -> None:
-        self.fine = fine
+        self.fine, self.generator = fine, fine.generator
 
     def normals(self, rows: int = 1) -> Array:
         return np.asarray((self.fine.drawn[0] + self.fine.drawn[1]) / np.sqrt(2))

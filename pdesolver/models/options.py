@@ -14,6 +14,7 @@ import numpy as np
 from pdesolver.checks import Array
 
 Flow = tuple[float, float, float]  # an amount, and its bond's log value and duration
+FAR = 4  # 36 deviations, past which a normal probability is too small for a float
 
 
 class ForwardLaw(NamedTuple):
@@ -21,6 +22,7 @@ class ForwardLaw(NamedTuple):
 
     It is `normal` if its skew is negligible.
     `below(x)` is each bond's forward probability that the state ends at or below x, which matters from `low` to `high`.
+    `above(x)` is the rest, if the law keeps its digits far out in both tails, to FAR times that range.
     """
 
     prices: Array
@@ -31,6 +33,7 @@ class ForwardLaw(NamedTuple):
     low: float
     high: float
     below: Callable[[float], Array]
+    above: Callable[[float], Array] | None = None
 
 
 def normal_cdf(z: Array) -> Array:
@@ -56,8 +59,10 @@ def option_value(law: ForwardLaw, amounts: Array) -> float:
     ]
     # By Descartes' rule there are no more roots than changes of sign.
     if sum((one[0] > 0) != (other[0] > 0) for one, other in pairwise(flows)) <= 1:
-        states = [law.low, law.high]
+        states = [FAR * law.low, FAR * law.high] if law.above else [law.low, law.high]
         taken = [_log_ratio(flows, state)[0] > 0 for state in states]
+        if law.above and taken == [False, True]:
+            return max(float(values @ law.above(_root(flows, states[0], states[1], False))), 0.0)
     else:
         scan = np.linspace(law.low, law.high, 4097)
         exponents = law.log_values - scan[:, None] * law.durations

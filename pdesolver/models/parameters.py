@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from pdesolver import checks, roughness
+from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
+from pdesolver.features import NO_TIMING, Timing, joint_timing, timing
 from pdesolver.functions import evaluate
 from pdesolver.market.times import SAME_TIME, Time, check_increasing, gap, spell, to_time, years
 
@@ -87,7 +88,7 @@ class Term:
         self.name, self.parameter, self.check = name, parameter, check
         self.constant = not callable(parameter)
         self.stepped = self.constant or isinstance(parameter, Piecewise)
-        self._scanned: tuple[float, list[float]] = (0.0, [])
+        self._scanned: tuple[float, Timing] = (0.0, NO_TIMING)
 
     def at(self, times: Array) -> Array:
         if not callable(self.parameter):
@@ -105,21 +106,21 @@ class Term:
         steps: Any = self.parameter
         return float(steps if self.constant else steps.values[bisect_right(steps.times, time + SAME_TIME)])
 
-    def breaks(self, horizon: float) -> list[float]:
-        """The times before `horizon` at which the parameter jumps or bends."""
+    def timing(self, horizon: float) -> Timing:
+        """What the parameter asks of a time grid that ends at `horizon`."""
         if self.constant:
-            return []
+            return NO_TIMING
         if isinstance(self.parameter, Piecewise):
-            times = [years(time, None) for time in self.parameter.times]
+            found = Timing([years(time, None) for time in self.parameter.times])
         else:
             if horizon > self._scanned[0]:
-                self._scanned = horizon, time_breaks(self.at, horizon)
-            times = self._scanned[1]
-        return [time for time in times if SAME_TIME < time < horizon - SAME_TIME]
+                self._scanned = horizon, timing(self.at, horizon)
+            found = self._scanned[1]
+        return found._replace(knots=[time for time in found.knots if SAME_TIME < time < horizon - SAME_TIME])
 
-    def pace(self, horizon: float) -> float:
-        """How fast the parameter turns between its breaks, in radians a year."""
-        return 0.0 if self.stepped else roughness.pace(self.at, horizon)
+    def breaks(self, horizon: float) -> list[float]:
+        """The times before `horizon` between which the parameter is smooth."""
+        return self.timing(horizon).knots
 
     def largest(self, horizon: float) -> float:
         if not callable(self.parameter):
@@ -129,12 +130,9 @@ class Term:
         )
 
 
-def time_breaks(function: Callable[[Array], Array], horizon: float) -> list[float]:
-    """The jumps and kinks of a function of time, rounded so that one meant for a round time falls on it."""
-    # About one sample a day, so that a turn-of-year pulse is seen.
-    points = roughness.rough_points(function, 0.0, horizon, max(1025, min(int(400 * horizon), 20_000)))
-    return [round(time, 8 if abs(time - round(time, 6)) < 5e-9 else 12) for time in points if time > 1e-8]
+def terms_timing(terms: Sequence[Term], horizon: float) -> Timing:
+    return joint_timing([term.timing(horizon) for term in terms if not term.constant])
 
 
 def joint_breaks(terms: Sequence[Term], horizon: float) -> list[float]:
-    return sorted({time for term in terms for time in term.breaks(horizon)})
+    return terms_timing(terms, horizon).knots

@@ -1,20 +1,18 @@
 """The one-factor state processes that models are built on."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-from pdesolver import roughness
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.functions import evaluate, ignores_time
+from pdesolver.features import Panels, Timing
+from pdesolver.functions import RateFunction
 from pdesolver.models.gaussian_moments import Moments, average_decay, moments, smooth_moments
 from pdesolver.models.noise import Noise
-from pdesolver.models.parameters import Term, joint_breaks, time_breaks
+from pdesolver.models.parameters import Term, terms_timing
 
 
 class Process:
@@ -26,6 +24,7 @@ class Process:
     normal = False  # whether `joint_law` gives its law
     exact_steps = False  # whether `advance` draws from the exact transition
     terms: Sequence[Term] = ()
+    functions: Sequence[RateFunction] = ()  # the user's own, of the time and the state
 
     def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
         """The drift and the variance, a row for each time. `states` is one row for all times, or one for each."""
@@ -45,16 +44,22 @@ class Process:
         """Whether the coefficients change with time at the breaks only."""
         return all(term.stepped for term in self.terms)
 
-    def breaks(self, horizon: float) -> list[float]:
-        return joint_breaks(self.terms, horizon)
+    def timing(self, horizon: float) -> Timing:
+        return terms_timing(self.terms, horizon)
 
-    def pace(self, horizon: float) -> float:
-        """How fast the coefficients turn between the breaks, in radians a year."""
-        return max((term.pace(horizon) for term in self.terms), default=0.0)
+    def breaks(self, horizon: float) -> list[float]:
+        return self.timing(horizon).knots
+
+    def panels(self, low: float, high: float, horizon: float) -> Panels | None:
+        """Where the coefficients are rough between these states, if they may be."""
+        return None
 
     def speed(self, horizon: float) -> float:
         """About how fast the state reverts, a year."""
-        near = np.clip(self.start + np.array([-1e-4, 1e-4]), *self.support(horizon))
+        lower, upper = self.support(horizon)
+        near = np.array(
+            [max(self.start - 1e-3, (self.start + lower) / 2), min(self.start + 1e-3, (self.start + upper) / 2)]
+        )
         drift = self.coefficients(np.linspace(0, horizon, 16, endpoint=False), near)[0]
         return float(np.abs(np.diff(drift)).max() / np.ptp(near))
 
@@ -67,34 +72,15 @@ class Process:
 
     def observe(self, states: Array) -> Array:
         """The number that the short rate is a function of, on each path."""
-        return states if self.exact_steps else states.clip(*self._bounds)
+        return states
 
     def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
-        """Euler's step with the drift taken at its middle.
-
-        A path may pass a bound that has no volatility, and counts as on it until it is back. Any other bound reflects.
-        """
-        middle, (lower, upper) = np.array([time + length / 2]), self._bounds
-        drift, variance = (values[0] for values in self.coefficients(middle, states.clip(lower, upper)))
-        shock = np.sqrt(variance * length) * noise.normals()[0]
-        drift = self.coefficients(middle, (states + (drift * length + shock) / 2).clip(lower, upper))[0][0]
-        states = (states + drift * length + shock).clip(-1e6, 1e6)
-        for bound, side in (lower, 1), (upper, -1):
-            if math.isfinite(bound):
-                push, noisy = (values.item() for values in self.coefficients(middle, np.array([bound])))
-                if noisy or side * push < 0:
-                    states = bound + side * (
-                        np.abs(states - bound) if noisy else np.maximum(side * (states - bound), 0)
-                    )
-        return np.asarray(states)
+        """A step drawn from the exact transition, if the process has `exact_steps`."""
+        raise NotImplementedError
 
     def remains(self, jumps: Array, time: float, spans: Array, noise: Noise) -> Array:
         """What these jumps still add to the state after these spans, under the parameters at `time`."""
         raise NotImplementedError
-
-    @cached_property
-    def _bounds(self) -> tuple[float, float]:
-        return self.support(1.0)
 
 
 class OrnsteinUhlenbeck(Process):
@@ -229,59 +215,3 @@ class Linear(Process):
         c0, c1, v0, v1 = (term.at(times)[:, None] for term in self.terms)
         variance = v0 + v1 * states
         return c0 + c1 * states, np.where(variance > 1e-14 * np.abs(v0), variance, 0.0)
-
-
-class UserProcess(Process):
-    """A drift and a volatility given as functions of (t, x)."""
-
-    def __init__(
-        self, drift: Callable[..., Any], volatility: Callable[..., Any], start: float, lower: float, upper: float
-    ) -> None:
-        self.drift, self.volatility = drift, volatility
-        self.start, self.lower, self.upper = start, lower, upper
-        self._probes = np.clip(start + np.array([-0.0317, -0.0071, 0.0, 0.0113, 0.0591]), lower, upper)
-        self._breaks: dict[float, list[float]] = {}
-
-    def support(self, horizon: float) -> tuple[float, float]:
-        return self.lower, self.upper
-
-    def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
-        rows = np.broadcast_to(states, (len(times), states.shape[-1]))
-        drift, variance = np.empty(rows.shape), np.empty(rows.shape)
-        for index, time in enumerate(times.tolist()):
-            drift[index] = evaluate("drift", self.drift, rows[index], time)
-            variance[index] = evaluate("volatility", self.volatility, rows[index], time) ** 2
-        return drift, variance
-
-    @cached_property
-    def stepped(self) -> bool:
-        # A function written for scalars may look at the time for some rates only.
-        wide = np.clip(self.start + np.sinh(np.linspace(-3, 3, 41)) / 30, self.lower, self.upper)
-        return ignores_time(self.drift, wide) and ignores_time(self.volatility, wide)
-
-    def breaks(self, horizon: float) -> list[float]:
-        if horizon not in self._breaks:
-            self._breaks[horizon] = [] if self.stepped else time_breaks(self._summary, horizon)
-        return self._breaks[horizon]
-
-    def pace(self, horizon: float) -> float:
-        return 0.0 if self.stepped else roughness.pace(self._summary, horizon)
-
-    def _summary(self, times: Array) -> Array:
-        """One function of time that jumps, bends and turns wherever the coefficients do."""
-        weights = np.array([0.31, 0.57, 1.0, 0.73, 0.43])
-
-        def one_by_one(times: Array) -> Array:
-            drift, variance = self.coefficients(times, self._probes)
-            return np.asarray((drift + 7 * variance) @ weights)
-
-        try:  # most functions take a column of times at once, which is a hundred times quicker
-            with np.errstate(all="ignore"):
-                column, row = times[:, None].copy(), self._probes[None, :].copy()
-                both = self.drift(column, row) + 7 * np.square(self.volatility(column, row))
-                quick = np.asarray(np.broadcast_to(both, (len(times), len(weights))) @ weights, dtype=float)
-        except Exception:
-            return one_by_one(times)
-        some = slice(None, None, max(len(times) // 7, 1))
-        trusted = np.isfinite(quick).all() and np.allclose(quick[some], one_by_one(times[some]), rtol=1e-12, atol=0)
-        return quick if trusted else one_by_one(times)

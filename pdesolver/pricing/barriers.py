@@ -1,44 +1,79 @@
-"""A payoff that jumps, within a window: the jump is then a barrier, and it lies between nodes.
+"""A payoff that stands out between two nodes, within a window: a jump, a cap or a spike is then a barrier.
 
-Holding values to the payoff on the nodes alone would move the barrier to the next node, a first-order error. So the
-last node before it is held to the parabola through its two neighbours and the payoff at the barrier itself.
+Holding values to the payoff on the nodes alone would move the barrier to the next node, a first-order error, or lose
+it. So each node beside it is held to the parabola through its two outer neighbours and the payoff at the barrier.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from pdesolver.checks import Array
-
-Jump = tuple[float, float, float]  # its rate, and the payoff just below and just above
+from pdesolver.checks import Array, Integers
 
 
-def step_with_barriers(step: Callable[[Array], Array], bound: Array, rates: Array, jumps: list[Jump]) -> Array:
-    """The result of `step(lower)`, which rolls back one step under a lower bound, with that bound raised at jumps."""
-    nodes, neighbours, weights, known = [], [], [], []
-    for rate, below, above in jumps:
-        outward = -1 if above > below else 1
-        node = int(rates.searchsorted(rate)) + min(outward, 0)
-        if 2 <= node < len(rates) - 2:
-            here, near, far = rates[[node, node + outward, node + 2 * outward]] - rate
-            nodes.append(node)
-            neighbours.append([node + outward, node + 2 * outward])
-            weights.append([here * (here - far) / (near * (near - far)), here * (here - near) / (far * (far - near))])
-            known.append(max(below, above) * (here - near) * (here - far) / (near * far))
-    if not nodes:
-        return step(bound)
+class Barriers(NamedTuple):
+    """Each of `nodes` faces a barrier at one of `rates`, where the payoff is one of `heights`.
+
+    Its `neighbours` are the two nodes behind it. The parabola at the node is `known` plus `weights` times their values.
+    """
+
+    nodes: Integers
+    rates: Array
+    heights: Array
+    neighbours: Integers
+    weights: Array
+    known: Array
+
+    def levels(self, values: Array) -> Array:
+        return np.asarray(self.known + (values[self.neighbours] * self.weights).sum(axis=1))
+
+
+def find_barriers(
+    payoff: Callable[[Array], Array], rates: Array, cuts: Array, beside: float, noise: float
+) -> Barriers | None:
+    """The barriers among the payoff's sharp `cuts`, if there are any."""
+    cuts = cuts[(rates[2] < cuts) & (cuts < rates[-3])] if len(rates) > 5 else cuts[:0]
+    if not len(cuts):
+        return None
+    cells = rates.searchsorted(cuts) - 1
+    below, above, first, second = payoff(
+        np.concatenate([cuts - beside, cuts + beside, rates[cells], rates[cells + 1]])
+    ).reshape(4, -1)
+    heights, shares = np.maximum(below, above), (cuts - rates[cells]) / (rates[cells + 1] - rates[cells])
+    excess = heights - first - shares * (second - first)
+    found = []
+    for cell in np.unique(cells[excess > noise]).tolist():
+        own = np.flatnonzero(cells == cell)
+        # Seen from a node, the barrier is the cut that rises most steeply above the chord.
+        for node, outward, distances in (cell, -1, shares[own]), (cell + 1, 1, 1 - shares[own]):
+            found.append((node, outward, own[(excess[own] / (distances + 1e-12)).argmax()]))
+    if not found:
+        return None
+    nodes, outwards, chosen = np.array(found).T
+    neighbours = nodes[:, None] + outwards[:, None] * [1, 2]
+    here, (near, far) = rates[nodes] - cuts[chosen], rates[neighbours].T - cuts[chosen]
+    weights = np.array([here * (here - far) / (near * (near - far)), here * (here - near) / (far * (far - near))]).T
+    known = heights[chosen] * (here - near) * (here - far) / (near * far)
+    return Barriers(nodes, cuts[chosen], heights[chosen], neighbours, weights, known)
+
+
+def step_with_barriers(step: Callable[[Array], Array], bound: Array, barriers: Barriers | None) -> tuple[Array, bool]:
+    """The result of `step(lower)`, which rolls back one step under a lower bound, and whether a barrier raised that."""
+    free = step(bound)
+    if barriers is None:
+        return free, False
+    first = barriers.levels(free)
+    if (first <= free[barriers.nodes]).all():
+        return free, False
 
     def held_to(levels: Array) -> Array:
         raised = bound.copy()
-        raised[nodes] = np.maximum(bound[nodes], levels)
+        np.maximum.at(raised, barriers.nodes, levels)
         return step(raised)
 
-    def parabola(levels: Array) -> Array:
-        return np.asarray(known + (held_to(levels)[neighbours] * weights).sum(axis=1))
-
     # The neighbours depend linearly on the level, so two trials find its fixed point.
-    first = bound[2 * np.array(nodes) - np.array(neighbours)[:, 0]]
-    second = parabola(first)
-    third = parabola(second)
-    response = np.divide(third - second, second - first, out=np.zeros(len(nodes)), where=second != first).clip(0, 0.9)
-    return held_to(second + (third - second) / (1 - response))
+    second = barriers.levels(held_to(first))
+    start = np.minimum(free[barriers.nodes], first)
+    response = np.divide(second - first, first - start, out=np.zeros(len(first)), where=first > start).clip(0, 0.9)
+    return held_to(first + (second - first) / (1 - response)), True

@@ -11,15 +11,16 @@ from pdesolver.pricing.exercises import Stretch
 from pdesolver.pricing.grid import NO_HISTORY, NO_ROWS, Grid, Observer
 from pdesolver.pricing.payoffs import Payoffs
 from pdesolver.pricing.program import Program
+from pdesolver.pricing.refinement import UNRESOLVED
 
 CHUNK = 100_000  # entries in the arrays that are handed to a kernel at once
+BARRIER_SECONDS = 2e-4  # what a step past barriers adds to the payoff's `work`
 
 
 class Continuous:
     def __init__(self, program: Program, grid: Grid, smoothing: bool, observer: Observer | None) -> None:
         self.program, self.grid, self.observer = program, grid, observer
         self.payoffs = Payoffs(program, grid, smoothing)
-        self.barrier = False  # whether a payoff that jumps can be taken at any moment
         self.delayed: dict[float, DelayedPayments] = {}
 
     def arrive(self, event: int, values: Array) -> None:
@@ -35,10 +36,11 @@ class Continuous:
         if not (stretches or self.observer or self.program.draft.timeline.running):
             grid.roll_back(values, first, last)
             return
-        # What is paid can jump with the short rate at any knot, so a running payment stops at each.
+        # What is paid can jump with the short rate at any knot, and so can its barriers, so a user's function stops at
+        # each.
         knots = grid.steps.knots[(first < grid.steps.knots) & (grid.steps.knots < last)]
         stops = {*range(last, first, -max(CHUNK // grid.width, 1))}
-        stops |= {*knots.tolist()} if self.program.draft.timeline.running else set()
+        stops |= {*knots.tolist()} if self.program.functions else set()
         for start in [*sorted(stops, reverse=True)[1:], first]:
             self._roll_chunk(values, start, last, stretches)
             last = start
@@ -57,18 +59,27 @@ class Continuous:
                 upper = np.minimum(upper, worth) if len(upper) else worth
         history = np.zeros((stop - start + 1, 1, grid.width)) if self.observer else NO_HISTORY
         running = self.payoffs.running(start, stop)
-        if self.barrier and stretches and grid.lines == 1:
+        if stretches and self.program.payoff and self._has_barriers(start, stop):
             self._roll_past_barriers(values[:1], start, running, lower, history)
         else:
             grid.roll_path(values[:1], start, stop, running, lower, upper, history)
         if self.observer:
             self.observer.path(start, history[:-1, 0], lower, upper)
 
+    def _has_barriers(self, start: int, stop: int) -> bool:
+        """Whether there are any between these layers, and the grid can hold values to them."""
+        if not any(self.payoffs.barriers(layer) for layer in {start, (start + stop) // 2, stop - 1}):
+            return False
+        if self.grid.lines > 1:
+            self.payoffs.roughness = UNRESOLVED
+        return self.grid.lines == 1
+
     def _roll_past_barriers(self, values: Array, start: int, running: Array, lower: Array, history: Array) -> None:
         # A barrier must hold after every solve, so two whole implicit steps do the damping, not two halves of one.
         thetas = self.grid.steps.table[:, THETA]
         damped = start + np.flatnonzero(thetas[start : start + len(lower)] == DAMPED)
         thetas[damped] = thetas[np.maximum(damped - 1, 0)] = 1.0
+        self.program.functions[0].work += BARRIER_SECONDS * len(lower)
         for row in reversed(range(len(lower))):
             layer = start + row
 
@@ -77,7 +88,8 @@ class Continuous:
                 self.grid.roll_path(earlier, layer, layer + 1, paid, bound[None], NO_ROWS, NO_HISTORY)
                 return np.asarray(earlier[0])
 
-            values[0] = step_with_barriers(step, lower[row], *self.payoffs.jumps(layer))
+            values[0], raised = step_with_barriers(step, lower[row], self.payoffs.barriers(layer))
+            self.payoffs.roughness = UNRESOLVED if raised else self.payoffs.roughness
             if len(history):
                 history[row] = values
 
@@ -95,6 +107,5 @@ class Continuous:
                 self.delayed[key] = DelayedPayments(self.grid, stretch.delay)
             worth += delayed[:, None] * self.delayed[key].values(start, stop)
         if stretch.first.payoff:
-            self.barrier = self.barrier or any(self.payoffs.jumps(layer)[1] for layer in (start, stop - 1))
-            worth += self.payoffs.values(stretch.first.payoff, np.arange(start, stop))
+            worth += self.payoffs.values(np.arange(start, stop))
         return worth

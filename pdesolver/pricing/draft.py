@@ -27,6 +27,7 @@ class Draft(NamedTuple):
     stretches: list[Stretch]
     today: list[Exercise]
     paid_today: float
+    only_receives: bool  # whether the holder can avoid ever paying, so that the value cannot be negative
 
     def weights(self, terms: Exercise) -> list[tuple[int, float]]:
         """The columns, and their multiples, that add to a right's cash."""
@@ -61,6 +62,7 @@ def draft(timeline: Timeline, resolver: Resolver) -> Draft:
         stretches,
         [terms for terms in rights if terms.time <= SAME_TIME],
         sum(amount for time, amount in held.items() if time <= SAME_TIME),
+        min(held.values(), default=0.0) >= 0 and all(terms.costs_the_holder_nothing for terms in rights),
     )
     for time, side, cash, later, delivers, payoff, ends in result.exercises:
         if payoff:

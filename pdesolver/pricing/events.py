@@ -1,9 +1,8 @@
 """Kernels that put a table of operations in order, and carry it out."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Flags, Integers
 from pdesolver.fd.jit import inner, kernel
 from pdesolver.fd.kinks import correct_crossings
 from pdesolver.fd.lanes import roll_lanes
@@ -13,8 +12,6 @@ from pdesolver.pricing.compiling import kernels_loaded
 
 kernels_loaded()
 
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 Unaided = tuple[Array, Array, Array, Array, Array]  # the arguments with which `fd` rolls a mesh back
 Job = tuple[Array, Array, Integers, Array, Unaided]  # and those of `settle_and_step`
 

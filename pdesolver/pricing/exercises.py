@@ -24,6 +24,11 @@ class Exercise(NamedTuple):
     payoff: Payoff | None
     ends: bool = True
 
+    @property
+    def costs_the_holder_nothing(self) -> bool:
+        """Whether it is the holder's own choice, or leaves the holder with receipts only."""
+        return self.side > 0 or (self.ends and not self.delivers and min([self.cash, *self.later.values()]) >= 0)
+
     def same_as(self, other: "Exercise", noise: float) -> bool:
         if abs(self.time - other.time) > SAME_TIME or (self.side, *self[4:]) != (other.side, *other[4:]):
             return False

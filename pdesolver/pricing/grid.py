@@ -5,14 +5,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Integers
 from pdesolver.errors import InputError
 from pdesolver.models.dynamics import Dynamics
-from pdesolver.pricing.events import Integers, Unaided
+from pdesolver.pricing.events import Unaided
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.refinement import Convergence
 from pdesolver.pricing.time_plan import Steps, TimePlan
 
+WITNESS_FINENESS = 2**0.5  # irrational, so that a witness shares no node but the start
 MOST_STEPS = 1_000_000
 MOST_NODES = 1_000_000
 MOST_WORK = 2e9  # nodes times steps, on a grid that the caller fixes
@@ -38,6 +39,7 @@ class Grid(ABC):
     clocks: Array
     widths: Array
     fineness = 1.0
+    roughness = 0.0  # that of a `Solution`, as far as the model bears on it
     unaided: Unaided | None = None  # if `fd` can roll this grid back by itself
     lines = 1
 
@@ -96,6 +98,12 @@ class Layout(ABC):
     convergence: Convergence
     smoothing = True
     leak = 0.0
+    wary = False  # whether the model may converge more slowly than `convergence` says
+    widest_level = 0  # the first whose grid reaches as far as any
+
+    @abstractmethod
+    def witness(self, reach: float) -> "Layout":
+        """A family that goes `reach` times as far, and whose every level lies between two of this one's."""
 
     @abstractmethod
     def level(self, level: int) -> Resolution: ...
@@ -103,6 +111,10 @@ class Layout(ABC):
     @abstractmethod
     def affordable(self, level: int) -> bool:
         """Whether refinement may go this far."""
+
+    def holds(self, dynamics: Dynamics) -> bool:
+        """Whether these dynamics are near enough to those that it was laid out for."""
+        return True
 
     def finest_within(self, level: int) -> int:
         """This level, or a coarser one if that is too near the limit on work for a solve that keeps its history."""

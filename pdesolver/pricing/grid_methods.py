@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
 from pdesolver import checks
@@ -37,7 +38,13 @@ class GridMethod(Method):
         """The nodes and the steps that the caller fixed."""
 
     @abstractmethod
-    def _layout(self, program: "Program", dynamics: Dynamics) -> "Layout": ...
+    def _build(self, program: "Program", dynamics: Dynamics, breadth: float) -> "Layout":
+        """A family of grids, with `breadth` as `sized` has it."""
+
+    def _layout(self, program: "Program", dynamics: Dynamics) -> "Layout":
+        from pdesolver.pricing.sizing import sized
+
+        return sized(partial(self._build, program, dynamics), program, dynamics)
 
     def _layout_for(self, problem: Problem) -> "Layout":
         from pdesolver.pricing.program import Program
@@ -110,14 +117,14 @@ class CrankNicolson(GridMethod):
             return f"theta is {self.theta:g}, but with two factors it must be 0.5"
         return None
 
-    def _layout(self, program: "Program", dynamics: Dynamics) -> "Layout":
+    def _build(self, program: "Program", dynamics: Dynamics, breadth: float) -> "Layout":
         if dynamics.process.factors > 1:
             from pdesolver.pricing.plane import PlaneLayout
 
-            return PlaneLayout(program, dynamics, self.damping, self.smoothing)
+            return PlaneLayout(program, dynamics, self.damping, self.smoothing, breadth)
         from pdesolver.pricing.pde import MeshLayout
 
-        return MeshLayout(program, dynamics, self.theta, self.damping, self.smoothing)
+        return MeshLayout(program, dynamics, self.theta, self.damping, self.smoothing, breadth)
 
 
 @dataclass(frozen=True)
@@ -157,7 +164,7 @@ class Tree(GridMethod):
             return f"{name} has no tree"
         return f"{name} has no textbook tree, though Tree() serves it" if self.textbook else None
 
-    def _layout(self, program: "Program", dynamics: Dynamics) -> "Layout":
+    def _build(self, program: "Program", dynamics: Dynamics, breadth: float) -> "Layout":
         from pdesolver.pricing.tree import TreeLayout
 
-        return TreeLayout(program, dynamics, self.textbook)
+        return TreeLayout(program, dynamics, self.textbook, breadth)

@@ -11,7 +11,6 @@ from pdesolver.pricing import events
 from pdesolver.pricing.continuous import Continuous
 from pdesolver.pricing.grid import Grid, Observer
 from pdesolver.pricing.program import Program
-from pdesolver.pricing.refinement import UNRESOLVED
 
 FEWEST_LANES = 12  # fewer columns are quicker in pairs
 
@@ -85,7 +84,7 @@ class _Induction:
         between, (first, weights) = self.between, self.grid.start_weights()
         today = self.values[:, first : first + len(weights)] @ weights
         outputs = self.program.outputs(today, between.payoffs.today() if between else 0.0)
-        roughness = UNRESOLVED if between and between.barrier else self.roughness
+        roughness = max(self.roughness, self.grid.roughness, between.payoffs.roughness if between else 0.0)
         return Solution(outputs, roughness, self.grid.width // self.grid.lines, self.layers[-1])
 
 

@@ -13,7 +13,7 @@ from pdesolver.pricing.reach import DEVIATIONS, Reach
 ODDS = 30.0  # the jumps pass their bound with a probability below exp(-ODDS)
 
 
-def with_jumps(reach: Reach, jumps: Jumps, process: Process, times: Array) -> Reach:
+def with_jumps(reach: Reach, jumps: Jumps, process: Process, times: Array, breadth: float) -> Reach:
     horizon, axis = float(times[-1]), reach.axis
     speed, duration = jumps.slowest(horizon), jumps.duration(horizon)
     sizes, weights = jumps.sizes.points(duration)
@@ -25,18 +25,18 @@ def with_jumps(reach: Reach, jumps: Jumps, process: Process, times: Array) -> Re
     spreads = (axis.coordinate(means + deviations) - axis.coordinate(means - deviations)) / 2
     # Discounting makes a downward jump count for more.
     rates = jumps.intensity * weights * np.exp(-duration * np.minimum(sizes, 0.0))
-    fall, rise = (_furthest(side * sizes, rates, speed, horizon) for side in (-1, 1))
+    fall, rise = (_furthest(side * sizes, rates, speed, horizon, breadth * ODDS) for side in (-1, 1))
     low, high = axis.state(np.array([reach.low, reach.high]))
     # After a jump the volatility may be higher.
     variances = process.coefficients(times[:-1], np.array([high, high + rise]))[1]
-    rise += DEVIATIONS * math.sqrt(max(np.diff(variances).max(), 0.0) * duration)
+    rise += DEVIATIONS * math.sqrt(breadth * max(np.diff(variances).max(), 0.0) * duration)
     low, high = axis.coordinate(np.array([low - fall, high + rise]))
     return reach._replace(
         centres=axis.coordinate(means), variances=reach.variances + spreads**2, low=float(low), high=float(high)
     )
 
 
-def _furthest(sizes: Array, rates: Array, speed: float, horizon: float) -> float:
+def _furthest(sizes: Array, rates: Array, speed: float, horizon: float, odds: float) -> float:
     """Chernoff's bound on what jumps of these sizes, which come at these rates, add up to at any time as they fade."""
     if sizes.max() <= 0:
         return 0.0
@@ -44,5 +44,5 @@ def _furthest(sizes: Array, rates: Array, speed: float, horizon: float) -> float
     faded = np.exp(-speed * np.sqrt(ages[1:] * ages[:-1]))
     tilts = np.geomspace(0.01, 300, 50) / (sizes.max() * faded.max())
     growths = np.expm1(tilts[:, None, None] * faded[:, None] * sizes) @ rates
-    bounds = ((growths * np.diff(ages)).cumsum(axis=1) + ODDS) / tilts[:, None]
+    bounds = ((growths * np.diff(ages)).cumsum(axis=1) + odds) / tilts[:, None]
     return max(float(bounds.min(axis=0).max()), 0.0)

@@ -1,33 +1,41 @@
-"""A user's functions of the short rate, on a grid's nodes, with their jumps and kinks corrected for."""
+"""A user's functions of the short rate on a grid's nodes, averaged wherever the nodes are too coarse for them."""
 
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 
-from pdesolver.checks import Array
-from pdesolver.functions import evaluate
-from pdesolver.instruments.timeline import Payoff
+from pdesolver.checks import Array, Integers
+from pdesolver.fd.mesh import cubic
+from pdesolver.fd.projection import Projection
+from pdesolver.features import Panels
 from pdesolver.market.times import SAME_TIME
-from pdesolver.pricing.barriers import Jump
-from pdesolver.pricing.corners import OfRate, corrected, find_corners
+from pdesolver.pricing.barriers import Barriers, find_barriers
 from pdesolver.pricing.draft import CONTRACT
-from pdesolver.pricing.events import RESOLVED, Integers
+from pdesolver.pricing.events import RESOLVED
 from pdesolver.pricing.exercises import Exercise
 from pdesolver.pricing.grid import NO_ROWS, Grid
 from pdesolver.pricing.program import Program
+from pdesolver.pricing.refinement import UNRESOLVED
+from pdesolver.pricing.surveyed import SurveyedPayoff
+
+OfRate = Callable[[Array], Array]
+BESIDE = 1e-11  # a rate this far from a jump is surely on one side of it
+# Averaged values must diffuse over this many cells squared before they can be read between nodes, to decide a right.
+READABLE = 0.5
 
 
 class Payoffs:
+    """`roughness` is that of a `Solution`, as far as the payoffs bear on it."""
+
     def __init__(self, program: Program, grid: Grid, smoothing: bool) -> None:
         self.program, self.grid, self.smoothing = program, grid, smoothing
-        self.timeline = program.draft.timeline
-        self._seen: dict[str, tuple[Array, Array, list[float]]] = {}
+        self.timeline, self.roughness = program.draft.timeline, 0.0
+        self._sharp_event: int | None = None  # the last one so far at which the values were given a sharp feature
 
-    def values(self, payoff: Payoff, layers: Integers) -> Array:
-        """A payoff at each node of these layers."""
+    def values(self, layers: Integers) -> Array:
+        """The payoff at each node of these layers, as it is."""
         times = self.grid.steps.times[layers]
-        rows = zip(times.tolist(), self.grid.rates(layers, times), strict=True)
-        return np.array([self._of_rate("payoff", payoff, time)(rates) for time, rates in rows])
+        return np.asarray(self._scale(times)[:, None] * self._payoff.table(times, self.grid.rates(layers, times)))
 
     def gain(self, terms: Exercise, layer: int, values: Array) -> Array:
         """What using a right would gain its owner, at each node of a layer that holds these columns."""
@@ -35,97 +43,136 @@ class Payoffs:
         for column, amount in self.program.draft.weights(terms):
             worth += amount * values[column]
         if terms.payoff:
-            worth += self.values(terms.payoff, np.array([layer]))[0]
+            worth += self.values(np.array([layer]))[0]
         return terms.side * (worth - values[CONTRACT]) if terms.ends else worth
 
     def today(self) -> float:
         """The payoff of a right that falls today."""
-        payoffs = [terms.payoff for terms in self.program.draft.today if terms.payoff]
-        if not payoffs:
+        if not any(terms.payoff for terms in self.program.draft.today):
             return 0.0
-        return float(self._of_rate("payoff", payoffs[0], 0.0)(self.grid.dynamics.rate_today())[0])
+        return float(self.of_rate(0.0)(self.grid.dynamics.rate_today())[0])
+
+    def of_rate(self, time: float) -> OfRate:
+        scale = self._scale(np.array(time))
+        return lambda rates: scale * self._payoff(time, rates)
 
     def mature(self, event: int, values: Array) -> None:
-        if self.timeline.payoff and event == self.program.event(self.timeline.maturity):
-            time, rates = self._layer(event)
-            values[: len(rates)] = self._sampled(self._of_rate("payoff", self.timeline.payoff, time), rates, event)
+        if self.program.payoff and event == self.program.event(self.timeline.maturity):
+            layers, times = self.grid.steps.layers[event : event + 1], self.program.times[event : event + 1]
+            rows, sharp = self._averaged(self._payoff, layers, times, self._resolved(event))
+            values[:] = rows[0]
+            if sharp:
+                self._note_sharp(event)
 
     def exercise(self, event: int, values: Array) -> None:
-        for terms in self.program.payoffs.get(event, ()):
-            assert terms.payoff
-            time, rates = self._layer(event)
-            held, payoff = values[: len(rates)], self._of_rate("payoff", terms.payoff, time)
-            lines = rates.reshape(self.grid.lines, -1)
-            if self._resolved(event) and (np.diff(lines) > 0).all():
-                for line, kept in zip(lines, held.reshape(lines.shape), strict=True):
-                    gain = _gain(payoff, line, kept)
-                    kept += corrected(gain, line, find_corners(gain, line), 1)
-            else:
-                np.maximum(held, payoff(rates), out=held)
+        if event not in self.program.payoffs:
+            return
+        layers, times = self.grid.steps.layers[event : event + 1], self.program.times[event : event + 1]
+        size, lines, time = self.grid.size(layers[0]), self.grid.lines, float(times[0])
+        rates, held = self.grid.rates(layers, times)[0, :size].reshape(lines, -1), values[:size].reshape(lines, -1)
+        payoff, clocks = self.of_rate(time), self.grid.clocks * self.grid.fineness
+        if self._sharp_event is not None and clocks[self._sharp_event] - clocks[event] < READABLE and clocks[event]:
+            self.roughness = UNRESOLVED
+        gains = np.maximum(payoff(rates.ravel()).reshape(rates.shape) - held, 0.0)
+        if self._resolved(event) and size >= 4 * lines and (np.diff(rates) > 0).all():
+            panels = self.panels(self._payoff, time, rates)
+            between = [net_of(payoff, *line) for line in zip(rates, held, strict=True)]
+            cuts, scales = zip(
+                *(exercise_cuts(*line, panels) for line in zip(between, rates, strict=True)), strict=True
+            )
+            projection = Projection(rates, np.full(lines, size // lines), cuts, scales)
+            parts = np.split(projection.points, projection.firsts[1:-1])
+            sampled = np.concatenate([gain(part) for gain, part in zip(between, parts, strict=True)])
+            projection.apply(gains, np.maximum(sampled, 0.0))
+        held += gains
+        self._note_sharp(event)
 
     def running(self, start: int, stop: int) -> Array:
-        """The running payment on the layers from `start` to `stop`, with the last read just before its time."""
-        if not self.timeline.running:
+        """The running payment on the layers from `start` to `stop`, with the first and last read just inside."""
+        if not self.program.running:
             return NO_ROWS
         layers, times = np.arange(start, stop + 1), self.grid.steps.times[start : stop + 1].copy()
         nudge = min(1e3 * SAME_TIME, (times[1] - times[0]) / 4)
         times[0], times[-1] = times[0] + nudge, times[-1] - nudge
-        rates, result = self.grid.rates(layers, times), np.zeros((len(layers), self.grid.width))
-        for row, (layer, time) in enumerate(zip(layers.tolist(), times.tolist(), strict=True)):
-            function, nodes = self._of_rate("running", self.timeline.running, time), rates[row, : self.grid.size(layer)]
-            corners = self._corners("running", function) if self.smoothing and self.grid.widths.any() else []
-            result[row, : len(nodes)] = corrected(function, nodes, corners, self.grid.lines)
-        return result
+        spreads = self.smoothing and bool(self.grid.widths.any())
+        rows, sharp = self._averaged(self.program.running, layers, times, spreads)
+        # Where the rate's path crosses a jump faster than it spreads, the jump is one in time, between two layers.
+        if sharp and not (spreads and self.grid.widths[-1] * self.grid.fineness >= RESOLVED):
+            self.roughness = UNRESOLVED
+        return rows
 
-    def jumps(self, layer: int) -> tuple[Array, list[Jump]]:
-        """A layer's rates, and where the payoff jumps among them."""
-        assert self.timeline.payoff
+    def barriers(self, layer: int) -> Barriers | None:
+        """Where the payoff stands out between the nodes of a layer, or of its middle line."""
         times = self.grid.steps.times[layer : layer + 1]
-        function = self._of_rate("payoff", self.timeline.payoff, float(times[0]))
-        corners = self._corners("payoff", function)
-        sides = function(np.add.outer(corners, [-1e-10, 1e-10]).clip(self._span[0], self._span[-1]).ravel())
-        found = zip(corners, sides[::2].tolist(), sides[1::2].tolist(), strict=True)
-        rates = self.grid.rates(np.array([layer]), times)[0, : self.grid.size(layer)]
-        return rates, [jump for jump in found if abs(jump[2] - jump[1]) > 1e-6 * self.timeline.notional]
+        lines = self.grid.rates(np.array([layer]), times)[0, : self.grid.size(layer)].reshape(self.grid.lines, -1)
+        rates = lines[len(lines) // 2]
+        cuts = self.panels(self._payoff, float(times[0]), rates).sharp(rates)
+        return find_barriers(self.of_rate(float(times[0])), rates, cuts, BESIDE, 1e-9 * self.timeline.notional)
 
-    @cached_property
-    def _span(self) -> Array:
-        """Quantiles of the rates on the whole grid."""
-        layers = np.linspace(0, len(self.grid.steps.table), 100 if self.grid.lines == 1 else 8).astype(np.int64)
-        return np.asarray(np.quantile(self.grid.rates(layers, self.grid.steps.times[layers]), np.linspace(0, 1, 65)))
+    def panels(self, payoff: SurveyedPayoff, time: float, rates: Array) -> Panels:
+        found = payoff.panels(time, float(rates.min()), float(rates.max()), self.program.rate_today)
+        self.roughness = self.roughness if found.complete else UNRESOLVED
+        return found
 
-    def _corners(self, name: str, function: OfRate) -> list[float]:
-        """Search again only if the function has changed, by more than a factor, since the last search."""
-        if name in self._seen:
-            probes, before, corners = self._seen[name]
-            now = function(probes)
-            size, size_before = np.abs(now).max(), np.abs(before).max()
-            if size_before and np.abs(now * size_before - before * size).max() <= 1e-13 * size * size_before:
-                return corners
-        corners = find_corners(function, self._span)
-        beside = np.add.outer(corners, [-1e-9, 1e-9]).clip(self._span[0], self._span[-1])
-        probes = np.union1d(self._span, beside)
-        self._seen[name] = probes, function(probes), corners
-        return corners
+    def _averaged(self, payoff: SurveyedPayoff, layers: Integers, times: Array, average: bool) -> tuple[Array, bool]:
+        """A function on the nodes of these layers, and whether it has features that are too sharp for them."""
+        rates, lines = self.grid.rates(layers, times), self.grid.lines
+        values, extremes = np.array(payoff.table(times, rates)), np.array([rates.min(), rates.max()])
+        panels = [self.panels(payoff, time, extremes) for time in times.tolist()]
+        sizes = np.repeat([self.grid.size(layer) // lines for layer in layers.tolist()], lines)
+        cuts, scales = zip(*(each[2:4] for each in panels for _ in range(lines)), strict=True)
+        sharp = any(map(len, cuts))
+        if sharp:
+            projection = Projection(rates.reshape(len(sizes), -1), sizes, cuts, scales)
+            sharp = bool(len(projection.marked))
+        if sharp:
+            parts = (
+                [projection.points] if payoff.steady else np.split(projection.points, projection.firsts[lines:-1:lines])
+            )
+            sampled = np.concatenate([payoff(time, part) for time, part in zip(times.tolist(), parts, strict=False)])
+            # A feature that no node touches is averaged in any case, since it would otherwise be lost.
+            if average or projection.hides(values, sampled):
+                projection.apply(values, sampled)
+        return values * self._scale(times)[:, None], sharp
 
-    def _layer(self, event: int) -> tuple[float, Array]:
-        layers, times = self.grid.steps.layers[event : event + 1], self.program.times[event : event + 1]
-        return float(times[0]), self.grid.rates(layers, times)[0, : self.grid.size(layers[0])]
+    def _note_sharp(self, event: int) -> None:
+        self._sharp_event = event
+        if not self._resolved(event) and self.grid.widths[event]:
+            self.roughness = UNRESOLVED
 
     def _resolved(self, event: int) -> bool:
         return self.smoothing and bool(self.grid.widths[event] * self.grid.fineness >= RESOLVED)
 
-    def _sampled(self, function: OfRate, rates: Array, event: int) -> Array:
-        corners = find_corners(function, np.sort(rates)) if self._resolved(event) else []
-        return corrected(function, rates, corners, self.grid.lines)
+    def _scale(self, times: Array) -> Array:
+        return np.asarray(self.timeline.notional * np.exp(-self.program.draft.spread * times))
 
-    def _of_rate(self, name: str, function: Payoff, time: float) -> OfRate:
-        scale = self.timeline.notional * np.exp(-self.program.draft.spread * time)
-        return lambda rates: scale * evaluate(name, function, rates, time)
+    @property
+    def _payoff(self) -> SurveyedPayoff:
+        assert self.program.payoff
+        return self.program.payoff
 
 
-def _gain(payoff: OfRate, rates: Array, held: Array) -> OfRate:
-    from scipy.interpolate import make_interp_spline
+def net_of(payoff: OfRate, rates: Array, held: Array) -> OfRate:
+    """What taking the payoff would gain over values that are held on these nodes, at any rate."""
+    kept = held.copy()
+    return lambda wanted: payoff(wanted) - cubic(rates, kept, wanted)
 
-    between = make_interp_spline(rates, held.copy(), k=min(7, len(rates) - 1))
-    return lambda wanted: np.maximum(payoff(wanted) - between(wanted), 0.0)
+
+def exercise_cuts(gain: OfRate, rates: Array, panels: Panels) -> tuple[Array, Array]:
+    """The payoff's cuts and the rates at which the gain crosses zero, in order, with their scales."""
+    cuts = panels.cuts[(rates[0] + BESIDE < panels.cuts) & (panels.cuts < rates[-1] - BESIDE)]
+    probes = np.sort(np.concatenate([rates, cuts - BESIDE, cuts + BESIDE, (cuts[1:] + cuts[:-1]) / 2]))
+    gains = gain(probes)
+    noise = 1e-13 * np.median(np.abs(gains))
+    taken = gains > noise
+    crossed = np.flatnonzero((taken[1:] != taken[:-1]) & (np.diff(probes) > 3 * BESIDE))
+    low, high = probes[crossed], probes[crossed + 1]
+    # A cut that misses the crossing by a 4,096th of a cell changes the average by the square of that.
+    for _ in range(2 if len(crossed) else 0):
+        trials = np.linspace(low, high, 65).T
+        flipped = (gain(trials.ravel()).reshape(trials.shape) > noise) != taken[crossed, None]
+        first = flipped.argmax(axis=1).clip(1)
+        low, high = (trials[np.arange(len(first)), first + offset] for offset in (-1, 0))
+    found = np.concatenate([panels.cuts, (low + high) / 2])
+    order = found.argsort()
+    return found[order], np.concatenate([panels.scales, np.zeros(len(low))])[order]

@@ -1,10 +1,13 @@
 """Nested meshes and time steps for one factor."""
 
 import math
+from contextlib import suppress
+from copy import copy
+from typing import Self
 
 import numpy as np
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Flags
 from pdesolver.errors import InputError
 from pdesolver.fd import operator
 from pdesolver.fd.jit import kernel
@@ -12,15 +15,15 @@ from pdesolver.fd.mesh import Mesh
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import OrnsteinUhlenbeck
 from pdesolver.pricing import pilot
-from pdesolver.pricing.events import Flags
-from pdesolver.pricing.grid import MOST_WORK, Layout, Resolution, check_size
+from pdesolver.pricing.coefficients import on_nodes
+from pdesolver.pricing.grid import MOST_WORK, WITNESS_FINENESS, Layout, Resolution, check_size
 from pdesolver.pricing.jump_grid import JumpGrid
 from pdesolver.pricing.jump_reach import with_jumps
-from pdesolver.pricing.knots import extra_knots
+from pdesolver.pricing.knots import grid_timing
 from pdesolver.pricing.mesh_grid import MeshGrid
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.reach import Reach, normal_reach
-from pdesolver.pricing.refinement import Convergence
+from pdesolver.pricing.refinement import UNRESOLVED, Convergence
 from pdesolver.pricing.time_plan import Steps, TimePlan
 
 # The coarsest level: its longest step in years, its steps before the first kink, and its cell in the mesh's even
@@ -39,6 +42,16 @@ class CellLayout(Layout):
 
     mesh: Mesh
     damping: bool
+    clocks: Array
+    widths: Array
+    roughness: float
+
+    def witness(self, reach: float) -> Self:
+        other = copy(self)
+        other.plan, other.mesh = self.plan.finer(WITNESS_FINENESS), self.mesh.varied(reach, WITNESS_FINENESS)
+        finer = (self.mesh.step / other.mesh.step) ** 2
+        other.clocks, other.widths = self.clocks * finer, self.widths * finer
+        return other
 
     def _plan(self, extra: list[float], longest: float) -> Steps:
         check_size(1, 4 * self.program.times[-1] / longest)
@@ -59,41 +72,47 @@ class CellLayout(Layout):
 
 
 class MeshLayout(CellLayout):
-    def __init__(self, program: Program, dynamics: Dynamics, theta: float, damping: bool, smoothing: bool) -> None:
+    def __init__(
+        self, program: Program, dynamics: Dynamics, theta: float, damping: bool, smoothing: bool, breadth: float = 1.0
+    ) -> None:
         self.program, self.theta, self.damping, self.smoothing = program, theta, damping and theta < 1, smoothing
-        horizon, process, extra = float(program.times[-1]), dynamics.process, extra_knots(program, dynamics)
-        longest = min(
-            LONGEST if horizon <= LONG_LIFE else LONGEST_OF_LONG, horizon / 4, 1 / max(dynamics.pace(horizon), 1e-9)
-        )
+        horizon, process, timing = float(program.times[-1]), dynamics.process, grid_timing(program, dynamics)
+        longest = min(LONGEST if horizon <= LONG_LIFE else LONGEST_OF_LONG, horizon / 4, 1 / max(timing.pace, 1e-9))
         self.jumps = dynamics.jumps
         longest = min(longest, 1 / self.jumps.intensity) if self.jumps else longest
         self._followed: tuple[Dynamics, Dynamics] | None = None
         if isinstance(process, OrnsteinUhlenbeck):
-            steps = self._plan(extra, min(longest, 0.5 / max(process.a.largest(horizon), 1e-9)))
-            reach = normal_reach(process, steps, dynamics.lognormal)
+            steps = self._plan(timing.knots, min(longest / breadth, 0.5 / max(process.a.largest(horizon), 1e-9)))
+            reach = normal_reach(process, steps, dynamics.lognormal, breadth)
         else:
-            steps, reach = self._explore(dynamics, extra, longest)
+            steps, reach = self._explore(dynamics, timing.knots, longest / breadth, breadth)
         self.stepped = self._framed(dynamics).process.stepped
         self.breaks = np.array(process.breaks(horizon)) if self.stepped else None
         diffused, most_cells = reach.variances, MOST_JOINED / 8.2 if self.jumps else math.inf
         if self.jumps:
-            reach = with_jumps(reach, self.jumps, self._framed(dynamics).process, steps.times)
-        self.mesh, self.clocks, self.widths = _mesh(reach, diffused, steps, program, most_cells)
-        self.leak = reach.leak
+            reach = with_jumps(reach, self.jumps, self._framed(dynamics).process, steps.times, breadth)
+        self.mesh, self.clocks, self.widths = _mesh(reach, diffused, steps, program, most_cells, breadth)
+        self.certain = not reach.variances.any()
+        self.leak, self.panels = reach.leak, reach.panels
+        self.roughness = 0.0 if timing.complete and (not self.panels or self.panels.complete) else UNRESOLVED
         self.convergence = self._convergence(theta)
 
-    def _explore(self, dynamics: Dynamics, extra: list[float], longest: float) -> tuple[Steps, Reach]:
-        horizon = float(self.program.times[-1])
-        self._plan(extra, min(max(longest, horizon / 2000), horizon / 48))
+    def _explore(self, dynamics: Dynamics, knots: list[float], longest: float, breadth: float) -> tuple[Steps, Reach]:
+        horizon, process = float(self.program.times[-1]), dynamics.process
+        usual = min(max(longest, horizon / 2000), horizon / 48 / breadth)
+        self._plan(knots, usual)
         coarse = self.plan.steps(self.plan.counts, theta=1.0)
-        rough = pilot.sketch(dynamics.process, coarse.times)
+        rough = pilot.sketch(process, coarse.times)
         longest = min(longest, 0.5 / max(rough.speed, 1e-9))
-        if rough.drifts_away(*dynamics.process.support(horizon)):
-            self._followed = dynamics, pilot.following(dynamics, horizon)
-        elif velocity := float(np.abs(np.diff(rough.means) / coarse.lengths).max()):
+        if rough.drifts_away(process):
+            with suppress(pilot.NoPath):
+                self._followed = dynamics, pilot.following(dynamics, horizon)
+        # A short step is short because of a feature, which it already resolves.
+        velocity = float((np.abs(np.diff(rough.means)) / np.maximum(coarse.lengths, usual / 2)).max())
+        if velocity and not self._followed:
             longest = max(min(longest, rough.deviation / velocity), longest / 8)
-        steps = self._plan(extra, longest)
-        return steps, pilot.explore(self._framed(dynamics).process, rough, coarse, steps)
+        steps = self._plan(knots, longest)
+        return steps, pilot.explore(self._framed(dynamics).process, rough, coarse, steps, breadth)
 
     def _framed(self, dynamics: Dynamics) -> Dynamics:
         if not self._followed:
@@ -102,11 +121,21 @@ class MeshLayout(CellLayout):
             self._followed = dynamics, pilot.following(dynamics, self.plan.horizon)
         return self._followed[1]
 
+    def holds(self, dynamics: Dynamics) -> bool:
+        process, mesh = self._framed(dynamics).process, self.mesh
+        if self.certain:  # there is no room for any noise, nor for another start
+            times = self.plan.steps(self.plan.counts).middles
+            drift, variance = process.coefficients(times, np.array([process.start]))
+            if drift.any() or variance.any():
+                return False
+        return bool(abs(mesh.axis.coordinate(process.start) - mesh.centre) <= mesh.width / 4)
+
     def affordable(self, level: int) -> bool:
         steps, cells = int(self.plan.counts.sum()) << level, self.mesh.cells << level
         if self.jumps and (cells > MOST_JOINED or steps * cells**2 > MOST_JOINED_WORK):
             return False
-        most = MOST_REFINED / (4 if self.program.rough else 1) if self.stepped else MOST_TABULATED
+        every_step = self.program.stretches or self.program.running
+        most = MOST_REFINED / (4 if every_step else 1) if self.stepped else MOST_TABULATED
         return steps * cells <= most and steps <= 300_000
 
     def check(self, resolution: Resolution) -> None:
@@ -140,13 +169,16 @@ class MeshLayout(CellLayout):
         if self.breaks is not None:
             edges = [0.0, *self.breaks.tolist(), self.plan.horizon]
             times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
-        grid = (JumpGrid if dynamics.jumps else MeshGrid)(self._framed(dynamics), self.mesh.nodes(cells), steps, times)
+        framed, nodes = self._framed(dynamics), self.mesh.nodes(cells)
+        drift, variance, averaged = on_nodes(framed.process, times, nodes, self.panels)
+        grid = (JumpGrid if dynamics.jumps else MeshGrid)(framed, nodes, steps, drift, variance)
+        grid.roughness = max(self.roughness, float(averaged))
         grid.clocks, grid.widths, grid.fineness = self.clocks, self.widths, (cells / self.mesh.cells) ** 2
         return grid
 
 
 def _mesh(
-    reach: Reach, diffused: Array, steps: Steps, program: Program, most_cells: float
+    reach: Reach, diffused: Array, steps: Steps, program: Program, most_cells: float, breadth: float
 ) -> tuple[Mesh, Array, Array]:
     """The coarsest mesh, and at each event the variance put in so far and the `diffused` variance, in its cells."""
     kinks = np.zeros(len(reach.centres), np.bool_)
@@ -158,7 +190,8 @@ def _mesh(
         # An edge of exercise between nodes cannot be corrected for, so a step's spread should span a few cells.
         spread = math.sqrt(reach.noises[-1] / len(steps.table) / (width * width + reach.variances.max()))
         cell = min(max(spread / 2, cell / 4), cell)
-    centre = float(reach.centres[0])
+    # A payoff that grows fast is worth most far out, and there it needs small cells.
+    centre, width, cell = float(reach.centres[0]), width * breadth, cell / breadth**1.5
     low, high = min(reach.low, centre - width), max(reach.high, centre + width)
     check_size(math.asinh((high - low) / width) / cell if math.isfinite(high - low) else math.inf, len(steps.table))
     cell = max(cell, (math.asinh((high - centre) / width) + math.asinh((centre - low) / width)) / most_cells)

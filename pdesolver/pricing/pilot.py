@@ -11,14 +11,19 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.fd import forward, operator, stepping
 from pdesolver.fd.mesh import Axis, Mesh
+from pdesolver.features import Panels
 from pdesolver.models import odes
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import Process
-from pdesolver.pricing.reach import Reach
+from pdesolver.pricing.coefficients import on_nodes
+from pdesolver.pricing.reach import NEGLIGIBLE, Reach
 from pdesolver.pricing.time_plan import Steps
 
-NEGLIGIBLE = 1e-13
 NARROWEST = 1e-10  # a state that spreads less than this is as good as certain
+# The mesh follows a drift that carries the state this many deviations, or the second if that would sweep a feature of
+# the coefficients across the nodes.
+FAR, FAR_PAST_FEATURES = 4, 40
+MOST_SLOPES = 4000  # that the path may take between two knots; a drift that flips sign along it would never end
 
 
 class Sketch(NamedTuple):
@@ -34,33 +39,59 @@ class Sketch(NamedTuple):
     def deviation(self) -> float:
         return max(math.sqrt(self.variances.max()), NARROWEST)
 
-    def drifts_away(self, lower: float, upper: float) -> bool:
+    def drifts_away(self, process: Process) -> bool:
         """Whether the drift dwarfs the volatility, well clear of any boundary, so that the mesh should follow it."""
+        horizon, travel = float(self.times[-1]), float(np.ptp(self.means)) / self.deviation
+        lower, upper = process.support(horizon)
         room = np.minimum(self.means - lower, upper - self.means)
-        return bool(np.ptp(self.means) > 4 * self.deviation and (room >= 6.5 * np.sqrt(self.variances)).all())
+        if travel <= FAR or (room < 6.5 * np.sqrt(self.variances)).any():
+            return False
+        return travel > FAR_PAST_FEATURES or not self.meets_features(process)
+
+    def meets_features(self, process: Process) -> bool:
+        low, high = self.means.min() - 6 * self.deviation, self.means.max() + 6 * self.deviation
+        panels = process.panels(low, high, float(self.times[-1]))
+        return bool(panels and (panels.scales < min(self.deviation, (high - low) / 64) / 4 + 1e-12).any())
 
 
 def sketch(process: Process, times: Array) -> Sketch:
-    """Step the drift with its local slope, which is stable however fast the reversion."""
+    """Step the drift with its local slope, which is stable however fast the reversion.
+
+    The variance feels the slope across the state's whole spread. So it levels off where the drift turns back, even if
+    the path sits on a point from which the drift pushes away.
+    """
     lower, upper = process.support(float(times[-1]))
     rows, speed = [(process.start, 0.0, 0.0)], 0.0
     for start, end in pairwise(times.tolist()):
         mean, variance, noise = rows[-1]
         middle, length, nudge = np.array([(start + end) / 2]), end - start, 1e-6 + 1e-4 * abs(mean)
-        near = np.array([max(mean - nudge, lower), mean, min(mean + nudge, upper)])
-        drift, rates = (values[0].tolist() for values in process.coefficients(middle, near))
-        slope = (drift[2] - drift[0]) / (near[2] - near[0])
-        growth = min(slope * length, 2.0)
-        duration = length * (math.expm1(growth) / growth if growth else 1.0)
-        moved = min(max(mean + drift[1] * duration, lower), upper)
+        below, above, spread = max(mean - nudge, lower), min(mean + nudge, upper), math.sqrt(3 * variance)
+        low, high = max(below - spread, (below + lower) / 2), min(above + spread, (above + upper) / 2)
+        drift, rates = (
+            row[0].tolist() for row in process.coefficients(middle, np.array([below, mean, above, low, high]))
+        )
+        slope, across = (drift[2] - drift[0]) / (above - below), (drift[4] - drift[3]) / (high - low)
+        moved = min(max(mean + drift[1] * _duration(slope, length), lower), upper)
         if abs(moved) > 1e6 or variance > 1e12:
             raise InputError(f"The rate explodes by {end:.4g} years; check the sign and size of the model's drift.")
-        rate = max(rates[1] + (rates[2] - rates[0]) / (near[2] - near[0]) * (moved - mean) / 2, rates[1] / 2)
-        spread = variance * math.exp(2 * growth) + rate * duration * (1 + math.exp(growth)) / 2
-        rows.append((moved, spread, noise + rate * length))
-        speed = max(speed, abs(slope) if lower < moved < upper else 0.0)
+        rate = max(rates[1] + (rates[4] - rates[3]) / (high - low) * (moved - mean) / 2, rates[1] / 2)
+        decay = math.exp(min(across * length, 2.0))
+        variance = variance * decay * decay + rate * _duration(across, length) * (1 + decay) / 2
+        rows.append((moved, variance, noise + rate * length))
+        if lower < moved < upper and (spread or not rate):  # at first there is no spread to tell a jump from a slope
+            speed = max(speed, min(abs(slope), 4 * abs(across)))
     means, variances, noises = np.array(rows).T
     return Sketch(times, means, variances, noises, speed)
+
+
+def _duration(slope: float, length: float) -> float:
+    """What a constant push adds up to over a step, under a drift of this slope."""
+    growth = min(slope * length, 2.0)
+    return length * (math.expm1(growth) / growth if growth else 1.0)
+
+
+class NoPath(InputError):
+    """The drift has no path that can be followed."""
 
 
 class Followed(Process):
@@ -69,12 +100,16 @@ class Followed(Process):
     def __init__(self, process: Process, horizon: float) -> None:
         self.process, (self.lower, self.upper) = process, process.support(horizon)
         self.knots = np.array([0.0, *sorted(process.breaks(horizon)), horizon])
-        self.pieces, state = [], np.array([process.start])
+        self.functions, self.pieces, state = process.functions, [], np.array([process.start])
         for start, end in pairwise(self.knots):
+            self._slopes = -200 * (end - start)
             self.pieces.append(odes.integrate(self._slope, start, end, state, dense=True))
             state = self.pieces[-1](end)
 
     def _slope(self, time: float, state: Array) -> Array:
+        self._slopes += 1
+        if self._slopes > MOST_SLOPES:
+            raise NoPath(f"The drift flips its sign along the rate's path, by {time:.4g} years; smooth it there.")
         return np.asarray(self.process.coefficients(np.array([time]), state.clip(self.lower, self.upper))[0][0])
 
     def path(self, times: Array) -> Array:
@@ -98,42 +133,50 @@ def following(dynamics: Dynamics, horizon: float) -> Dynamics:
     return replace(dynamics, process=process, level=process.path)
 
 
-def explore(process: Process, rough: Sketch, pilot: Steps, steps: Steps) -> Reach:
+def explore(process: Process, rough: Sketch, pilot: Steps, steps: Steps, breadth: float) -> Reach:
     """The reach on the layers of `steps`, with its ends from solves on `pilot`, widened until nothing gets out."""
-    axis = Axis(*process.support(float(rough.times[-1])))
+    horizon, negligible, panels = float(rough.times[-1]), NEGLIGIBLE**breadth, None
+    axis = Axis(*process.support(horizon))
     means = np.zeros_like(rough.means) if isinstance(process, Followed) else rough.means
     deviations = np.sqrt(rough.variances)
     spreads = (axis.coordinate(means + deviations) - axis.coordinate(means - deviations)) / 2
     centres = axis.coordinate(means)
     noises = np.append(0.0, (np.diff(rough.noises) * (spreads / np.maximum(deviations, 1e-150))[1:] ** 2).cumsum())
     width = max(float(spreads.max()), float(np.ptp(centres)) / 4, NARROWEST)
-    margins = np.full(2, 14 * rough.deviation)
+    margins = np.full(2, 14 * math.sqrt(breadth) * rough.deviation)
     for _ in range(12):
         ends = axis.coordinate(np.array([means.min() - margins[0], means.max() + margins[1]]))
-        mesh = Mesh.covering(axis, centres[0], width, min(ends[0], centres[0] - width), ends[1], 0.06)
+        mesh = Mesh.covering(axis, centres[0], width, min(ends[0], centres[0] - width), ends[1], 0.06 / breadth**1.5)
         nodes = mesh.nodes(mesh.cells)
-        tails = _tails(process, nodes, pilot, means.min() - 8 * rough.deviation)
+        panels = process.panels(float(nodes[0]), float(nodes[-1]), horizon)
+        tails = _tails(process, nodes, panels, pilot, means.min() - 8 * rough.deviation)
         inside = np.array([nodes[0] - axis.lower, axis.upper - nodes[-1]]) > 1e-3 * (nodes[[1, -1]] - nodes[[0, -2]])
         leaks = np.where(inside, tails[:, 2], 0.0)
-        if (leaks <= NEGLIGIBLE).all():
+        if (leaks <= negligible).all():
             break
-        margins[leaks > NEGLIGIBLE] *= 4
-    kept = [max(int((tail > NEGLIGIBLE).argmax()) - 1, 0) for tail in tails]
+        margins[leaks > negligible] *= 4
+    kept = [max(int((tail > negligible).argmax()) - 1, 0) for tail in tails]
     low, high = axis.coordinate(nodes[[kept[0], -1 - kept[1]]])
-    duration = min(float(rough.times[-1]), 1 / max(rough.speed, 1e-9))
+    duration = min(horizon, 1 / max(rough.speed, 1e-9))
     smooth = width / (duration * max(rough.deviation, float(np.ptp(means)) / 4))
     centres, variances, noises = (np.interp(steps.times, rough.times, row) for row in (centres, spreads**2, noises))
-    return Reach(axis, centres, variances, noises, low, high, smooth, 10 * float(leaks.sum()))
+    return Reach(axis, centres, variances, noises, low, high, smooth, 10 * float(leaks.sum()), panels)
 
 
-def _tails(process: Process, nodes: Array, pilot: Steps, lowest: float) -> Array:
+def _tails(process: Process, nodes: Array, panels: Panels | None, pilot: Steps, lowest: float) -> Array:
     """The most that lies beyond each node at any time, from the bottom and from the top, by its share in a price.
 
-    The scheme is implicit and upwind, so it is never negative and errs on the side of fat tails. Growth at
-    negative rates would overwhelm those, so no rate counts as below `lowest`.
+    The scheme is implicit and exponentially fitted, so it is never negative and errs on the side of fat tails.
+    Growth at negative rates would overwhelm those, so no rate counts as below `lowest`.
     """
-    drift, variance = process.coefficients(pilot.middles, nodes)
-    variance = variance + np.abs(drift) * np.gradient(nodes)
+    table, times = pilot.table.copy(), pilot.middles
+    if process.stepped and not process.breaks(float(pilot.times[-1])):
+        table[:, stepping.COEFFICIENTS], times = 0, times[:1]
+    drift, variance, _ = on_nodes(process, times, nodes, panels)
+    cells = np.diff(nodes)
+    upwind = np.abs(drift) * np.where(drift > 0, np.append(cells, cells[-1]), np.append(cells[0], cells)) + 1e-300
+    with np.errstate(all="ignore"):
+        variance = np.where(variance > 0, upwind / np.tanh(upwind / variance), upwind * (drift != 0))
     work, halves = operator.workspace(nodes, False), np.array([pilot.spans, np.ones(len(pilot.spans))])
     # Discounting between steps would hide a high rate that diffuses back faster than it discounts.
     work[operator.DRAIN], work[operator.LEVEL] = np.maximum(nodes, 0.0), np.clip(nodes, min(lowest, 0.0), 0.0)
@@ -141,14 +184,14 @@ def _tails(process: Process, nodes: Array, pilot: Steps, lowest: float) -> Array
     bonds = np.ones((count + 1, 1, len(nodes)))
     for step in reversed(range(count)):
         bonds[step] = bonds[step + 1]
-        stepping.roll_back(bonds[step], step, step + 1, work, drift, variance, pilot.table, halves)
+        stepping.roll_back(bonds[step], step, step + 1, work, drift, variance, table, halves)
     prices = np.zeros((count + 1, len(nodes)))
     prices[0, np.abs(nodes - process.start).argmin()] = 1.0
     with np.errstate(all="ignore"):
         for step in range(count):
             discounts = np.exp(-pilot.spans[2 * step] * work[operator.LEVEL])
             prices[step + 1] = prices[step] * discounts
-            forward.diffuse(prices[step + 1], step, work, drift, variance, pilot.table)
+            forward.diffuse(prices[step + 1], step, work, drift, variance, table)
             prices[step + 1] *= discounts
         shares = np.abs(prices) * np.maximum(bonds[:, 0], 1.0) * np.maximum(np.abs(nodes) * pilot.times[-1], 1.0)
         shares /= np.minimum(prices.sum(axis=1, keepdims=True), 1.0).clip(1e-3)

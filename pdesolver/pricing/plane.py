@@ -1,18 +1,20 @@
 """Nested meshes for two normal factors, in axes whose noises are uncorrelated, so that there is no cross term."""
 
+from typing import Self
+
 import numpy as np
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Integers
 from pdesolver.fd import alternating
 from pdesolver.fd.stepping import DAMPED, THETA
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.g2 import TwoFactors
-from pdesolver.pricing.events import Integers
-from pdesolver.pricing.grid import Resolution, check_size
-from pdesolver.pricing.knots import extra_knots
+from pdesolver.pricing.grid import WITNESS_FINENESS, Resolution, check_size
+from pdesolver.pricing.knots import grid_timing
 from pdesolver.pricing.pde import LONGEST, CellLayout
 from pdesolver.pricing.plane_axes import Axes, drift_matrices
 from pdesolver.pricing.program import Program
+from pdesolver.pricing.refinement import UNRESOLVED
 from pdesolver.pricing.stepwise import Bounds, Stepwise
 from pdesolver.pricing.time_plan import Steps
 
@@ -22,7 +24,7 @@ MOST_REFINED, MOST_NODES = 2e8, 4e5  # on the finest level: nodes times steps, a
 class PlaneLayout(CellLayout):
     """`mesh` lies along the lines, which cross the edge of exercise. `across` needs far fewer nodes."""
 
-    def __init__(self, program: Program, dynamics: Dynamics, damping: bool, smoothing: bool) -> None:
+    def __init__(self, program: Program, dynamics: Dynamics, damping: bool, smoothing: bool, breadth: float) -> None:
         process = dynamics.process
         assert isinstance(process, TwoFactors)
         self.program, self.damping, self.smoothing = program, damping, smoothing
@@ -30,10 +32,18 @@ class PlaneLayout(CellLayout):
         # The levels that an estimate needs must be affordable, even if they are then too coarse to reach the tolerance.
         steps = (program.times[-1] / LONGEST + len(program.times)) * 8 ** (self.convergence.fewest_levels - 1)
         with np.errstate(all="ignore"):  # factors that explode are refused within
-            self.axes = Axes(program, process, min(max(MOST_REFINED / steps, 600), MOST_NODES / 80))
+            self.axes = Axes(program, process, min(max(MOST_REFINED / steps, 600), MOST_NODES / 80), breadth)
         self.mesh, self.across = self.axes.meshes
-        self._plan(extra_knots(program, dynamics), min(LONGEST, program.times[-1] / 4, self.axes.longest_step))
+        timing = grid_timing(program, dynamics)
+        longest = min(LONGEST, program.times[-1] / 4, self.axes.longest_step, 1 / max(timing.pace, 1e-9))
+        self._plan(timing.knots, longest / breadth)
+        self.roughness = 0.0 if timing.complete else UNRESOLVED
         self.clocks, self.widths = self.axes.clocks(program.times)
+
+    def witness(self, reach: float) -> Self:
+        other = super().witness(reach)
+        other.across = self.across.varied(reach, WITNESS_FINENESS)
+        return other
 
     def _lines(self, cells: int) -> int:
         return max(round(cells * self.across.cells / self.mesh.cells), 4) + 1
@@ -55,6 +65,7 @@ class PlaneLayout(CellLayout):
             dynamics, process, self.axes.frame(process), *nodes, self.plan.steps(counts, 0.5, self.damping)
         )
         grid.clocks, grid.widths, grid.fineness = self.clocks, self.widths, (cells / self.mesh.cells) ** 2
+        grid.roughness = self.roughness
         return grid
 
 

@@ -60,8 +60,8 @@ def _kinks(program: Program) -> tuple[Array, Array, Array]:
 
 
 class Axes:
-    def __init__(self, program: Program, process: TwoFactors, most_nodes: float) -> None:
-        self.process, self.horizon = process, float(program.times[-1])
+    def __init__(self, program: Program, process: TwoFactors, most_nodes: float, breadth: float) -> None:
+        self.process, self.horizon, self.breadth = process, float(program.times[-1]), breadth
         self.times, self.gaps, tenors = _kinks(program)
         self.normals = _unit(process.durations(tenors))
         frames = self._candidates()
@@ -76,7 +76,7 @@ class Axes:
         self.base, self.anchor, self.longest_step = frames[best], best % 2, float(steps[best])
         spans = 2 * np.arcsinh(reaches[best] / widths[best])
         check_size(np.nan_to_num(spans.prod(), nan=np.inf), 1)
-        counts = spans / np.maximum(cells[best], NARROWEST)
+        counts = breadth * spans / np.maximum(cells[best], NARROWEST)
         counts /= max(math.sqrt(counts.prod() / most_nodes), 1.0)
         self.meshes = [
             Mesh.covering(Axis(), 0.0, width, -reach, reach, cell)
@@ -115,7 +115,7 @@ class Axes:
         sampled = np.linspace(0, self.horizon, 9)[1:]
         laws, ahead = process.joint_law(0 * sampled, sampled)[2], process.durations(self.horizon - sampled)
         pulls = np.einsum("fai,ki->fka", frames, laws[:, :2, 2] + np.einsum("kij,kj->ki", laws[:, :2, :2], ahead))
-        reaches = DEVIATIONS * np.sqrt(spread.max(axis=1)) + np.abs(pulls).max(axis=1)
+        reaches = DEVIATIONS * np.sqrt(self.breadth * spread.max(axis=1)) + np.abs(pulls).max(axis=1)
         durations = np.abs(process.durations(sampled) @ inverses).max(axis=1)
         cells = np.minimum(WIDEST, 0.35 / (durations * stretches[:, -1] + 1e-30))
         if kinked:

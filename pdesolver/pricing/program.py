@@ -7,11 +7,13 @@ from itertools import accumulate, chain
 import numpy as np
 
 from pdesolver.checks import Array
+from pdesolver.features import NO_TIMING, joint_timing
 from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing import events
 from pdesolver.pricing.codes import COLUMN
 from pdesolver.pricing.draft import CONTRACT, Draft
 from pdesolver.pricing.exercises import Exercise, Stretch
+from pdesolver.pricing.surveyed import SurveyedPayoff
 
 
 class Program:
@@ -31,9 +33,22 @@ class Program:
         self.live = self._live_columns() if len(drafts) > 1 else None
         self.payoffs: dict[int, list[Exercise]] = {}
         self.stretches: dict[int, list[Stretch]] = {}
-        self.rough = bool(self.draft.stretches or self.draft.timeline.payoff or self.draft.timeline.running)
+        timeline = self.draft.timeline
+        self.payoff = SurveyedPayoff("payoff", timeline.payoff) if timeline.payoff else None
+        self.running = SurveyedPayoff("running", timeline.running) if timeline.running else None
+        self.functions = [each.function for each in (self.payoff, self.running) if each]
+        self.timing, self.rate_today = NO_TIMING, 0.0
+        self.rough = bool(self.draft.stretches or self.functions)
         if self.rough:
             self._place_continuous_terms()
+
+    def survey(self, low: float, high: float, rate_today: float) -> None:
+        """Find when the user's functions change between these rates, if they are paid at every moment."""
+        timeline, self.rate_today = self.draft.timeline, rate_today
+        paid = [each for each in (self.running, self.payoff if timeline.windows else None) if each]
+        self.timing = joint_timing([each.timing(timeline.maturity, low, high, rate_today) for each in paid])
+        if self.payoff and timeline.rights:
+            self.payoff.note_if_steady(low, high, rate_today)
 
     def _live_columns(self) -> list[int]:
         """For each event, how many of the first columns have been touched by then, going backward."""

@@ -8,10 +8,12 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.fd.jit import kernel
 from pdesolver.fd.mesh import Axis
+from pdesolver.features import Panels
 from pdesolver.models.processes import OrnsteinUhlenbeck
 from pdesolver.pricing.time_plan import Steps
 
-DEVIATIONS = 7.5  # a normal law has less than 1e-13 of its mass beyond
+NEGLIGIBLE = 1e-13  # the probability that an ordinary domain cuts off
+DEVIATIONS = 7.5  # a normal law has less than that beyond
 
 
 class Reach(NamedTuple):
@@ -28,18 +30,20 @@ class Reach(NamedTuple):
     high: float
     smooth: float
     leak: float = 0.0
+    panels: Panels | None = None  # where the coefficients are rough, if they may be
 
 
-def normal_reach(process: OrnsteinUhlenbeck, steps: Steps, lognormal: bool) -> Reach:
+def normal_reach(process: OrnsteinUhlenbeck, steps: Steps, lognormal: bool, breadth: float) -> Reach:
     rows, middles = np.zeros((6, len(steps.table) + 1)), steps.middles
-    low, high, duration = _moments(steps.table, process.a.at(middles), process.sigma.at(middles), rows)
+    deviations = DEVIATIONS * math.sqrt(breadth)
+    low, high, duration = _moments(steps.table, process.a.at(middles), process.sigma.at(middles), deviations, rows)
     # Discounting at a normal rate favours low states without limit. A positive rate's discount is never above 1.
     low, smooth = (-high, 1.0) if lognormal else (low, 1 / duration)
     return Reach(Axis(), rows[0], rows[1], rows[2], low, high, smooth)
 
 
 @kernel
-def _moments(table: Array, a: Array, sigma: Array, rows: Array) -> tuple[float, float, float]:
+def _moments(table: Array, a: Array, sigma: Array, deviations: float, rows: Array) -> tuple[float, float, float]:
     """Write the variances and noises to rows 1 and 2. Return the extreme states and a bond's longest duration."""
     count, covariances, decays, durations = len(table), rows[3], rows[4], rows[5]
     for i in range(count):
@@ -52,8 +56,8 @@ def _moments(table: Array, a: Array, sigma: Array, rows: Array) -> tuple[float, 
     low = high = duration = longest = 0.0
     for i in range(count, 0, -1):
         deviation = math.sqrt(rows[1, i])
-        low = min(low, -DEVIATIONS * deviation - covariances[i] - rows[1, i] * duration)
-        high = max(high, DEVIATIONS * deviation)
+        low = min(low, -deviations * deviation - covariances[i] - rows[1, i] * duration)
+        high = max(high, deviations * deviation)
         duration = durations[i - 1] + decays[i - 1] * duration
         longest = max(longest, duration)
     return low, high, longest

@@ -1,6 +1,7 @@
 """One contract under many nearby models, on a grid that is held fixed so that the differences are smooth."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.result import Result, result_for
 
 Repricer = Callable[[Model], float]
+# A model that the grid does not hold is priced on its own. That happens only where the rate is all but certain, so
+# that this tolerance, which keeps the noise out of the differences, is cheap.
+AFRESH = 1e-10
 
 
 def repricer(problem: Problem, method: Method, tol: float) -> tuple[Result, float, Repricer]:
@@ -43,9 +47,16 @@ def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, 
             outputs = extrapolate(outputs, layout.convergence.ratio**power)
         return float(layout.program.decide(outputs[0], 0 * outputs[0])[0][0])
 
+    @cache
+    def base_afresh() -> float:
+        return method._price(problem, min(tol, AFRESH)).value
+
     def value_under(model: Model) -> float:
         dynamics = model._dynamics()
+        if not layout.holds(dynamics):
+            return base + method._price(problem.under(model), min(tol, AFRESH)).value - base_afresh()
         with np.errstate(all="ignore"):
             return combined([solve(layout, dynamics, grid).outputs for grid in grids])
 
-    return result, combined(known) if known else result.value, value_under
+    base = combined(known) if known else result.value
+    return result, base, value_under

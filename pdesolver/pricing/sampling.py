@@ -14,12 +14,13 @@ from pdesolver.models.noise import DoubleStep, Noise
 from pdesolver.pricing.draft import UNDERLYING, draft
 from pdesolver.pricing.flows import Resolver
 from pdesolver.pricing.induction import induct
-from pdesolver.pricing.knots import payoff_breaks
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.program import Program
+from pdesolver.pricing.surveyed import SurveyedPayoff
 from pdesolver.pricing.walks import StateWalk, Walk, Walks
 
 BATCH = 10_000
+SURVEYED = 0.25  # a running payment's changes in time are sought at rates this far from today's
 
 
 class Option:
@@ -68,8 +69,12 @@ class Sampler:
         times = [*self.held, timeline.maturity, *(option.expiry for option in self.options)]
         times += [time for option in self.options if not option.known for time in option.times.tolist()]
         times = [time for time in times if time > SAME_TIME] or [1e-3]
-        breaks = payoff_breaks(timeline, problem.dynamics, max(times))
-        self.walks = Walks(problem.model, np.array(times), timeline.running is not None, breaks)
+        running = None
+        if timeline.running:
+            rate = float(problem.dynamics.rate_today()[0])
+            payoff = SurveyedPayoff("running", timeline.running)
+            running = payoff.timing(timeline.maturity, rate - SURVEYED, rate + SURVEYED, rate)
+        self.walks = Walks(problem.model, np.array(times), running)
         self.fine, self.coarse = self.walks.fine(), self.walks.coarse()
 
     def estimate(self, paths: int, seed: int | None) -> tuple[float, float]:

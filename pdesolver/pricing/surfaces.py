@@ -1,5 +1,7 @@
 """The PDE's whole solution, on one set of short rates."""
 
+from functools import partial
+
 import numpy as np
 
 from pdesolver.checks import Array
@@ -14,6 +16,7 @@ from pdesolver.pricing.payoffs import Payoffs
 from pdesolver.pricing.pde import MeshLayout
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.program import Program
+from pdesolver.pricing.sizing import sized
 
 LEVEL = 3
 MOST_TIMES = 600
@@ -25,7 +28,8 @@ def one_factor_layout(problem: Problem, smoothing: bool) -> MeshLayout:
         raise InputError(
             f"The state of {type(problem.model).__name__} is more than the short rate; use a one-factor model."
         )
-    return MeshLayout(Program([problem.draft]), problem.dynamics, 0.5, True, smoothing)
+    program, dynamics = Program([problem.draft]), problem.dynamics
+    return sized(partial(MeshLayout, program, dynamics, 0.5, True, smoothing), program, dynamics)
 
 
 def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]:

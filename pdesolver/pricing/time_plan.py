@@ -2,15 +2,15 @@
 
 import math
 from bisect import bisect_left
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Flags, Integers
 from pdesolver.fd.jit import kernel
 from pdesolver.fd.stepping import COEFFICIENTS, DAMPED, LENGTH, THETA
 from pdesolver.market.times import SAME_TIME
-from pdesolver.pricing.events import Flags, Integers
 from pdesolver.pricing.program import Program
 
 
@@ -68,6 +68,11 @@ class TimePlan:
             # Today's state is a point, which would pick up what ringing is left, erratically.
             table[0, THETA] = DAMPED
         return Steps(edges, spans, table, knots[self.events], knots)
+
+    def finer(self, fineness: float) -> "TimePlan":
+        other = copy(self)
+        other.ideal, other.counts = self.ideal * fineness, np.ceil(self.counts * fineness).astype(np.int64)
+        return other
 
     def share(self, steps: int, evenly: bool = False) -> Integers:
         """Share out a number of steps, at least one an interval, such that twice the number halves every step."""

@@ -1,20 +1,20 @@
 """The adapter between the backward induction and `lattice`."""
 
 import math
+from copy import copy
 
 import numpy as np
 
 from lattice import branching, geometry, kernels
 from lattice.geometry import Geometry
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Integers
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.processes import OrnsteinUhlenbeck, Process, SquareRoot
-from pdesolver.pricing.events import Integers
-from pdesolver.pricing.grid import Grid, Layout, Resolution, check_size
-from pdesolver.pricing.knots import extra_knots
+from pdesolver.pricing.grid import WITNESS_FINENESS, Grid, Layout, Resolution, check_size
+from pdesolver.pricing.knots import grid_timing
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.reach import DEVIATIONS
-from pdesolver.pricing.refinement import Convergence
+from pdesolver.pricing.refinement import UNRESOLVED, Convergence
 from pdesolver.pricing.time_plan import Steps, TimePlan
 
 LONGEST, BEFORE_KINK = 0.25, 8.0  # the coarsest level's longest step in years, and its steps before the first kink
@@ -22,22 +22,33 @@ MOST_REFINED = 5e7  # nodes times steps on the finest level
 
 
 class TreeLayout(Layout):
-    def __init__(self, program: Program, dynamics: Dynamics, textbook: bool) -> None:
+    """`spread` multiplies the deviations at which the layers stop."""
+
+    widest_level = 2
+
+    def __init__(self, program: Program, dynamics: Dynamics, textbook: bool, breadth: float) -> None:
         process, horizon = dynamics.process, float(program.times[-1])
         assert isinstance(process, OrnsteinUhlenbeck | SquareRoot)
         self.program, self.textbook, self.smoothing = program, textbook, not textbook
-        speed = max(dynamics.pace(horizon), 4 * process.a.largest(horizon), 1e-9)
+        timing, self.spread = grid_timing(program, dynamics), math.sqrt(breadth)
+        speed = max(timing.pace, 4 * process.a.largest(horizon), 1e-9)
         # On a coarse tree a narrow region of early exercise can stay hidden for several levels.
-        finer = 4 if program.stretches else 1
+        finer = breadth * (4 if program.stretches else 1)
         longest = min(LONGEST, horizon / 8, 1 / speed) / finer
         check_size(1, 4 * horizon / longest)
-        extra = dynamics.breaks(horizon) if textbook else extra_knots(program, dynamics) + _ramp(program, longest)
+        extra = dynamics.timing(horizon).knots if textbook else timing.knots + _ramp(program, longest)
         self.plan = TimePlan(program, extra, longest, BEFORE_KINK * finer)
         self.width = 0.0  # of the widest tree built, per root of its steps
         second_order = not (textbook or program.stretches)
         if isinstance(process, SquareRoot):
             second_order &= geometry.widely_spaced(*process.parameters(self.plan.steps(self.plan.counts).middles))
         self.convergence = Convergence(4.0 if second_order else 2.0, regular=False)
+        self.roughness = 0.0 if timing.complete else UNRESOLVED
+
+    def witness(self, reach: float) -> "TreeLayout":
+        other = copy(self)
+        other.plan, other.spread = self.plan.finer(WITNESS_FINENESS), self.spread * reach
+        return other
 
     def level(self, level: int) -> Resolution:
         # Nearly equal steps matter more to a tree than nested ones: each change of spacing leaves an erratic error.
@@ -59,16 +70,19 @@ class TreeLayout(Layout):
         shape = self._geometry(dynamics.process, steps, dynamics.lognormal)
         check_size(int(shape.sizes.max()), len(steps.table))
         self.width = max(self.width, int(shape.sizes.max()) / math.sqrt(len(steps.table)))
-        return TreeGrid(dynamics, shape, steps, self.textbook)
+        grid = TreeGrid(dynamics, shape, steps, self.textbook)
+        grid.roughness = self.roughness
+        return grid
 
     def _geometry(self, process: Process, steps: Steps, lognormal: bool) -> Geometry:
         middles, lengths = steps.middles, steps.lengths
         if isinstance(process, SquareRoot):
-            return geometry.square_root(lengths, process.start, *process.parameters(middles), (10.0, DEVIATIONS + 0.5))
+            reach = 10.0 * self.spread, (DEVIATIONS + 0.5) * self.spread
+            return geometry.square_root(lengths, process.start, *process.parameters(middles), reach)
         assert isinstance(process, OrnsteinUhlenbeck)
         # Discounting at a normal rate pulls the mass down, by no more deviations than the rate's integral has.
         pull = 0.0 if lognormal else math.sqrt(process.moments(0.0, steps.times[-1:]).area_variance[0])
-        reach = DEVIATIONS + pull, DEVIATIONS
+        reach = DEVIATIONS * self.spread + pull, DEVIATIONS * self.spread
         return geometry.gaussian(lengths, process.a.at(middles), process.sigma.at(middles), self.textbook, reach)
 
 

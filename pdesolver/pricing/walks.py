@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Integers
+from pdesolver.features import NO_TIMING, Timing
 from pdesolver.instruments.timeline import Payment, Timeline
 from pdesolver.models.base import Model
 from pdesolver.models.noise import Noise
 from pdesolver.pricing.draft import draft
-from pdesolver.pricing.events import Integers
+from pdesolver.pricing.euler import Euler
 from pdesolver.pricing.flows import Resolver
 from pdesolver.pricing.grid import Resolution, check_size
-from pdesolver.pricing.knots import extra_knots
+from pdesolver.pricing.knots import grid_timing
 from pdesolver.pricing.pde import MeshLayout
 from pdesolver.pricing.program import Program
 from pdesolver.pricing.time_plan import Steps, TimePlan
 
-EXACT_STEP, INEXACT_STEP = 1 / 24, 1 / 100  # in years, where the state's step is exact and where it is not
+EXACT_STEP, INEXACT_STEP = 1 / 24, 1 / 48  # in years, where the state's step is exact and where it is not
 FIT_LEVEL = 4
 
 
@@ -42,7 +43,8 @@ class Walk(ABC):
 class Walks:
     """A model's walk through some times, and a companion at twice the step that shows its bias."""
 
-    def __init__(self, model: Model, times: Array, running: bool = False, extra: list[float] | None = None) -> None:
+    def __init__(self, model: Model, times: Array, running: Timing | None = None) -> None:
+        """`running` is the timing of a payment that is made at every moment, if there is one."""
         self.model, self.dynamics = model, model._dynamics()
         marks = Timeline(1.0, [Payment(time, 0.0) for time in times.tolist()], maturity=float(times.max()))
         self.program = Program([draft(marks, Resolver(0.0, np.ones_like))])
@@ -50,13 +52,15 @@ class Walks:
         process, horizon = self.dynamics.process, float(times.max())
         self.jointly = process.normal and not (self.dynamics.lognormal or self.dynamics.jumps)
         longest = (EXACT_STEP if process.exact_steps else INEXACT_STEP) * 2
-        speed = max(self.dynamics.pace(horizon), process.speed(horizon), 1e-9)
+        self.program.timing = running or NO_TIMING
+        timing = grid_timing(self.program, self.dynamics)
+        speed = max(timing.pace, process.speed(horizon), 1e-9)
         if jumps := self.dynamics.jumps:
             jumps.duration(horizon)  # paths would give a finite mean even where the true one is not
             speed = max(speed, jumps.intensity / 4)
         longest = horizon if self.jointly and not running else min(longest, horizon / 8, 0.25 / speed)
         check_size(1, 2 * horizon / longest)
-        self.plan = TimePlan(self.program, extra_knots(self.program, self.dynamics) + (extra or []), longest, 1.0)
+        self.plan = TimePlan(self.program, timing.knots, longest, 1.0)
 
     def fine(self) -> Walk:
         return self._walk(2 * self.plan.counts)
@@ -119,6 +123,7 @@ class StateWalk(Walk):
     def __init__(self, walks: Walks, counts: Integers) -> None:
         self.dynamics = self.fitted = dynamics = walks.dynamics
         self.exact, self.steps = dynamics.process.exact_steps, walks.plan.steps(counts)
+        self.mover = dynamics.process if self.exact else Euler(dynamics.process, walks.plan.horizon)
         self.anchors = self.means = np.zeros(len(self.steps.times))
         self.halves: Any = dynamics.discounting(self.steps.edges, self.steps.spans)[:2]
         if dynamics.curve:
@@ -137,7 +142,7 @@ class StateWalk(Walk):
         if jumps := self.dynamics.jumps:
             later = jumps.advance(self.dynamics.process, states, time, length, noise)
         else:
-            later = self.dynamics.process.advance(states, time, length, noise)
+            later = self.mover.advance(states, time, length, noise)
         return later, self.discounts(states, later, step)
 
     def discounts(self, states: Array, later: Array, step: int) -> Array:

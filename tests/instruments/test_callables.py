@@ -43,7 +43,8 @@ def test_a_coupon_due_on_the_call_date_is_paid():
 
 def test_the_call_caps_a_put_on_the_same_date():
     bond = ps.CallableBond(ps.FixedRateBond(5, 0.03), calls={1: 99}, puts={1: 104})
-    assert value(bond) == pytest.approx(102 * math.exp(-0.03), abs=1e-4)
+    with pytest.warns(UserWarning, match="put at 104 is above the call at 99 at 1 years"):
+        assert value(bond) == pytest.approx(102 * math.exp(-0.03), abs=1e-4)
 
 
 @pytest.mark.parametrize(("side", "kind", "sign"), [("calls", "call", -1), ("puts", "put", 1)])

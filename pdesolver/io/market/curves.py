@@ -92,7 +92,8 @@ def read_curve(
             name,
             points,
         )
-        return replace(_build(source), source=source)
+        dated = all(is_date(maturity.text) for maturity, _ in chosen.points)
+        return replace(_build(source, dated), source=source)
 
 
 Labels = tuple[list[str], ...]
@@ -197,10 +198,12 @@ def _years(reading: Reading, cells: list[Cell], found: Found, day: datetime.date
     return result
 
 
-def _build(source: Source) -> Curve:
+def _build(source: Source, dated: bool) -> Curve:
     times, values = map(list, zip(*source.quotes, strict=True))
     if source.compounding is None:
         return Curve.from_discount_factors(times, values, as_of=source.date)
     if source.quote == "par":
+        if dated and (day := source.date):  # the bonds then pay on the calendar's months
+            times = [day + datetime.timedelta(round(365 * time)) for time in times]
         return Curve.from_par_rates(times, values, PERIODS[source.compounding], as_of=source.date)
     return Curve.from_zero_rates(times, values, source.compounding, as_of=source.date)

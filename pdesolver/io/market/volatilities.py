@@ -1,6 +1,7 @@
 """Reading a matrix of swaption volatilities."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from pdesolver.io.files import located
 from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD
 from pdesolver.io.market.reading import Cell, Reading, cell, notes
+from pdesolver.io.market.shifts import stated_shift
 from pdesolver.io.market.units import decimals
 from pdesolver.io.table import Row, is_missing, is_number, tenor
 from pdesolver.io.table.text import FilePath
@@ -51,22 +53,24 @@ def read_volatilities(
     Returns
     -------
     VolatilityMatrix
-        `.kind`, `.at(expiry, tenor)` as a decimal, and `.source`.
+        `.kind`, `.at(expiry, tenor)` as a decimal, any `.shift` that the file states, and `.source`.
     """
     with located(path):
         reading = Reading(path, sheet)
         heading, quotes = _quotes(reading, rows)
         used = {heading.number, *(value.row for _, _, value in quotes)}
-        labels = heading.cells, notes(row for row in reading.rows if row.number not in used), [reading.sheet.name or ""]
+        remarks = notes(row for row in reading.rows if row.number not in used)
+        shift, labels = stated_shift((heading.cells, remarks, [reading.sheet.name or ""]))
         quotes = [quote for quote in quotes if not is_missing(quote[2].text)]
         if not quotes:
             raise InputError("the file has no volatilities; check that it is the right one")
         _check_bare(quotes, labels[1])
         cells = [value for _, _, value in quotes]
-        kind = _kind(kind, units, labels, cells)
+        kind = _kind(kind, units, labels, cells, shift != 0)
         values, units = decimals(reading, cells, units, labels, partial(_units, kind))
         source = Source(str(path), len(values), units, None, f"{kind} volatility", sheet=reading.sheet.name)
-        return _matrix(reading, quotes, values, kind, source)
+        matrix = _matrix(reading, quotes, values, kind, source)
+        return replace(matrix, shift=shift) if kind == "black" else matrix
 
 
 def _check_bare(quotes: list[Quote], texts: list[str]) -> None:
@@ -165,11 +169,13 @@ def _rows_are(corner: str, short_rows: bool, short_columns: bool) -> str:
     raise InputError(f"the corner {corner!r} could name the rows or the columns; give rows='expiry' or 'tenor'")
 
 
-def _kind(given: str | None, units: str | None, labels: tuple[list[str], ...], cells: list[Cell]) -> str:
+def _kind(given: str | None, units: str | None, labels: tuple[list[str], ...], cells: list[Cell], shifted: bool) -> str:
     if given is not None:
         return checks.choice("kind", given, KINDS)
     said = words.meanings(words.KINDS, *labels)
     in_bp = units == "bp" or words.meanings(words.UNITS, *labels) == ["bp"] or "bp" in cells[0].text.lower()
+    if shifted and not (said or in_bp):
+        return "black"
     if len(said) == 1 or (in_bp and not said):
         return said[0] if said else "normal"
     raise InputError("the file does not say what kind of volatility it holds; give kind='normal' or 'black'")
