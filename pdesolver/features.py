@@ -202,6 +202,9 @@ class _Survey:
         if self.rough.mean() > 0.5:
             self.floor += min(8 * float(np.median(self.misfits)), MOST_NOISE * size)
             self.rough = self.misfits > self.floor + TOLERANCE * self.sizes
+        # Within a smooth block a few samples speak for the rest.
+        kept = np.append(self.rough[:, None] | (np.arange(CELLS) % 4 == 0), True)
+        self.points, self.values = self.points[kept], self.values[kept]
 
     def _sampled(self, starts: Array, ends: Array) -> Array:
         inset = np.minimum(8 * self.finest, (ends - starts) / 64)
@@ -228,8 +231,8 @@ class _Survey:
             within = np.arange(counts.sum()) + np.repeat(firsts - counts.cumsum() + counts, counts)
             panels = np.repeat(wide, counts)
             offsets, fitted = 2 * (self.points[within] - starts[panels]) / widths[panels] - 1, 0.0
-            for coefficients in (values[wide] @ _FIT).T:
-                fitted = fitted * offsets + np.repeat(coefficients, counts)
+            for coefficients in (values[wide] @ _FIT).T.repeat(counts, axis=1):
+                fitted = fitted * offsets + coefficients
             # Between the points that it was fitted to, a polynomial strays a little further.
             fits[panels[np.abs(fitted - self.values[within]) > 4 * allowed[panels]]] = False
         return np.asarray(fits)

@@ -155,8 +155,8 @@ class RateFunction:
         shape = len(times), rates.shape[-1]
         with np.errstate(all="ignore"):
             if self._steady and len(times):
-                row = self._row(float(times[0]), rates.ravel())
-                return np.broadcast_to(row.reshape(-1, shape[1]), shape)
+                rows = self._row(float(times[0]), rates.ravel()).reshape(-1, shape[1])
+                return rows if rows.shape == shape else np.broadcast_to(rows, shape)
             if len(times) > CHECKED_ROWS and self._takes_columns is not False:
                 whole = self._at_once(times, rates)
                 self._takes_columns = whole is not None

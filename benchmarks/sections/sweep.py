@@ -1,4 +1,4 @@
-"""How often the error estimate holds, over random models, contracts and tolerances."""
+"""How often the error estimate holds, over random models, contracts and tolerances, and how well `risk` does."""
 
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -7,48 +7,81 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks.honesty import Trial, summarise, trials
-from benchmarks.random_cases import case
+from benchmarks.sweep import random_cases, risk_cases, rough_cases
+from benchmarks.sweep.honesty import Trial, summarise, trials
+from benchmarks.tables import verdict
 
-SEEDS = {"diffusion": range(400_000, 402_000), "two factors": range(410_000, 410_200), "jumps": range(400_000, 400_200)}
-MUST_COVER, MOST_SILENT_MISS = 0.995, 3
+# No constant of the estimate was set on these seeds. To retune one, use others.
+SEEDS = {
+    "rough": range(500_000, 502_400),
+    "diffusion": range(500_000, 502_000),
+    "two factors": range(500_000, 500_200),
+    "jumps": range(500_000, 500_200),
+}
+RISK_SEEDS = range(500_000, 500_300)
+MUST_COVER, MOST_SILENT_MISS, MOST_SECONDS = 0.999, 1, 10
 
 
 def _trials(family: str, seed: int) -> list[Trial]:
-    return trials(case(seed, family))
+    return trials(rough_cases.case(seed) if family == "rough" else random_cases.case(seed, family))
 
 
 def run(console: Console, repeats: int) -> bool:
-    passed = [_sweep(console, family, seeds) for family, seeds in SEEDS.items()]
-    return all(passed)
-
-
-def _sweep(console: Console, family: str, seeds: range) -> bool:
     with ProcessPoolExecutor() as pool:
-        found = [trial for some in pool.map(partial(_trials, family), seeds, chunksize=5) for trial in some]
-    console.print(f"\nThe error estimate on {len(seeds):,} random pairs: {family}")
+        found = {
+            family: [trial for some in pool.map(partial(_trials, family), seeds, chunksize=5) for trial in some]
+            for family, seeds in SEEDS.items()
+        }
+        risks = [one for some in pool.map(risk_cases.comparisons, RISK_SEEDS) for one in some if one.judged]
+    return all([_report_errors(console, found), _report_risks(console, risks)])
+
+
+def _report_errors(console: Console, found: dict[str, list[Trial]]) -> bool:
+    console.print("\nThe error estimate on random models and contracts")
     headings = (
-        "Method",
         "Prices",
         "Covered",
         "Worst true/reported",
         "Median reported/true",
         "Warned",
         "Worst silent/tol",
+        "Slowest",
     )
-    table, passed = Table(*headings, box=box.SIMPLE_HEAD), True
-    for method in dict.fromkeys(trial.method for trial in found):
-        prices, covered, worst, median, warned, silent = summarise([trial for trial in found if trial.method == method])
-        table.add_row(
-            method, f"{prices}", f"{covered:.2%}", f"{worst:.2f}", f"{median:.0f}", f"{warned}", f"{silent:.2f}"
-        )
-        passed &= covered >= MUST_COVER and silent <= MOST_SILENT_MISS
+    table = Table("Inputs", "Method", *headings, box=box.SIMPLE_HEAD)
+    for family, some in found.items():
+        for kind, method in sorted({(trial.kind, trial.method) for trial in some}):
+            summary = summarise([trial for trial in some if (trial.kind, trial.method) == (kind, method)])
+            formats = "d", ".2%", ".2f", ".0f", "d", ".2f", ".1f"
+            table.add_row(kind or family, method, *map(format, summary, formats))
     console.print(table)
-    for trial in found:
+    everything = [(family, trial) for family, some in found.items() for trial in some]
+    for family, trial in everything:
         if trial.missed > trial.reported:
-            console.print(f"Seed {trial.seed}, {trial.method}: off {trial.missed:.1e}, reported {trial.reported:.1e}")
-    console.print(
-        f"Targets ({MUST_COVER:.1%} covered, no silent miss over {MOST_SILENT_MISS} tol): "
-        f"{'met' if passed else 'MISSED'}"
+            console.print(
+                f"{family}, seed {trial.seed}, {trial.method}: off {trial.missed:.1e}, reported {trial.reported:.1e}"
+            )
+    whole, rough = summarise([trial for _, trial in everything]), summarise(found["rough"])
+    return all(
+        [
+            verdict(
+                console, f"Of all {whole.prices:,} prices, percent covered", 100 * whole.covered, least=100 * MUST_COVER
+            ),
+            verdict(console, f"Of the {rough.prices:,} rough ones", 100 * rough.covered, least=100 * MUST_COVER),
+            verdict(
+                console, "The worst miss with no warning, in tolerances", whole.worst_silent_miss, most=MOST_SILENT_MISS
+            ),
+            verdict(console, "The slowest rough price, in seconds", rough.slowest, most=MOST_SECONDS),
+        ]
     )
-    return passed
+
+
+def _report_risks(console: Console, found: list[risk_cases.Comparison]) -> bool:
+    console.print("\nRisk against repricing: the worst miss, in percent of the figure")
+    passed = []
+    for figure, allowed in risk_cases.ALLOWED.items():
+        some = [one for one in found if one.figure == figure]
+        worst = max(some, key=lambda one: one.miss)
+        passed.append(
+            verdict(console, f"{figure}, of {len(some)} (seed {worst.seed})", 100 * worst.miss, most=100 * allowed)
+        )
+    return all(passed)

@@ -14,7 +14,10 @@ from pdesolver.checks import Array, Integers
 from pdesolver.features import is_sharp
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-FEWEST_NODES = 4
+FEWEST_NODES = 5
+# Beside a root or a steep bend, a sample differs from the average by the distance to a power near -3.5. So nodes are
+# averaged this many cells further, which leaves a ten-thousandth of that erratic error.
+FADES = 48
 
 
 class Projection:
@@ -31,16 +34,19 @@ class Projection:
         at, rows = np.concatenate(cuts)[inside], rows[inside]
         cells = rows * self._width + places[inside]  # a cell goes by the flat index of the node below it
         room = np.minimum(at - nodes[rows, 0], nodes[rows, sizes[rows] - 1] - at)
-        sharp = cells[is_sharp(np.concatenate(scales)[inside], self._flat[cells + 1] - self._flat[cells], room)]
-        self.marked = self._around(sharp, range(-1, 3), 1)
-        needed = self._around(sharp, range(-3, 4), 2)
+        widths = np.concatenate(scales)[inside]
+        sharp = is_sharp(widths, self._flat[cells + 1] - self._flat[cells], room)
+        self.marked = self._around(cells[sharp], range(-1, 3), 0, 1)
+        if (steep := cells[sharp & (widths > 0)]).size:
+            self.marked = np.union1d(self.marked, self._around(np.unique(steep), range(-FADES, FADES + 2), 2, 3))
+        needed = self._around(self.marked, range(-2, 2), 0, 2)
         used = np.isin(cells, needed)
         self._cut(needed, cells[used], self._shares(cells[used], at[used]))
 
-    def _around(self, cells: Integers, offsets: range, spare: int) -> Integers:
-        """The places at these offsets from the cells, within their rows but for the last `spare - 1` nodes."""
+    def _around(self, cells: Integers, offsets: range, first: int, from_end: int) -> Integers:
+        """The places at these offsets from the cells, within their rows: from `first` to the size less `from_end`."""
         rows, places = np.divmod(cells, self._width)
-        near = (places[:, None] + offsets).clip(0, (self._sizes[rows] - spare)[:, None])
+        near = (places[:, None] + offsets).clip(first, (self._sizes[rows] - from_end)[:, None])
         return np.unique(rows[:, None] * self._width + near)
 
     def _cubics(self, cells: Integers) -> tuple[Array, Array, Array, Array]:

@@ -14,10 +14,11 @@ from pdesolver.models.base import Model
 from pdesolver.models.dynamics import Dynamics
 from pdesolver.models.gaussian_moments import moments
 from pdesolver.models.options import ForwardLaw, normal_cdf, option_value
-from pdesolver.models.parameters import Parameter, Term, checked
+from pdesolver.models.parameters import Parameter, Term, checked, terms_timing
 from pdesolver.models.processes import OrnsteinUhlenbeck
 
 LARGEST_NORMAL_VOLATILITY = 0.15  # above this, a normal sigma was probably meant as a lognormal one
+CHEBYSHEV = np.cos(np.pi * (np.arange(11) + 0.5) / 11)  # enough for 1e-13 over a piece that reverts by a factor e
 
 
 def ornstein_uhlenbeck(a: Parameter, sigma: Parameter) -> OrnsteinUhlenbeck:
@@ -26,8 +27,26 @@ def ornstein_uhlenbeck(a: Parameter, sigma: Parameter) -> OrnsteinUhlenbeck:
 
 def mean_path(start: float, a: Term, b: Term, times: Array) -> Array:
     """The mean of dx = a (b - x) dt + noise."""
-    law = moments(a, b, Term("sigma", 0.0), 0.0, times)
-    return law.decay * start + law.push
+
+    def exactly(times: Array) -> Array:
+        law = moments(a, b, Term("sigma", 0.0), 0.0, times)
+        return law.decay * start + law.push
+
+    if a.stepped and b.stepped:
+        return exactly(times)
+    # Each time costs an equation of its own. For many, it is quicker to fit polynomials where the path is smooth.
+    horizon = float(times.max())
+    timing = terms_timing((a, b), horizon)
+    count = math.ceil(max(32, horizon * timing.pace, horizon * a.largest(horizon)))
+    if len(times) < 2 * len(CHEBYSHEV) * (count + len(timing.knots)):
+        return exactly(times)
+    edges = np.union1d(np.linspace(0, horizon, count + 1), timing.knots)
+    halves = np.diff(edges) / 2
+    known = exactly((edges[:-1] + halves * (1 + CHEBYSHEV[:, None])).ravel()).reshape(len(CHEBYSHEV), -1)
+    series = np.polynomial.chebyshev.chebfit(CHEBYSHEV, known, len(CHEBYSHEV) - 1)
+    pieces = (edges.searchsorted(times) - 1).clip(0)
+    offsets = (times - edges[pieces]) / halves[pieces] - 1
+    return np.asarray(np.polynomial.chebyshev.chebval(offsets, series[:, pieces], tensor=False))
 
 
 class _Gaussian(Model):

@@ -19,6 +19,7 @@ PROBES = 0.02 * np.sinh(np.linspace(-3.2, 3.2, 65))
 # Every basis point is sampled at this many times a year, up to the most, and within as many features in time.
 TIMES_A_YEAR, MOST_TIMES = 12, 48
 POINTWISE_SHARE = 4  # a function written for one rate at a time gets this many times fewer of both
+FURTHEST = 1.0  # from the start, at which features are sought
 INSIDE = 1e-12  # where a function has no value on a bound, it is read this far inside
 CHUNK = 4096  # times in one table, which keeps it in the cache
 
@@ -32,6 +33,7 @@ class UserProcess(Process):
         self.functions = RateFunction("drift", drift), RateFunction("volatility", volatility)
         self.start, self.lower, self.upper = start, lower, upper
         self._timings: dict[float, Timing] = {}
+        self._panels: dict[float, Panels] = {}
         self._supports: dict[float, tuple[float, float]] = {}
 
     @cached_property
@@ -57,8 +59,7 @@ class UserProcess(Process):
         table = function.table(times, states)
         if np.isfinite(table).all():
             return table
-        for lower, upper in (self.lower, self.upper), *self._supports.values():
-            states = states + INSIDE * ((states == lower) * 1.0 - (states == upper))
+        states = states + INSIDE * np.sign(self.start - states) * ~np.isfinite(table)
         return function.require(times, states, function.table(times, states))
 
     def timing(self, horizon: float) -> Timing:
@@ -115,9 +116,16 @@ class UserProcess(Process):
             )
 
         # What happens within a basis point of a bound is the boundary's own behaviour, which the mesh is built for.
-        margin = min(features.BASIS_POINT, (high - low) / 100)
-        low, high = max(low, lower + margin), min(high, upper - margin)
-        return features.resolve(summary, features.basis_points(low, high, self.start), unit=0.01)
+        margin = min(features.BASIS_POINT, (upper - lower) / 100)
+        lowest, highest = max(lower + margin, self.start - FURTHEST), min(upper - margin, self.start + FURTHEST)
+        low, high = min(max(low, lowest), highest - margin), max(min(high, highest), lowest + margin)
+        if found := self._panels.get(horizon):
+            if found.low <= low and high <= found.high:
+                return found
+            # A domain that has had to grow once tends to grow again.
+            low, high = lowest if low < found.low else found.low, highest if high > found.high else found.high
+        self._panels[horizon] = features.resolve(summary, features.basis_points(low, high, self.start), unit=0.01)
+        return self._panels[horizon]
 
 
 def _unrelated(count: int) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pdesolver.checks import Array, Integers
 from pdesolver.fd.mesh import cubic
-from pdesolver.fd.projection import Projection
+from pdesolver.fd.projection import FEWEST_NODES, Projection
 from pdesolver.features import Panels
 from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing.barriers import Barriers, find_barriers
@@ -74,7 +74,7 @@ class Payoffs:
         if self._sharp_event is not None and clocks[self._sharp_event] - clocks[event] < READABLE and clocks[event]:
             self.roughness = UNRESOLVED
         gains = np.maximum(payoff(rates.ravel()).reshape(rates.shape) - held, 0.0)
-        if self._resolved(event) and size >= 4 * lines and (np.diff(rates) > 0).all():
+        if self._resolved(event) and size >= FEWEST_NODES * lines and (np.diff(rates) > 0).all():
             panels = self.panels(self._payoff, time, rates)
             between = [net_of(payoff, *line) for line in zip(rates, held, strict=True)]
             cuts, scales = zip(

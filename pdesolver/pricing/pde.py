@@ -190,9 +190,10 @@ def _mesh(
         # An edge of exercise between nodes cannot be corrected for, so a step's spread should span a few cells.
         spread = math.sqrt(reach.noises[-1] / len(steps.table) / (width * width + reach.variances.max()))
         cell = min(max(spread / 2, cell / 4), cell)
-    # A payoff that grows fast is worth most far out, and there it needs small cells.
-    centre, width, cell = float(reach.centres[0]), width * breadth, cell / breadth**1.5
+    centre = float(reach.centres[0])
     low, high = min(reach.low, centre - width), max(reach.high, centre + width)
+    # A payoff that grows fast is worth most far out, and there it needs small cells.
+    width, cell = width * breadth, cell / breadth**1.5
     check_size(math.asinh((high - low) / width) / cell if math.isfinite(high - low) else math.inf, len(steps.table))
     cell = max(cell, (math.asinh((high - centre) / width) + math.asinh((centre - low) / width)) / most_cells)
     mesh = Mesh.covering(reach.axis, centre, width, low, high, cell)

@@ -49,11 +49,11 @@ def _at_expected_order(values: list[Array], roughness: list[float], convergence:
     the last change in the plain value. The factors were set on seeds that the benchmark's sweep does not use.
     """
     ratio, plain = convergence.ratio, abs(values[-1] - values[-2])
-    if UNRESOLVED in roughness[-2:]:
+    if UNRESOLVED in roughness[-3:]:
         return extrapolate(values[-2:], ratio)[0], 2 * np.abs(np.diff(values[-3:], axis=0)).max(axis=0)
     once = extrapolate(values[-5:], ratio)
     latest, before = _changes(once)
-    if not convergence.regular or max(roughness[-3:]) == UNRESOLVED or roughness[-2] >= 1:
+    if not convergence.regular or roughness[-2] >= 1:
         share = 4.0 if len(values) == 3 else 1.5 if ratio > 2 else 0.4
         return once[-1], _largest(3 * latest, 0.75 * before, share * plain)
     share = max(roughness[-1], roughness[-2] / 8, convergence.left / ratio ** (len(values) - 3))

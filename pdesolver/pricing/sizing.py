@@ -32,8 +32,8 @@ def sized(build: Callable[[float], AnyLayout], program: Program, dynamics: Dynam
         times, rates = _extreme_rates(layout, dynamics)
     while (needed := 1 + math.log(_largest(program, times, rates) / ORDINARY) / -math.log(NEGLIGIBLE)) > breadth:
         # A wider domain holds larger payoffs, so aim past what this one needs.
-        breadth = needed + (needed - breadth) + 0.1
-        if breadth > MOST_BREADTH:
+        breadth = min(needed + (needed - breadth) + 0.1, MOST_BREADTH)
+        if needed > MOST_BREADTH:
             raise InputError(
                 f"The payoff reaches {_largest(program, times, rates):.1e} between rates of {rates.min():.3g} and "
                 f"{rates.max():.3g}, and grows about as fast as its probability falls, so its price is infinite or "

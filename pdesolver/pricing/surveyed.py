@@ -17,6 +17,7 @@ MOST_VALUES, MOST_POINTWISE_VALUES = 3e8, 6e6
 CHUNK = 200_000  # values in one table
 # A barrier that moves crosses one sampled rate after another. So many crossings are located, and more count as noise.
 MOST_CROSSINGS = 32
+MARGIN = 0.2  # of its range, at each end: a survey in the rate then serves the other grids too
 ROUND_SECONDS = 6e-5  # what a round of the search adds to the function's `work`
 
 
@@ -45,14 +46,13 @@ class SurveyedPayoff:
         known = self._panels.get(key)
         if known and known.low <= low and high <= known.high:
             return known
-        if self._latest:
-            low, high = min(low, self._latest.low), max(high, self._latest.high)
-        guess = self._latest if self._latest and self._latest[:2] == (low, high) else None
+        guess = self._latest if self._latest and self._latest.low <= low and high <= self._latest.high else None
+        low, high = guess[:2] if guess else (low - MARGIN * (high - low), high + MARGIN * (high - low))
         times = np.array([time])
 
         def values(rates: Array) -> Array:
             self.function.work += ROUND_SECONDS
-            return self._noted(features.known(self.function.table(times, rates)[0]))
+            return features.known(self.function.table(times, rates)[0])
 
         found = features.resolve(values, features.basis_points(low, high, centre), unit=1.0, guess=guess)
         self._panels[key] = self._latest = found

@@ -55,6 +55,8 @@ class TimePlan:
         self.ideal, self.damped = np.empty(len(self.knots) - 1), np.zeros(len(self.knots) - 1, np.bool_)
         _count(self.knots, self.events, program.kinks, longest, before_kink, self.ideal, self.damped)
         self.counts = np.ceil(self.ideal - 1e-3).astype(np.int64)
+        # A payoff may be as sharp as a spike, and is read again at the next date just where it would still ring.
+        self.damped_steps = 2 if program.payoffs else 1
         self.horizon, self.kinked = float(self.knots[-1]), bool(program.kinks.any())
 
     def steps(self, counts: Integers, theta: float = 0.5, damping: bool = False, breaks: Array | None = None) -> Steps:
@@ -63,7 +65,7 @@ class TimePlan:
         knots = np.zeros(len(self.knots), np.int64)
         total = int(np.add.accumulate(counts, out=knots[1:])[-1])
         edges, spans, table = np.empty(2 * total + 1), np.empty(2 * total), np.empty((total, 3))
-        _expand(self.knots, knots, self.damped, damping, theta, rows, edges, spans, table)
+        _expand(self.knots, knots, self.damped, self.damped_steps * damping, theta, rows, edges, spans, table)
         if damping and self.kinked:
             # Today's state is a point, which would pick up what ringing is left, erratically.
             table[0, THETA] = DAMPED
@@ -129,7 +131,7 @@ def _expand(
     knots: Array,
     layers: Integers,
     damped: Flags,
-    damping: bool,
+    damped_steps: int,
     theta: float,
     rows: Integers,
     edges: Array,
@@ -147,6 +149,6 @@ def _expand(
             step = half // 2
             table[step, LENGTH], table[step, THETA] = length, theta
             table[step, COEFFICIENTS] = step if rows[interval] < 0 else rows[interval]
-        if damping and damped[interval]:
-            table[stop - 1, THETA] = DAMPED
+        for step in range(max(stop - damped_steps, start) if damped[interval] else stop, stop):
+            table[step, THETA] = DAMPED
     edges[-1] = knots[-1]

@@ -1,8 +1,8 @@
 import pytest
 
 import pdesolver as ps
-from benchmarks.honesty import summarise, trials
-from benchmarks.random_cases import case
+from benchmarks.sweep.honesty import summarise, trials
+from benchmarks.sweep.random_cases import case
 
 OPTION, MODEL = ps.Swaption(ps.Swap(2, 7, 0.04)), ps.Vasicek(0.03, 0.3, 0.05, 0.01)
 

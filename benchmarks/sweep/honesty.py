@@ -2,22 +2,21 @@
 
 import math
 import statistics
+import time
 import warnings
 from typing import NamedTuple
 
 import pdesolver as ps
-from benchmarks.random_cases import Case
+from benchmarks.sweep.random_cases import Case
 from pdesolver.fd.mesh import Mesh
 from pdesolver.pricing.plane import PlaneLayout
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.refinement import ROUNDING
 from pdesolver.pricing.solver import refine
 
-NOTIONAL = 100
-
 
 class Trial(NamedTuple):
-    """`missed` is the true error, less any doubt about the exact value."""
+    """`missed` is the true error, less any `doubt` about the exact value. All three are fractions of the notional."""
 
     seed: int
     method: str
@@ -26,6 +25,8 @@ class Trial(NamedTuple):
     reported: float
     warned: bool
     doubt: float
+    kind: str
+    seconds: float
 
 
 class Summary(NamedTuple):
@@ -35,6 +36,7 @@ class Summary(NamedTuple):
     median_overstatement: float
     warned: int
     worst_silent_miss: float  # as a multiple of the tolerance
+    slowest: float
 
 
 def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
@@ -61,11 +63,13 @@ def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
 
 
 def trials(case: Case) -> list[Trial]:
-    exact, doubt = exact_value(case)
+    exact, doubt = case.exact() if case.exact else exact_value(case)
+    notional = Problem(case.instrument, case.model).timeline.notional
     found = []
     for method in ("pde", "tree"):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
+            started = time.perf_counter()
             try:
                 result = ps.price(case.instrument, case.model, method, tol=case.tol)
             except ps.InputError as error:
@@ -73,19 +77,21 @@ def trials(case: Case) -> list[Trial]:
                     continue
                 raise
         warned = any(warning.category is ps.AccuracyWarning for warning in caught)
-        missed = max(abs(result.value - exact) - doubt, 0.0)
-        found.append(Trial(case.seed, method, case.tol, missed, result.error, warned, doubt))
+        missed, seconds = max(float(abs(result.value - exact) - doubt), 0.0) / notional, time.perf_counter() - started
+        reported = result.error / notional
+        found.append(Trial(case.seed, method, case.tol, missed, reported, warned, doubt / notional, case.kind, seconds))
     return found
 
 
 def summarise(found: list[Trial]) -> Summary:
     # Overstatement means something only where the true error is known and is more than rounding.
-    known = [trial for trial in found if trial.missed > max(trial.doubt, ROUNDING * NOTIONAL)]
+    known = [trial for trial in found if trial.missed > max(trial.doubt, ROUNDING)]
     return Summary(
         len(found),
         statistics.mean(trial.missed <= trial.reported for trial in found),
         max(trial.missed / trial.reported for trial in found),
         statistics.median(trial.reported / (trial.missed + trial.doubt) for trial in known),
         sum(trial.warned for trial in found),
-        max(trial.missed / (trial.tol * NOTIONAL) for trial in found if not trial.warned),
+        max(trial.missed / trial.tol for trial in found if not trial.warned),
+        max(trial.seconds for trial in found),
     )

@@ -3,6 +3,7 @@
 import math
 import random
 import warnings
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ class Case(NamedTuple):
     model: Any
     tol: float
     twin: Any  # the same dynamics as a model with formulas, or the model itself
+    kind: str = ""
+    exact: Callable[[], tuple[float, float]] | None = None  # its value from outside the toolkit, and any doubt about it
 
 
 class Draws(random.Random):
