@@ -1,4 +1,4 @@
-"""Each figure of `risk` against repricing: the model built again from shifted inputs, and priced on grids of its own."""
+"""Each figure of `risk` against repricing: the model built again from shifted inputs, on grids of its own."""
 
 import dataclasses
 import warnings

@@ -98,7 +98,6 @@ class Layout(ABC):
     convergence: Convergence
     smoothing = True
     leak = 0.0
-    wary = False  # whether the model may converge more slowly than `convergence` says
     widest_level = 0  # the first whose grid reaches as far as any
 
     @abstractmethod

@@ -19,11 +19,13 @@ class Convergence(NamedTuple):
     """Each level divides the error by `ratio`. It is `regular` if what extrapolation leaves is smooth as well.
 
     Even then, on three levels what it leaves may be `left` of the last change, where errors of two kinds cancel.
+    The whole estimate is multiplied by `margin`.
     """
 
     ratio: float
     regular: bool = True
     left: float = 0.04
+    margin: float = 1.0
 
     @property
     def fewest_levels(self) -> int:
@@ -38,7 +40,7 @@ def extrapolate(values: list[Array], ratio: float) -> list[Array]:
 def estimate(values: list[Array], roughness: list[float], convergence: Convergence, wary: bool) -> tuple[Array, Array]:
     """The extrapolated values and their errors. If `wary`, the order that the levels show is not taken on trust."""
     value, error = _at_expected_order(values, roughness, convergence)
-    return value, np.maximum(error, _at_observed_order(values, convergence)) if wary else error
+    return value, convergence.margin * (np.maximum(error, _at_observed_order(values, convergence)) if wary else error)
 
 
 def _at_expected_order(values: list[Array], roughness: list[float], convergence: Convergence) -> tuple[Array, Array]:

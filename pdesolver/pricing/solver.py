@@ -68,7 +68,7 @@ def refine(layout: Layout, dynamics: Dynamics, tol: float, last: int = 99) -> Re
             solutions += _solve_levels(layout, dynamics, levels)
             level, spent = len(solutions) - 1, work()
             outputs, roughness = [each.outputs for each in solutions], [each.roughness for each in solutions]
-            found = estimate(outputs, roughness, layout.convergence, wary=layout.wary or bool(functions))
+            found = estimate(outputs, roughness, layout.convergence, wary=bool(functions))
             values, errors, done = judged(*found)
             final = level >= last or spent + NEXT_LEVEL * (spent - before) > MOST_WORK
             final = not done and (final or not layout.affordable(level + 1))

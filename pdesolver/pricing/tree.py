@@ -18,6 +18,9 @@ from pdesolver.pricing.refinement import UNRESOLVED, Convergence
 from pdesolver.pricing.time_plan import Steps, TimePlan
 
 LONGEST, BEFORE_KINK = 0.25, 8.0  # the coarsest level's longest step in years, and its steps before the first kink
+# A tree's error can stand still for three levels by accident. On 3,000 trees it then exceeded the estimate by up to
+# 1.55.
+MARGIN = 1.7
 MOST_REFINED = 5e7  # nodes times steps on the finest level
 
 
@@ -42,7 +45,7 @@ class TreeLayout(Layout):
         second_order = not (textbook or program.stretches)
         if isinstance(process, SquareRoot):
             second_order &= geometry.widely_spaced(*process.parameters(self.plan.steps(self.plan.counts).middles))
-        self.convergence = Convergence(4.0 if second_order else 2.0, regular=False)
+        self.convergence = Convergence(4.0 if second_order else 2.0, regular=False, margin=MARGIN)
         self.roughness = 0.0 if timing.complete else UNRESOLVED
 
     def witness(self, reach: float) -> "TreeLayout":
