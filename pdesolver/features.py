@@ -194,6 +194,8 @@ class _Survey:
         self.spacing = float(np.diff(blocks).min()) / CELLS
         # No two points closer than this are told apart. A panel is sampled well inside that of its ends.
         self.finest = 1e-13 * max(abs(blocks[0]), abs(blocks[-1]))
+        # What is still rough at this scale is a break, and two breaks so close are one.
+        self.pinned = max(1e-5 * self.spacing, 64 * self.finest)
         self.by_block = np.column_stack([self.values[:-1].reshape(-1, CELLS), self.values[CELLS::CELLS]])
         self.sizes, self.misfits = np.abs(self.by_block).max(axis=1), np.abs(self.by_block @ _MISFIT).max(axis=1)
         size = min(float(self.sizes.max()), unit)
@@ -206,10 +208,9 @@ class _Survey:
         kept = np.append(self.rough[:, None] | (np.arange(CELLS) % 4 == 0), True)
         self.points, self.values = self.points[kept], self.values[kept]
 
-    def _sampled(self, starts: Array, ends: Array) -> Array:
+    def _within(self, starts: Array, ends: Array) -> Array:
         inset = np.minimum(8 * self.finest, (ends - starts) / 64)
-        points = (starts + inset)[:, None] + (ends - starts - 2 * inset)[:, None] * _FRACTIONS
-        return self._at(points)
+        return np.asarray((starts + inset)[:, None] + (ends - starts - 2 * inset)[:, None] * _FRACTIONS)
 
     def _at(self, points: Array) -> Array:
         self.budget -= points.size
@@ -221,7 +222,7 @@ class _Survey:
 
     def fits(self, starts: Array, ends: Array) -> Flags:
         """Whether on each panel the function is a polynomial: at fresh points, and at all of the survey's."""
-        values, widths = self._sampled(starts, ends), ends - starts
+        values, widths = self._at(self._within(starts, ends)), ends - starts
         allowed = self._allowed(values, widths)
         fits = (np.abs(values @ _MISFIT).max(axis=1) <= allowed) | (widths <= 64 * self.finest)
         wide = np.flatnonzero(fits & (widths > CELLS * self.spacing))
@@ -240,23 +241,24 @@ class _Survey:
     def breaks(self) -> Array:
         """The jumps and kinks. Missing one costs only time, since the panels then close in on it by halves."""
         starts, ends, values = self.blocks[:-1][self.rough], self.blocks[1:][self.rough], self.by_block[self.rough]
+        sampled = np.column_stack([starts[:, None] + (ends - starts)[:, None] * _FRACTIONS[:-1], ends])
         found = [self._between_blocks()]
         for turn in range(BREAK_ROUNDS):
             if not 0 < len(starts) <= min(MOST_PANELS / 2, self.budget / SAMPLES_A_BREAK):
                 break
-            points, sharp = self._pinpoint(starts, ends, values)
+            points, sharp = self._pinpoint(sampled, values)
             found.append(points[sharp])
-            inside = sharp & (np.minimum(points - starts, ends - points) > 64 * self.finest)
+            inside = sharp & (np.minimum(points - starts, ends - points) > self.pinned)
             # A root at a panel's end would be found again and again, however often the panel were halved.
             kept = inside | ~sharp | (turn == 0)
             if not kept.any():
                 break
             starts, ends = _halves(starts[kept], ends[kept], np.where(inside, points, (starts + ends) / 2)[kept])
-            values = self._sampled(starts, ends)
+            values = self._at(sampled := self._within(starts, ends))
             failed = np.abs(values @ _MISFIT).max(axis=1) > self._allowed(values, ends - starts)
-            starts, ends, values = starts[failed], ends[failed], values[failed]
+            starts, ends, sampled, values = starts[failed], ends[failed], sampled[failed], values[failed]
         points = np.sort(np.concatenate([self.blocks[:1], *found]))
-        apart = (np.diff(points) > 64 * self.finest) & (points[1:] < self.blocks[-1] - 64 * self.finest)
+        apart = (np.diff(points) > self.pinned) & (points[1:] < self.blocks[-1] - self.pinned)
         return np.asarray(points[1:][apart])
 
     def _between_blocks(self) -> Array:
@@ -266,27 +268,27 @@ class _Survey:
         allowed = 1e3 * (self.floor + TOLERANCE * self.sizes[1:])  # a slope at an end magnifies the misfit so much
         return np.asarray(self.blocks[1:-1][(turns > allowed) & ~self.rough[1:] & ~self.rough[:-1]])
 
-    def _pinpoint(self, starts: Array, ends: Array, values: Array) -> tuple[Array, Flags]:
+    def _pinpoint(self, points: Array, values: Array) -> tuple[Array, Flags]:
         """Zoom in on the roughest point of each panel.
 
         It is sharp if it stays rough, where a steep one turns smooth.
         """
         # Few points are quickest to find in a few wide sweeps, and many in sweeps that waste no sample.
-        fractions = np.linspace(0, 1, 4 * min(max(64 // len(starts), 2), 64) + 1)
+        fractions = np.linspace(0, 1, 4 * min(max(64 // len(points), 2), 64) + 1)
         rounding = 1e-13 * np.abs(values).max(axis=1) + (self.floor if self.floor > 1e-7 * self.sizes.max() else 0.0)
-        centres, cells = np.empty(len(starts)), (ends - starts) / CELLS
-        live, starts = np.arange(len(starts)), starts.copy()
+        centres, cells = np.empty(len(points)), np.empty(len(points))
+        live = np.arange(len(points))
         while True:
-            rises = values[:, 1:] - values[:, :-1]
+            rises, cell = values[:, 1:] - values[:, :-1], points[:, 1] - points[:, 0]
             bends = np.abs(rises[:, 3:] - rises[:, :-3] - 3 * (rises[:, 2:-1] - rises[:, 1:-2]))
-            worst = bends.argmax(axis=1)
             # Where a function is steep, the rounding of its argument shows too.
-            rough = bends.max(axis=1) > rounding[live] + np.abs(rises).max(axis=1) * self.finest / 20 / cells[live]
-            centres[live] = starts[live] + np.where(rough, worst + 2, (values.shape[1] - 1) / 2) * cells[live]
-            live = live[rough & (cells[live] > self.finest)]
-            if not len(live):
-                return centres, cells < 1e-5 * self.spacing
-            starts[live] = centres[live] - 2 * cells[live]
-            points = starts[live, None] + 4 * cells[live, None] * fractions
-            cells[live] *= 4 / (len(fractions) - 1)
-            values = self._at(np.minimum(np.maximum(points, self.blocks[0]), self.blocks[-1]))
+            rough = (bends.max(axis=1) - rounding[live]) * cell > np.abs(rises).max(axis=1) * self.finest / 20
+            rows, worst = np.arange(len(live)), np.where(rough, bends.argmax(axis=1), (points.shape[1] - 5) // 2)
+            centres[live], cells[live] = points[rows, worst + 2], cell
+            rows = rows[rough & (cell > self.finest)]
+            if not len(rows):
+                return centres, cells < self.pinned
+            live, starts, ends = live[rows], points[rows, worst[rows], None], points[rows, worst[rows] + 4, None]
+            points = starts + (ends - starts) * fractions
+            points[:, -1:] = ends  # to the last digit, since the break may be exactly there
+            values = self._at(points)

@@ -6,6 +6,7 @@ The node gets the drift and the variance for which the three-point formula is th
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from pdesolver.checks import Array, Integers
 from pdesolver.fd.jit import inner, kernel
 
 STEEPEST = 200.0  # a piece's Péclet number is held to this, far past where it is a one-way valve, so nothing overflows
+BAND = 64  # cells: a narrow band may have a strong drift, for which the chain is exact and sampling is not
 QUIET = 1e-40  # stands in for a variance of zero
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -23,7 +25,8 @@ class Averaging:
 
     def __init__(self, nodes: Array, cuts: Array, sharp: Array) -> None:
         after = nodes.searchsorted(sharp)
-        self.marked = np.unique(np.concatenate([after - 1, after]).clip(1, len(nodes) - 2))
+        bands = [np.arange(first, last) for first, last in pairwise(after.tolist()) if 2 < last - first <= BAND]
+        self.marked = np.unique(np.concatenate([after - 1, after, *bands]).clip(1, len(nodes) - 2))
         cells = np.union1d(self.marked - 1, self.marked)
         inside = np.isin(nodes.searchsorted(cuts) - 1, cells)
         starts = np.union1d(nodes[cells], cuts[inside & ~np.isin(cuts, nodes)])

@@ -11,6 +11,8 @@ import numpy as np
 
 from pdesolver.checks import Array, Integers
 
+MOST_TRIALS = 8
+
 
 class Barriers(NamedTuple):
     """Each of `nodes` faces a barrier at one of `rates`, where the payoff is one of `heights`.
@@ -72,8 +74,15 @@ def step_with_barriers(step: Callable[[Array], Array], bound: Array, barriers: B
         np.maximum.at(raised, barriers.nodes, levels)
         return step(raised)
 
-    # The neighbours depend linearly on the level, so two trials find its fixed point.
+    # The neighbours depend linearly on the level, so the secant rule soon finds its fixed point. It takes more than two
+    # trials only where one barrier's node lifts another's.
     second = barriers.levels(held_to(first))
-    start = np.minimum(free[barriers.nodes], first)
-    response = np.divide(second - first, first - start, out=np.zeros(len(first)), where=first > start).clip(0, 0.9)
-    return held_to(first + (second - first) / (1 - response)), True
+    tried, misses, levels = first, second - first, second
+    for _ in range(MOST_TRIALS):
+        values = held_to(levels)
+        miss = barriers.levels(values) - levels
+        if (np.abs(miss) <= 1e-9 * np.abs(barriers.heights)).all():
+            break
+        slope = np.divide(misses - miss, levels - tried, out=np.ones(len(miss)), where=levels != tried)
+        tried, misses, levels = levels, miss, levels + miss / slope.clip(0.005, 1)
+    return values, True

@@ -14,7 +14,7 @@ from pdesolver.pricing.program import Program
 from pdesolver.pricing.refinement import UNRESOLVED
 
 CHUNK = 100_000  # entries in the arrays that are handed to a kernel at once
-BARRIER_SECONDS = 2e-4  # what a step past barriers adds to the payoff's `work`
+BARRIER_SECONDS = 2.5e-4  # what a step past barriers adds to the payoff's `work`
 
 
 class Continuous:

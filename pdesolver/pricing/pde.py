@@ -184,7 +184,7 @@ def _mesh(
     kinks = np.zeros(len(reach.centres), np.bool_)
     kinks[steps.layers[program.kinks]] = True
     if program.draft.timeline.running:
-        kinks[steps.knots[min(2, len(steps.knots) - 1)]] = True
+        kinks[steps.knots[min(4, len(steps.knots) - 1)]] = True
     width, cell = _spacing(reach.centres, reach.variances, reach.noises, kinks, reach.smooth)
     if program.stretches:
         # An edge of exercise between nodes cannot be corrected for, so a step's spread should span a few cells.

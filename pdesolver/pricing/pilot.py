@@ -71,7 +71,9 @@ def sketch(process: Process, times: Array) -> Sketch:
             row[0].tolist() for row in process.coefficients(middle, np.array([below, mean, above, low, high]))
         )
         slope, across = (drift[2] - drift[0]) / (above - below), (drift[4] - drift[3]) / (high - low)
-        moved = min(max(mean + drift[1] * _duration(slope, length), lower), upper)
+        # A spike in the drift that is narrower than the spread hardly moves the mean, even if that lands on it.
+        push = sorted([drift[1], *drift[3:]])[1] if spread else drift[1]
+        moved = min(max(mean + push * _duration(slope, length), lower), upper)
         if abs(moved) > 1e6 or variance > 1e12:
             raise InputError(f"The rate explodes by {end:.4g} years; check the sign and size of the model's drift.")
         rate = max(rates[1] + (rates[4] - rates[3]) / (high - low) * (moved - mean) / 2, rates[1] / 2)

@@ -148,8 +148,8 @@ class _Regions:
         if barriers is None:
             return np.empty(0)
         levels = barriers.levels(values)
-        # A node that a barrier holds lies on its parabola, as nearly as two trials found that.
-        held = values[barriers.nodes] <= levels + 0.05 * np.abs(barriers.heights - levels) + self.noise
+        # A node that a barrier holds lies on its parabola, but for rounding.
+        held = values[barriers.nodes] <= levels + 1e-3 * np.abs(barriers.heights - levels) + self.noise
         return np.asarray(np.interp(barriers.rates[held], _rates(self.grid, layer), self.nodes))
 
 

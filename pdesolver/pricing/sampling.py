@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.functions import evaluate
+from pdesolver.features import known
+from pdesolver.functions import RateFunction, evaluate
 from pdesolver.instruments.timeline import Payment, Payoff, Right, Timeline
 from pdesolver.market.times import SAME_TIME
 from pdesolver.models.noise import DoubleStep, Noise
@@ -20,6 +21,8 @@ from pdesolver.pricing.surveyed import SurveyedPayoff
 from pdesolver.pricing.walks import StateWalk, Walk, Walks
 
 BATCH = 10_000
+# A tail's length is the mean excess of this many paths. It is followed for 12 lengths, to a probability of 1e-9.
+TAIL_PATHS, TAIL_LENGTHS = 30, np.arange(0.5, 12)
 SURVEYED = 0.25  # a running payment's changes in time are sought at rates this far from today's
 
 
@@ -80,11 +83,13 @@ class Sampler:
     def estimate(self, paths: int, seed: int | None) -> tuple[float, float]:
         """The mean, and four standard errors plus the bias, which the first batches measure."""
         generator, values, biases = np.random.default_rng(seed), _Average(), _Average()
+        tails = 0.0
         unbiased = self.walks.jointly and not self.problem.timeline.running
         with np.errstate(all="ignore"):
             for done in range(0, paths, BATCH):
                 noise = Noise(generator, 2 * math.ceil(min(BATCH, paths - done) / 2), mirrored=True)
-                fine, coarse = self._batch(noise, not unbiased and done <= paths // 4)
+                account, coarse = self._batch(noise, not unbiased and done <= paths // 4)
+                fine, tails = account.values, tails if done else account.beyond_the_paths()
                 values.add(fine)
                 if coarse is not None:
                     biases.add(fine - coarse)
@@ -93,9 +98,9 @@ class Sampler:
         timeline = self.problem.timeline
         # An outcome rarer than one in so many paths may not have been drawn at all.
         unseen = 4 / paths * (timeline.notional if timeline.maturity else 0.02 * timeline.notional * len(self.options))
-        return values.mean, 4 * values.error + bias + unseen + 1e-12 * max(timeline.notional, abs(values.mean))
+        return values.mean, 4 * values.error + bias + unseen + tails + 1e-12 * max(timeline.notional, abs(values.mean))
 
-    def _batch(self, noise: Noise, with_coarse: bool) -> tuple[Array, Array | None]:
+    def _batch(self, noise: Noise, with_coarse: bool) -> tuple["_Account", Array | None]:
         fine = _Account(self, self.fine, noise.paths)
         coarse = _Account(self, self.coarse, noise.paths) if with_coarse else None
         for step in range(len(self.fine.steps.table)):
@@ -107,7 +112,7 @@ class Sampler:
                     coarse.arrive(fine.states, fine.discounts / coarse.discounts)
                 else:
                     coarse.arrive(*self.coarse.advance(coarse.states, step // 2, DoubleStep(noise)))
-        return fine.values, coarse.values if coarse else None
+        return fine, coarse.values if coarse else None
 
 
 class _Account:
@@ -130,6 +135,23 @@ class _Account:
         self.states, self.discounts, self.layer = states, self.discounts * discounts, self.layer + 1
         self._earn(-1)
         self._settle()
+
+    def beyond_the_paths(self) -> float:
+        """What a payoff of the user's own may add at rates more extreme than any drawn, which matters if it grows fast.
+
+        Each tail is taken to go on falling exponentially, as its outermost paths do. A normal one falls faster.
+        """
+        timeline, total = self.problem.timeline, 0.0
+        for function, years in (timeline.payoff, 1.0), (timeline.running, timeline.maturity):
+            if function is None:
+                continue
+            for side in -1, 1:
+                outward = np.sort(side * self.walk.rates(self.states, self.layer, timeline.maturity))
+                scale = (outward[-TAIL_PATHS:] - outward[-TAIL_PATHS - 1]).mean()
+                rates = side * (outward[-1] + scale * TAIL_LENGTHS)
+                paid = known(RateFunction("payoff", function).table(np.array([timeline.maturity - 1e-9]), rates)[0])
+                total += years * float(np.abs(paid) @ np.exp(-TAIL_LENGTHS)) / len(outward)
+        return total * timeline.notional * float(self.discounts.mean())
 
     def _earn(self, toward: int) -> None:
         """Half a step of the running payment, read just inside that step."""

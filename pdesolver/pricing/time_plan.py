@@ -50,7 +50,7 @@ class TimePlan:
     def __init__(self, program: Program, extra: list[float], longest: float, before_kink: float) -> None:
         if program.draft.timeline.running:
             # The state starts as a point, so what a payment with a jump earns changes like the root of time.
-            extra = [*extra, *(program.times[1] * 0.25 ** np.arange(1, 9))]
+            extra = [*extra, *(program.times[1] * 0.25 ** np.arange(1, 12))]
         self.knots, self.events = _merge(program.times, extra)
         self.ideal, self.damped = np.empty(len(self.knots) - 1), np.zeros(len(self.knots) - 1, np.bool_)
         _count(self.knots, self.events, program.kinks, longest, before_kink, self.ideal, self.damped)

@@ -104,3 +104,69 @@ def test_a_svensson_curve_is_found_again():
 def test_cir_says_that_it_cannot_fit_negative_rates():
     with pytest.warns(ps.AccuracyWarning, match="CIR cannot match"):
         assert not ps.fit_to_curve(ps.CIR, ps.Curve.flat(-0.005)).converged
+
+
+FLAT = ps.HullWhite(ps.Curve.flat(0.04), 0.03, 0.01)
+
+
+@pytest.mark.parametrize("payer", [True, False])
+@pytest.mark.parametrize("strike", [0.0608, 0.0208])
+def test_a_short_quote_far_from_the_money_keeps_its_digits(payer, strike):
+    # Nine deviations out, the normal volatility is that of the swap rate halfway between the forward and the strike.
+    def sigma(rate, forward):
+        swap = ps.Swap(1 / 12, 5 + 1 / 12, rate, payer=payer)
+        model = ps.HullWhite(ps.Curve.flat(np.log1p(forward)), 0.03, 0.01)
+        return ps.calibrate(model, [ps.Quote(ps.Swaption(swap), normal_vol=0.008)]).model.sigma
+
+    assert sigma(strike, 0.0408) == pytest.approx(sigma((strike + 0.0408) / 2, (strike + 0.0408) / 2), rel=1e-3)
+
+
+def test_a_quote_that_a_grid_cannot_resolve_is_not_called_converged():
+    quote = ps.Quote(ps.Swaption(ps.Swap(1 / 12, 5, 0.062, payer=False)), black_vol=0.2)
+    with pytest.warns(ps.AccuracyWarning):
+        assert not ps.calibrate(ps.BlackKarasinski(FLAT.curve, 0.03, 0.25), [quote]).converged
+
+
+def test_a_black_volatility_given_as_a_normal_one_warns():
+    with pytest.warns(ps.UnitWarning, match="1,300 bp.*black_vol"):
+        ps.Quote(ps.Swaption(ps.Swap(1, 5, 0.04)), normal_vol=0.13)
+
+
+def test_just_outside_a_matrix_its_edge_holds_and_the_result_says_so():
+    option = ps.Swaption(ps.Swap(0.25, 10.75, 0.04, frequency=2), "bermudan")
+    narrow, wide = (ps.VolatilityMatrix(axis, axis, np.full((2, 2), 0.009), "normal") for axis in ([1, 10], [0.1, 20]))
+    fit, padded = (ps.calibrate_to_coterminals(FLAT, option, matrix) for matrix in (narrow, wide))
+    assert (fit.model.sigma, padded.notes) == (padded.model.sigma, ())
+    assert "expiry 0.25 is read at 1 and tenor 10.5 is read at 10" in str(fit)
+    with pytest.raises(ps.InputError, match="tenor is 19"):
+        ps.coterminals(FLAT, ps.Swaption(ps.Swap(1, 20, 0.04), "bermudan"), narrow)
+
+
+def test_a_matrix_brings_its_own_shift():
+    option = ps.Swaption(ps.Swap(1, 2, 0.04))
+    stated, unknown = (ps.VolatilityMatrix([1], [1], [[0.15]], "black", shift=shift) for shift in (0.03, None))
+    assert (
+        ps.coterminals(FLAT, option, stated)[0].shift
+        == ps.coterminals(FLAT, option, unknown, shift=0.03)[0].shift
+        == 0.03
+    )
+    for matrix, shift, message in (unknown, 0, "give shift="), (stated, 0.02, "state 0.03"):
+        with pytest.raises(ps.InputError, match=message):
+            ps.coterminals(FLAT, option, matrix, shift=shift)
+
+
+def test_a_fit_that_ends_on_a_limit_says_so():
+    rates = [0.0402, 0.0383, 0.0367, 0.0363, 0.0366, 0.0376, 0.0396, 0.042, 0.0474, 0.0477]
+    with pytest.warns(ps.AccuracyWarning, match="on a limit, at b = 0.99"):
+        fit = ps.fit_to_curve(ps.Vasicek, ps.Curve.from_zero_rates([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30], rates))
+    assert not fit.converged
+
+
+@pytest.mark.filterwarnings("ignore::pdesolver.AccuracyWarning")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_svensson_fit_is_sane_before_its_first_point(seed):
+    times = np.array([1, 2, 3, 5, 7, 10, 20, 30])
+    rates = 0.04 - 0.016 * np.exp(-times / 2.3) + np.random.default_rng(seed).normal(0, 1e-4, 8)
+    fit = ps.fit_to_curve("svensson", ps.Curve.from_zero_rates(times, rates))
+    assert np.abs(fit.residuals).max() < 3e-4
+    assert np.abs(fit.model.zero_rate(np.linspace(0, 1, 21)) - rates[0]).max() < 0.015

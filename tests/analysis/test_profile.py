@@ -3,6 +3,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import pdesolver as ps
 
@@ -75,3 +76,17 @@ def test_a_bond_sure_to_be_called_today():
 def test_a_contract_with_no_right_is_refused(contract):
     with pytest.raises(ps.InputError, match="no right left"):
         ps.exercise_profile(contract, FLAT)
+
+
+@pytest.mark.parametrize("top", [1, 0.042, 0.0401])
+def test_a_one_touch_is_used_as_often_as_the_rate_first_passes_its_barrier(top):
+    claim = ps.Claim(1, lambda t, r: (r > 0.04) & (r < top), exercise=ps.American(0, 1))
+    profile = ps.exercise_profile(claim, ps.Vasicek(0.03, 0, 0, 0.01))
+    assert profile.probabilities.sum() == pytest.approx(2 * norm.sf(1), rel=1e-3)
+    assert profile.boundary[:-1] == pytest.approx(0.04)
+
+
+def test_a_range_narrower_than_a_cell():
+    claim = ps.Claim(2, lambda t, r: (r > 0.04) & (r < 0.0401), exercise=[1, 2])
+    profile = ps.exercise_profile(claim, ps.Vasicek(0.03, 0, 0, 0.01))
+    assert profile.probabilities == pytest.approx([norm.cdf(1.01) - norm.cdf(1)], rel=1e-3)

@@ -88,3 +88,21 @@ def test_memory_does_not_grow_with_the_paths(hull_white):
 
     peak(100)
     assert peak(400_000) < 1.5 * peak(40_000)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        ps.ShortRateModel(lambda t, r: 0.1 * (0.03 - r) + 500 * np.maximum(-r, 0), lambda t, r: 0.01, 0.003),
+        ps.CKLS(0.005, 0.1, 0.02, 0.1, 0.25),
+        ps.ShortRateModel(lambda t, r: 0.2 * (0.04 - r), lambda t, r: np.where(r < 0.032, 0.004, 0.02), 0.03),
+    ],
+)
+def test_paths_keep_their_mean_under_a_stiff_drift_a_sticky_bound_and_a_step(model):
+    paths = ps.simulate(model, [1], 20_000, seed=1)
+    for payoff in (lambda t, r: r), (lambda t, r: np.abs(r - 0.02)):
+        values = paths.discounts[:, 0] * payoff(1, paths.rates[:, 0])
+        assert (
+            abs(values.mean() - ps.price(ps.Claim(1, payoff), model, tol=1e-5).value) < 3.5 * values.std() / 20_000**0.5
+        )
+    assert paths.rates.min() > -0.003

@@ -48,3 +48,11 @@ def test_a_price_above_an_open_call_has_no_spread(hull_white):
 def test_only_a_bond_has_one(hull_white):
     with pytest.raises(ps.InputError, match="bond is a Swap"):
         ps.oas(ps.Swap(0, 5, 0.04), hull_white, 100)
+
+
+@pytest.mark.parametrize(("maturity", "coupon"), [(5.4, 0.07), (6.17, 0.081), (3.3, 0.09), (7.7, 0.045)])
+def test_the_price_of_an_open_call_has_a_spread(hull_white, maturity, coupon):
+    bond = ps.CallableBond(ps.FixedRateBond(maturity, coupon, frequency=2), calls={ps.American(0, maturity): 100})
+    spread = ps.oas(bond, hull_white, 100, tol=1e-4)
+    assert spread == 0 if coupon > 0.06 else spread < 0
+    assert ps.price(bond, hull_white, spread=spread, tol=1e-4).clean == pytest.approx(100, abs=1e-6)

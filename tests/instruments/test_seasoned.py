@@ -86,3 +86,11 @@ def test_a_fixing_before_the_start_is_refused():
 def test_a_seasoned_bermudan_needs_no_fixing():
     seasoned, rest = (ps.price(ps.Swaption(ps.Swap(start, 3.5, 0.03), "bermudan"), MODEL) for start in (-1.5, 0.5))
     assert seasoned.value == pytest.approx(rest.value, abs=1e-4)
+
+
+def test_exercise_on_a_start_that_rolls_back_enters_that_period():
+    model = ps.HullWhite(ps.Curve.flat(0.04, as_of=date(2026, 1, 15)), 0.03, 0.01)
+    swap = ps.Swap(date(2027, 10, 30), date(2029, 10, 30), 0.04, frequency=2, calendar="TARGET")
+    starts = [date(2027, 10, 30), date(2028, 4, 30), date(2028, 10, 30), date(2029, 4, 30)]
+    for given, meant in (swap.start, "european"), (starts, "bermudan"):
+        assert ps.price(ps.Swaption(swap, given), model).value == ps.price(ps.Swaption(swap, meant), model).value

@@ -100,3 +100,13 @@ def test_a_rate_in_percent_warns_at_the_callers_line():
     with pytest.warns(ps.UnitWarning, match="0.03") as caught:
         ps.Curve.flat(3)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("frequency", [1, 2, 4])
+@pytest.mark.parametrize("today", [date(2026, 1, 15), date(2027, 8, 31), date(2026, 3, 30)])
+def test_a_par_curve_from_dates_prices_its_own_bonds_at_par(today, frequency):
+    ends, rates = [today.replace(year=today.year + years) for years in (1, 2, 5, 30)], [0.038, 0.036, 0.037, 0.048]
+    model = ps.HullWhite(ps.Curve.from_par_rates(ends, rates, frequency, as_of=today), 0.03, 0.01)
+    for end, rate in zip(ends, rates, strict=True):
+        bond = ps.FixedRateBond(end, rate, frequency=frequency, start=today, day_count="ACT/ACT")
+        assert ps.price(bond, model, "closed-form").clean == pytest.approx(100, abs=1e-9)

@@ -106,6 +106,8 @@ def _axis_labels(heading: Row, key: int) -> tuple[str, str]:
 def _quotes(reading: Reading, rows: str | None) -> tuple[Row, list[Quote]]:
     for index, heading in enumerate(reading.rows[:HEAD]):
         lengths = [column for column, text in enumerate(heading.cells) if _is_length(text)]
+        if len(lengths) == 1 and stated_shift(([heading.at(lengths[0] - 1)],))[0] != 0:
+            continue  # that number is the shift, and no tenor
         later = reading.rows[index + 1 :]
         # A row of units may stand between the tenors and the values.
         first = later[1:2] if len(lengths) > 1 and later and not any(map(_is_length, later[0].cells)) else later[:1]
