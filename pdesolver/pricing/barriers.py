@@ -39,10 +39,9 @@ def find_barriers(
     if not len(cuts):
         return None
     cells = rates.searchsorted(cuts) - 1
-    below, above, first, second = payoff(
-        np.concatenate([cuts - beside, cuts + beside, rates[cells], rates[cells + 1]])
-    ).reshape(4, -1)
-    heights, shares = np.maximum(below, above), (cuts - rates[cells]) / (rates[cells + 1] - rates[cells])
+    at = np.concatenate([cuts - beside, cuts, cuts + beside, rates[cells], rates[cells + 1]])
+    *near, first, second = payoff(at).reshape(5, -1)
+    heights, shares = np.max(near, axis=0), (cuts - rates[cells]) / (rates[cells + 1] - rates[cells])
     excess = heights - first - shares * (second - first)
     found = []
     for cell in np.unique(cells[excess > noise]).tolist():

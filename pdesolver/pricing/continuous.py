@@ -14,7 +14,7 @@ from pdesolver.pricing.program import Program
 from pdesolver.pricing.refinement import UNRESOLVED
 
 CHUNK = 100_000  # entries in the arrays that are handed to a kernel at once
-BARRIER_SECONDS = 2.5e-4  # what a step past barriers adds to the payoff's `work`
+BARRIER_SECONDS = 2.5e-4  # what a step past barriers adds to the payoff's `work`, and again for every 5,000 nodes
 
 
 class Continuous:
@@ -79,7 +79,7 @@ class Continuous:
         thetas = self.grid.steps.table[:, THETA]
         damped = start + np.flatnonzero(thetas[start : start + len(lower)] == DAMPED)
         thetas[damped] = thetas[np.maximum(damped - 1, 0)] = 1.0
-        self.program.functions[0].work += BARRIER_SECONDS * len(lower)
+        self.program.functions[0].work += BARRIER_SECONDS * len(lower) * (1 + self.grid.width / 5000)
         for row in reversed(range(len(lower))):
             layer = start + row
 
