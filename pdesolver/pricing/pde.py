@@ -193,7 +193,7 @@ def _mesh(
     centre = float(reach.centres[0])
     low, high = min(reach.low, centre - width), max(reach.high, centre + width)
     # A payoff that grows fast is worth most far out, and there it needs small cells.
-    width, cell = width * breadth, cell / breadth**1.5
+    width, cell = min(width * breadth, reach.focus), cell / breadth**1.5
     check_size(math.asinh((high - low) / width) / cell if math.isfinite(high - low) else math.inf, len(steps.table))
     cell = max(cell, (math.asinh((high - centre) / width) + math.asinh((centre - low) / width)) / most_cells)
     mesh = Mesh.covering(reach.axis, centre, width, low, high, cell)

@@ -23,17 +23,23 @@ NARROWEST = 1e-10  # a state that spreads less than this is as good as certain
 # The mesh follows a drift that carries the state this many deviations, or the second if that would sweep a feature of
 # the coefficients across the nodes.
 FAR, FAR_PAST_FEATURES = 4, 40
+# A fork in the drift is sought this far from the start, and counts unless the drift keeps the state from it this well.
+FORK_DISTANCES, FORK_ODDS = np.geomspace(1e-12, 1e-2, 34), 15.0
 MOST_SLOPES = 4000  # that the path may take between two knots; a drift that flips sign along it would never end
 
 
 class Sketch(NamedTuple):
-    """The path of the drift alone and the variance about it, at `times`. `speed` is the drift's steepest slope."""
+    """The path of the drift alone and the variance about it, at `times`. `speed` is the drift's steepest slope.
+
+    If the drift pushes away from the start on both sides, `fork` is the distance within which noise decides the side.
+    """
 
     times: Array
     means: Array
     variances: Array
     noises: Array
     speed: float
+    fork: float
 
     @property
     def deviation(self) -> float:
@@ -44,7 +50,7 @@ class Sketch(NamedTuple):
         horizon, travel = float(self.times[-1]), float(np.ptp(self.means)) / self.deviation
         lower, upper = process.support(horizon)
         room = np.minimum(self.means - lower, upper - self.means)
-        if travel <= FAR or (room < 6.5 * np.sqrt(self.variances)).any():
+        if travel <= FAR or math.isfinite(self.fork) or (room < 6.5 * np.sqrt(self.variances)).any():
             return False
         return travel > FAR_PAST_FEATURES or not self.meets_features(process)
 
@@ -83,7 +89,20 @@ def sketch(process: Process, times: Array) -> Sketch:
         if lower < moved < upper and (spread or not rate):  # at first there is no spread to tell a jump from a slope
             speed = max(speed, min(abs(slope), 4 * abs(across)))
     means, variances, noises = np.array(rows).T
-    return Sketch(times, means, variances, noises, speed)
+    return Sketch(times, means, variances, noises, speed, _fork(process, float(times[1]) / 2, lower, upper))
+
+
+def _fork(process: Process, time: float, lower: float, upper: float) -> float:
+    room = min(process.start - lower, upper - process.start, 2 * FORK_DISTANCES[-1]) / 2
+    distances = FORK_DISTANCES[: FORK_DISTANCES.searchsorted(room)]
+    if not len(distances):
+        return math.inf
+    offsets = np.concatenate([-distances, distances])
+    drift, variance = (table[0] for table in process.coefficients(np.array([time]), process.start + offsets))
+    # The odds against noise carrying the state this far upstream are about exp(2 * |push|).
+    pushes = (drift * offsets / np.maximum(variance, 1e-300)).reshape(2, -1)
+    forked = (pushes.min(axis=0) > 0.5) & (np.maximum.accumulate(-pushes.min(axis=0)) < FORK_ODDS)
+    return float(distances[forked.argmax()]) if forked.any() and variance.any() else math.inf
 
 
 def _duration(slope: float, length: float) -> float:
@@ -112,7 +131,9 @@ class Followed(Process):
         self._slopes += 1
         if self._slopes > MOST_SLOPES:
             raise NoPath(f"The drift flips its sign along the rate's path, by {time:.4g} years; smooth it there.")
-        return np.asarray(self.process.coefficients(np.array([time]), state.clip(self.lower, self.upper))[0][0])
+        drift = self.process.coefficients(np.array([time]), state.clip(self.lower, self.upper))[0][0]
+        stopped = ((state <= self.lower) & (drift < 0)) | ((state >= self.upper) & (drift > 0))
+        return np.where(stopped, 0.0, drift)
 
     def path(self, times: Array) -> Array:
         places, result = self.knots[1:-1].searchsorted(times), np.empty(len(times))
@@ -145,10 +166,17 @@ def explore(process: Process, rough: Sketch, pilot: Steps, steps: Steps, breadth
     centres = axis.coordinate(means)
     noises = np.append(0.0, (np.diff(rough.noises) * (spreads / np.maximum(deviations, 1e-150))[1:] ** 2).cumsum())
     width = max(float(spreads.max()), float(np.ptp(centres)) / 4, NARROWEST)
+    focus = (
+        8 * float(np.ptp(axis.coordinate(process.start + np.array([-0.5, 0.5]) * rough.fork)))
+        if math.isfinite(rough.fork)
+        else math.inf
+    )
     margins = np.full(2, 14 * math.sqrt(breadth) * rough.deviation)
     for _ in range(12):
         ends = axis.coordinate(np.array([means.min() - margins[0], means.max() + margins[1]]))
-        mesh = Mesh.covering(axis, centres[0], width, min(ends[0], centres[0] - width), ends[1], 0.06 / breadth**1.5)
+        mesh = Mesh.covering(
+            axis, centres[0], min(width, focus), min(ends[0], centres[0] - width), ends[1], 0.06 / breadth**1.5
+        )
         nodes = mesh.nodes(mesh.cells)
         panels = process.panels(float(nodes[0]), float(nodes[-1]), horizon)
         tails = _tails(process, nodes, panels, pilot, means.min() - 8 * rough.deviation)
@@ -162,7 +190,7 @@ def explore(process: Process, rough: Sketch, pilot: Steps, steps: Steps, breadth
     duration = min(horizon, 1 / max(rough.speed, 1e-9))
     smooth = width / (duration * max(rough.deviation, float(np.ptp(means)) / 4))
     centres, variances, noises = (np.interp(steps.times, rough.times, row) for row in (centres, spreads**2, noises))
-    return Reach(axis, centres, variances, noises, low, high, smooth, 10 * float(leaks.sum()), panels)
+    return Reach(axis, centres, variances, noises, low, high, smooth, 10 * float(leaks.sum()), panels, focus)
 
 
 def _tails(process: Process, nodes: Array, panels: Panels | None, pilot: Steps, lowest: float) -> Array:

@@ -31,6 +31,7 @@ class Reach(NamedTuple):
     smooth: float
     leak: float = 0.0
     panels: Panels | None = None  # where the coefficients are rough, if they may be
+    focus: float = math.inf  # the widest that the mesh's dense part may be
 
 
 def normal_reach(process: OrnsteinUhlenbeck, steps: Steps, lognormal: bool, breadth: float) -> Reach:

@@ -155,3 +155,21 @@ def test_a_value_that_the_payments_rule_out_is_held_to_them():
     layout = ps.CrankNicolson()._layout_for(problem)
     for found, held in ((-1e91, 1e80), (0, 100)), ((100.5, 1), (100, 1)), ((math.nan, math.nan), (50, 50)):
         assert np.ravel(within_limits(layout, problem.dynamics, *np.array(found)[:, None])) == pytest.approx(held)
+
+
+@pytest.mark.parametrize(
+    ("drift", "bound", "area"),
+    [(lambda t, r: 0.01, {"upper": 0.05}, 0.23), (lambda t, r: -0.01 if t < 4 else 0.01, {"lower": 0}, 0.05)],
+)
+def test_a_rate_with_no_volatility_waits_at_its_bound(drift, bound, area):
+    result = ps.price(ps.ZeroCouponBond(5, face=1), ps.ShortRateModel(drift, lambda t, r: 0, 0.03, **bound))
+    assert abs(result.value - np.exp(-area)) <= result.error <= 1e-6
+
+
+@pytest.mark.parametrize("offset", [0, 1e-7, 1e-6])
+def test_a_quiet_rate_that_starts_at_a_fork_in_its_drift_may_go_either_way(offset):
+    model = ps.ShortRateModel(lambda t, r: np.where(r > 0.04, 0.01, -0.01), lambda t, r: 1e-4, 0.04 + offset)
+    falls = np.exp(-2 * 0.01 * offset / 1e-4**2) / 2  # by the scale function
+    exact = np.exp(-0.2 - 5 * offset) * (falls * np.exp(0.125) + (1 - falls) * np.exp(-0.125))
+    result = ps.price(ps.ZeroCouponBond(5, face=1), model, tol=1e-4)
+    assert abs(result.value - exact) <= result.error
