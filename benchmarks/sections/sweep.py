@@ -10,6 +10,7 @@ from rich.table import Table
 from benchmarks.sweep import random_cases, risk_cases, rough_cases
 from benchmarks.sweep.honesty import Trial, summarise, trials
 from benchmarks.tables import verdict
+from pdesolver import InputError
 
 # No constant of the estimate was set on these seeds. To retune one, use others.
 SEEDS = {
@@ -22,16 +23,23 @@ RISK_SEEDS = range(500_000, 500_300)
 MUST_COVER, MOST_SILENT_MISS, MOST_SECONDS = 0.999, 1, 10
 
 
-def _trials(family: str, seed: int) -> list[Trial]:
-    return trials(rough_cases.case(seed) if family == "rough" else random_cases.case(seed, family))
+def _trials(family: str, seed: int) -> list[Trial] | str:
+    """The case's prices, or the words with which it was refused."""
+    try:
+        return trials(rough_cases.case(seed) if family == "rough" else random_cases.case(seed, family))
+    except InputError as error:
+        return f"{family}, seed {seed}, refused: {error}"
 
 
 def run(console: Console, repeats: int) -> bool:
     with ProcessPoolExecutor() as pool:
-        found = {
-            family: [trial for some in pool.map(partial(_trials, family), seeds, chunksize=5) for trial in some]
-            for family, seeds in SEEDS.items()
-        }
+        found: dict[str, list[Trial]] = {family: [] for family in SEEDS}
+        for family, seeds in SEEDS.items():
+            for outcome in pool.map(partial(_trials, family), seeds, chunksize=5):
+                if isinstance(outcome, str):
+                    console.print(outcome)
+                else:
+                    found[family] += outcome
         risks = [one for some in pool.map(risk_cases.comparisons, RISK_SEEDS) for one in some if one.judged]
     return all([_report_errors(console, found), _report_risks(console, risks)])
 
