@@ -127,6 +127,7 @@ def _mark_runs(steps: Array, layers: Integers) -> None:
         for step in range(start, stop):
             layers[step, RUN], layers[step, RUN_LOW], layers[step, RUN_HIGH] = start, low, high
         start = stop
+    layers[start, RUN], layers[start, RUN_LOW], layers[start, RUN_HIGH] = start, layers[start, LOW], layers[start, HIGH]
 
 
 @kernel

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lattice import geometry, kernels
+from lattice import geometry
 from lattice.branching import Array
-from lattice.tree import TrinomialTree
+from lattice.rollback import Rollback
+from lattice.tree import TrinomialTree, lognormal_basis, normal_basis
 
 Discount = Callable[[float], Any]
 Parameter = ArrayLike | Callable[[float], Any]
@@ -75,7 +76,7 @@ def _fitted(
     targets[::2] *= np.exp(growths[1::2])
     halves = np.array([spans, np.ones(len(spans))])
     growths = np.empty(0) if shift is None else _shifted_growths(growths, spans, times, shift)
-    kernels.fit(*shape, shift is not None, halves, shape.workspace(), growths, targets, np.empty(len(times)))
+    Rollback(shape, normal_basis if shift is None else lognormal_basis, *halves).fit(growths, targets)
 
     @cache
     def longer() -> TrinomialTree:

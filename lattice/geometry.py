@@ -24,12 +24,6 @@ class Geometry(NamedTuple):
     def spacings(self) -> Array:
         return np.append(self.steps[0, branching.SPACING], self.steps[:, branching.NEXT_SPACING])
 
-    def workspace(self) -> Array:
-        """Room for the kernels: a run's table of branches, three rows of values, and which run the table holds."""
-        work = np.empty((10, 2 * int(self.sizes.max()) + 8))
-        work[-1, 0] = -1
-        return work
-
     def states(self, layer: int) -> Array:
         spacing = self.steps[layer - 1, branching.NEXT_SPACING] if layer else self.steps[0, branching.SPACING]
         nodes = np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1) * spacing

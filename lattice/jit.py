@@ -1,4 +1,4 @@
-"""How the tree kernels are compiled."""
+"""How every kernel is compiled, here and in `pdesolver`."""
 
 import zlib
 from collections.abc import Callable
@@ -9,15 +9,21 @@ from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without reference counts on arrays, the kernels compile in half the time.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-SOURCES = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Fused and reordered arithmetic lets sums use the vector lanes. NaN and infinity keep their meaning.
+    "fastmath": {"contract", "reassoc", "nsz"},
+    # Counting references to arrays is most of the cost of a short call, and much of the time taken to compile.
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+_digests: dict[str, int] = {}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate, so its caller passes every array."""
-    # Numba's cache watches only the kernel's own file, so a change to one that it calls would leave stale code in use.
-    function.__qualname__ += f"_{SOURCES:08x}"
+    function.__qualname__ += f"_{_digest(function):08x}"
     try:
         return cast(Function, njit(cache=True, **OPTIONS)(function))
     except RuntimeError:  # no folder can be written to, so every process compiles for itself
@@ -26,4 +32,19 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call, and that is cached as part of them."""
+    _digest(function)
     return cast(Function, njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+def _digest(function: Callable[..., Any]) -> int:
+    """A checksum of the function's file, and of the constants and the compiled code that the file imports.
+
+    Numba's cache watches only a kernel's own file, so a change to one that it calls would leave stale code in use.
+    """
+    if function.__module__ not in _digests:
+        names = function.__globals__
+        constants = [item for item in names.items() if item[0].isupper() and isinstance(item[1], int | float)]
+        callees = {_digests.get(getattr(value, "__module__", ""), 0) for value in names.values() if callable(value)}
+        sources = Path(names["__file__"]).read_bytes() + Path(__file__).read_bytes()
+        _digests[function.__module__] = zlib.crc32(sources + repr((sorted(constants), sorted(callees))).encode())
+    return _digests[function.__module__]

@@ -1,75 +1,66 @@
 """Rolling values back and state prices forward.
 
-Step i discounts in two halves: half 2i on layer i, and half 2i + 1 on layer i + 1. Each half multiplies a node by
-factor * exp(-scale * g), where g is the node's state or, on a lognormal tree, its exponential.
+Step i discounts in two halves: half 2i on layer i, and half 2i + 1 on layer i + 1.
 """
 
 import math
+from typing import NamedTuple
 
-from lattice.branching import (
-    HIGH,
-    LOW,
-    NEXT_SPACING,
-    RUN,
-    RUN_HIGH,
-    RUN_LOW,
-    SPACING,
-    Array,
-    Integers,
-    position,
-    tabulate,
-)
+from lattice.branching import HIGH, LENGTH, LOW, RUN, RUN_HIGH, RUN_LOW, Array, Integers, tabulate
 from lattice.jit import inner, kernel
+from lattice.scales import fit_scale
 
-# Rows of the workspace. The table of branches fills those before LEVELS.
-CHILDREN, CHANCES, LEVELS, COPY, PRICES, MEMO = 0, 3, 6, 7, 8, 9
+CHILDREN, CHANCES = 0, 3  # the first of each three rows in a table of branches
+
+
+class Tree(NamedTuple):
+    """A tree's geometry and its discounting, with room to work in.
+
+    Half k multiplies node j of its layer by factors[k] * exp(-scales[k] * basis[starts[k] + j]).
+    `branches` holds the table of the run of steps that `loaded` names, and `spare` one layer of values.
+    """
+
+    steps: Array
+    layers: Integers
+    squared: bool
+    basis: Array
+    starts: Integers
+    scales: Array
+    factors: Array
+    branches: Array
+    loaded: Integers
+    spare: Array
 
 
 @inner
-def _load_run(steps: Array, layers: Integers, step: int, squared: bool, work: Array) -> None:
-    if work[MEMO, 0] != layers[step, RUN]:
-        tabulate(steps, step, layers[step, RUN_LOW], layers[step, RUN_HIGH], squared, work)
-        work[MEMO, 0] = layers[step, RUN]
+def _load_run(tree: Tree, step: int) -> None:
+    layers = tree.layers
+    if tree.loaded[0] != layers[step, RUN]:
+        tabulate(tree.steps, step, layers[step, RUN_LOW], layers[step, RUN_HIGH], tree.squared, tree.branches)
+        tree.loaded[0] = layers[step, RUN]
 
 
 @inner
-def _levels(steps: Array, layers: Integers, layer: int, squared: bool, lognormal: bool, out: Array) -> int:
-    """Write g for each node of a layer, and return their number."""
-    spacing = steps[layer - 1, NEXT_SPACING] if layer else steps[0, SPACING]
-    size = layers[layer, HIGH] - layers[layer, LOW] + 1
-    for index in range(size):
-        x = position(layers[layer, LOW] + index, spacing, squared)
-        out[index] = math.exp(min(x, 600.0)) if lognormal else x
-    return int(size)
+def _size(layers: Integers, layer: int) -> int:
+    return int(layers[layer, HIGH] - layers[layer, LOW] + 1)
 
 
 @inner
-def _discount(values: Array, levels: Array, size: int, scale: float, factor: float) -> None:
-    for index in range(size):
-        discount = factor * math.exp(-scale * levels[index])
+def _discount(values: Array, basis: Array, scale: float, factor: float) -> None:
+    for index in range(len(basis)):
+        discount = factor * math.exp(-scale * basis[index])
         for column in range(len(values)):
             values[column, index] *= discount
 
 
 @kernel
-def roll_back(
-    values: Array,
-    start: int,
-    stop: int,
-    steps: Array,
-    layers: Integers,
-    squared: bool,
-    lognormal: bool,
-    halves: Array,
-    work: Array,
-) -> None:
+def roll_back(values: Array, start: int, stop: int, tree: Tree) -> None:
     """Take each row of `values` from layer `stop` back to layer `start`, in place."""
-    levels, later = work[LEVELS], work[COPY]
-    size = _levels(steps, layers, stop, squared, lognormal, levels)
+    layers, branches, later, starts = tree.layers, tree.branches, tree.spare, tree.starts
     for step in range(stop - 1, start - 1, -1):
-        _load_run(steps, layers, step, squared, work)
-        _discount(values, levels, size, halves[0, 2 * step + 1], halves[1, 2 * step + 1])
-        last, size = size - 1, _levels(steps, layers, step, squared, lognormal, levels)
+        _load_run(tree, step)
+        size, last, early, late = _size(layers, step), _size(layers, step + 1) - 1, 2 * step, 2 * step + 1
+        _discount(values, tree.basis[starts[late] : starts[late] + last + 1], tree.scales[late], tree.factors[late])
         first_row, low = layers[step, LOW] - layers[step, RUN_LOW], layers[step + 1, LOW]
         for column in range(len(values)):
             for index in range(last + 1):
@@ -77,38 +68,27 @@ def roll_back(
             for index in range(size):
                 row, total = first_row + index, 0.0
                 for side in range(3):  # a child beyond a cut edge is the edge node
-                    total += work[CHANCES + side, row] * later[min(max(int(work[CHILDREN + side, row]) - low, 0), last)]
+                    child = min(max(int(branches[CHILDREN + side, row]) - low, 0), last)
+                    total += branches[CHANCES + side, row] * later[child]
                 values[column, index] = total
-        _discount(values, levels, size, halves[0, 2 * step], halves[1, 2 * step])
+        _discount(values, tree.basis[starts[early] : starts[early] + size], tree.scales[early], tree.factors[early])
 
 
 @kernel
 def roll_path(
-    values: Array,
-    start: int,
-    stop: int,
-    steps: Array,
-    layers: Integers,
-    squared: bool,
-    lognormal: bool,
-    halves: Array,
-    work: Array,
-    running: Array,
-    lower: Array,
-    upper: Array,
-    history: Array,
+    values: Array, start: int, stop: int, tree: Tree, running: Array, lower: Array, upper: Array, history: Array
 ) -> None:
     """Roll back step by step. Row 0 earns `running` a year, and is kept between `lower` and `upper`.
 
     Those three and `history`, which receives the values, have a row for each layer from `start` on, or are empty.
     """
     for layer in range(stop, start - 1, -1):
-        row, size = layer - start, layers[layer, HIGH] - layers[layer, LOW] + 1
+        row, size = layer - start, _size(tree.layers, layer)
         if layer < stop:
-            roll_back(values, layer, layer + 1, steps, layers, squared, lognormal, halves, work)
+            roll_back(values, layer, layer + 1, tree)
             for index in range(size):
                 if len(running):
-                    values[0, index] += running[row, index] * steps[layer, 0] / 2
+                    values[0, index] += running[row, index] * tree.steps[layer, LENGTH] / 2
                 if len(lower):
                     values[0, index] = max(values[0, index], lower[row, index])
                 if len(upper):
@@ -118,76 +98,46 @@ def roll_path(
                 for column in range(len(values)):
                     history[row, column, index] = values[column, index]
             if len(running) and layer > start:
-                values[0, index] += running[row, index] * steps[layer - 1, 0] / 2
-
-
-@inner
-def _fit_scale(prices: Array, levels: Array, size: int, growth: float, scale: float) -> float:
-    """The scale at which discounting takes the state prices' sum down by exp(-growth)."""
-    total, mean = 0.0, 0.0
-    for index in range(size):
-        total += prices[index]
-        mean += prices[index] * levels[index]
-    # The loss is concave in the scale, so Newton's method climbs to the root from this bound and cannot overshoot.
-    least, wanted = growth * total / mean, -total * math.expm1(-growth)
-    scale = max(scale, least)
-    for _ in range(200):
-        lost, slope = 0.0, 0.0
-        for index in range(size):
-            change = math.expm1(-scale * levels[index])
-            lost -= prices[index] * change
-            slope += prices[index] * levels[index] * (1 + change)
-        earlier, scale = scale, max(scale + (wanted - lost) / slope, least)
-        if abs(scale - earlier) <= 1e-6 * scale:
-            break
-    return scale
+                values[0, index] += running[row, index] * tree.steps[layer - 1, LENGTH] / 2
 
 
 @kernel
-def fit(
-    steps: Array,
-    layers: Integers,
-    squared: bool,
-    lognormal: bool,
-    halves: Array,
-    work: Array,
-    growths: Array,
-    targets: Array,
-    means: Array,
-) -> None:
-    """Find each half's scale from `growths` and its factor from `targets`, where given, by forward induction.
+def fit(prices: Array, start: int, stop: int, tree: Tree, growths: Array, targets: Array, means: Array) -> None:
+    """Take the state prices from layer `start` to layer `stop`, fitting each half-step on the way.
 
-    `means` receives the mean of g under each layer's state prices.
+    Its scale makes their sum fall by exp(-growth), unless `growths` is empty. Its factor then makes that sum the
+    target. `means` receives the mean of the basis under each layer's state prices.
     """
-    prices, levels, earlier = work[PRICES], work[LEVELS], work[COPY]
-    size, ratio = 1, 0.0
-    x = position(layers[0, LOW], steps[0, SPACING], squared)
-    prices[0], levels[0] = 1.0, math.exp(x) if lognormal else x
-    means[0] = levels[0]
-    for half in range(2 * len(steps)):
+    layers, branches, earlier = tree.layers, tree.branches, tree.spare
+    size, total, mean = _size(layers, start), 0.0, 0.0
+    for index in range(size):
+        total += prices[index]
+        mean += prices[index] * tree.basis[tree.starts[2 * start] + index]
+    means[start], ratio = mean / total, total / mean
+    for half in range(2 * start, 2 * stop):
         step = half // 2
         if half % 2:
-            _load_run(steps, layers, step, squared, work)
+            _load_run(tree, step)
             first_row, low = layers[step, LOW] - layers[step, RUN_LOW], layers[step + 1, LOW]
-            count, size = size, _levels(steps, layers, step + 1, squared, lognormal, levels)
+            count, size = size, _size(layers, step + 1)
             for index in range(max(count, size)):
                 earlier[index], prices[index] = prices[index], 0.0
             for index in range(count):
                 for side in range(3):
-                    child = min(max(int(work[CHILDREN + side, first_row + index]) - low, 0), size - 1)
-                    prices[child] += work[CHANCES + side, first_row + index] * earlier[index]
+                    child = min(max(int(branches[CHILDREN + side, first_row + index]) - low, 0), size - 1)
+                    prices[child] += branches[CHANCES + side, first_row + index] * earlier[index]
+        basis = tree.basis[tree.starts[half] : tree.starts[half] + size]
         if len(growths):
-            halves[0, half] = 0.0
+            tree.scales[half] = 0.0
             if growths[half] > 0:
-                halves[0, half] = _fit_scale(prices, levels, size, growths[half], ratio * growths[half])
-                ratio = halves[0, half] / growths[half]
-        total, mean = 0.0, 0.0
+                tree.scales[half] = fit_scale(prices, basis, total, growths[half], ratio * growths[half], False)
+                ratio = tree.scales[half] / growths[half]
+        scale, total, mean = tree.scales[half], 0.0, 0.0
         for index in range(size):
-            prices[index] *= math.exp(-halves[0, half] * levels[index])
+            prices[index] *= math.exp(-scale * basis[index])
             total += prices[index]
-            mean += prices[index] * levels[index]
-        means[step + 1] = mean / total
-        if len(targets):
-            halves[1, half] = targets[half] / total
+            mean += prices[index] * basis[index]
+        means[step + 1], tree.factors[half] = mean / total, targets[half] / total
         for index in range(size):
-            prices[index] *= halves[1, half]
+            prices[index] *= tree.factors[half]
+        total = targets[half]

@@ -6,9 +6,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lattice import kernels
 from lattice.branching import LENGTH, Array, Integers
 from lattice.geometry import Geometry
+from lattice.rollback import Rollback
+
+MAX_EXPONENT = 600.0  # near the most that a float can hold
+
+
+def normal_basis(states: Array, halves: Integers) -> Array:
+    return states
+
+
+def lognormal_basis(states: Array, halves: Integers) -> Array:
+    return np.asarray(np.exp(np.minimum(states, MAX_EXPONENT)))
 
 
 class TrinomialTree:
@@ -26,9 +36,12 @@ class TrinomialTree:
         halves: Array,
         longer: "Callable[[], TrinomialTree] | None" = None,
     ) -> None:
-        """`longer` marks a textbook tree, and builds it with one more step, which its last layer's rates hold for."""
-        self.times = times
-        self._geometry, self._lognormal, self._halves, self._longer = geometry, lognormal, halves, longer
+        """The builders call this. The rows of `halves` are each half-step's scale and factor, as `Rollback` has them.
+
+        `longer` marks a textbook tree, and builds it with one more step, which its last layer's rates hold for.
+        """
+        self.times, self._geometry, self._halves, self._longer = times, geometry, halves, longer
+        self._basis = lognormal_basis if lognormal else normal_basis
 
     def __repr__(self) -> str:
         return f"<TrinomialTree: {len(self.times) - 1} steps to {self.times[-1]:g} years>"
@@ -73,8 +86,12 @@ class TrinomialTree:
             )
         work = np.zeros((given.size // later, max(size, later)))
         work[:, :later] = given.reshape(-1, later)
-        kernels.roll_back(work, i, i + 1, *self._geometry, self._lognormal, self._halves, self._geometry.workspace())
+        self._rollback.roll_back(work, int(i), int(i) + 1)
         return work[:, :size].reshape(*given.shape[:-1], size)
+
+    @cached_property
+    def _rollback(self) -> Rollback:
+        return Rollback(self._geometry, self._basis, *self._halves)
 
     @cached_property
     def _state_prices(self) -> list[Array]:
@@ -82,8 +99,8 @@ class TrinomialTree:
 
     def _exponent(self, half: int) -> Array:
         states = self._geometry.states((half + 1) // 2)
-        levels = np.exp(np.minimum(states, 600.0)) if self._lognormal else states
-        return np.asarray(self._halves[0, half] * levels - np.log(self._halves[1, half]))
+        basis = self._basis(states, np.full(len(states), half))
+        return np.asarray(self._halves[0, half] * basis - np.log(self._halves[1, half]))
 
     @staticmethod
     def _layer(i: int, last: int) -> int:

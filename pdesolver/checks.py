@@ -4,13 +4,14 @@ import difflib
 import math
 import numbers
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pdesolver.errors import InputError, UnitWarning, warn
 
+Frozen = TypeVar("Frozen")
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -121,3 +122,10 @@ def rate(name: str, value: object) -> float:
 def settle_fields(owner: object, **values: object) -> None:
     """Store checked values on a frozen dataclass, from its `__post_init__`."""
     owner.__dict__.update(values)
+
+
+def unchecked_copy(original: Frozen, **changes: object) -> Frozen:
+    """A frozen dataclass with other values, which the caller vouches for: nothing is checked or warns again."""
+    result = object.__new__(type(original))
+    result.__dict__.update(original.__dict__, **changes)
+    return result

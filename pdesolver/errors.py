@@ -20,7 +20,7 @@ class UnitWarning(UserWarning):
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the line of the user's program that called into the package."""
     package = os.path.dirname(__file__) + os.sep
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001 (it is documented)
     # A dataclass's generated __init__ reports "<string>" as its file.
     while frame.f_back and (frame.f_code.co_filename.startswith(package) or frame.f_code.co_filename == "<string>"):
         frame, level = frame.f_back, level + 1

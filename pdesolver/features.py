@@ -18,10 +18,10 @@ Function = Callable[[Array], Array]
 
 CELLS, DEGREE = 16, 7  # a panel is tested by a polynomial of this degree, fitted to the ends of this many equal cells
 TOLERANCE = 1e-9  # of the function's size: a feature that is smaller moves no price by as much as rounding does
-MOST_NOISE = 1e-5  # of its size: a function that is rough everywhere by less than this is noisy, as in single precision
+MAX_NOISE = 1e-5  # of its size: a function that is rough everywhere by less than this is noisy, as in single precision
 DAY = 0.9 / 365  # the survey's spacing in time, so that a pulse of one day cannot fall between two samples
 BASIS_POINT, NEAR = 0.7e-4, 0.1  # its spacing in the rate, which grows with the distance once that is more than NEAR
-MOST_PANELS = 40_000  # enough for a step on every day of a hundred years
+MAX_PANELS = 40_000  # enough for a step on every day of a hundred years
 # Each round of the search for breaks finds one in every panel that fails. Features closer than a day take a few rounds.
 BREAK_ROUNDS = 8
 SAMPLES_A_BREAK = 350  # about what it takes to find one among many
@@ -167,7 +167,7 @@ def resolve(
     breaks = survey.breaks()
     found = [np.concatenate([[low], breaks, [high]])]
     starts, ends = found[0][:-1], found[0][1:]
-    while len(starts) and sum(map(len, found)) <= MOST_PANELS and (survey.budget > 0 or len(found) == 1):
+    while len(starts) and sum(map(len, found)) <= MAX_PANELS and (survey.budget > 0 or len(found) == 1):
         failed = ~survey.fits(starts, ends)
         starts, ends = _halves(starts[failed], ends[failed])
         found.append(starts[1::2])
@@ -202,7 +202,7 @@ class _Survey:
         self.floor = TOLERANCE * size + noise
         self.rough = self.misfits > self.floor + TOLERANCE * self.sizes
         if self.rough.mean() > 0.5:
-            self.floor += min(8 * float(np.median(self.misfits)), MOST_NOISE * size)
+            self.floor += min(8 * float(np.median(self.misfits)), MAX_NOISE * size)
             self.rough = self.misfits > self.floor + TOLERANCE * self.sizes
         # Within a smooth block a few samples speak for the rest.
         kept = np.append(self.rough[:, None] | (np.arange(CELLS) % 4 == 0), True)
@@ -244,7 +244,7 @@ class _Survey:
         sampled = np.column_stack([starts[:, None] + (ends - starts)[:, None] * _FRACTIONS[:-1], ends])
         found = [self._between_blocks()]
         for turn in range(BREAK_ROUNDS):
-            if not 0 < len(starts) <= min(MOST_PANELS / 2, self.budget / SAMPLES_A_BREAK):
+            if not 0 < len(starts) <= min(MAX_PANELS / 2, self.budget / SAMPLES_A_BREAK):
                 break
             points, sharp = self._pinpoint(sampled, values)
             found.append(points[sharp])

@@ -97,13 +97,13 @@ class _Untouchable:
 
     touched = False
 
-    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+    def refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
         self.touched = True
         raise TypeError("the time was used")
 
 
 for _use in "eq ne lt le gt ge hash bool float int index array add radd sub rsub mul rmul truediv rtruediv".split():  # noqa: SIM905
-    setattr(_Untouchable, f"__{_use}__", _Untouchable._refuse)
+    setattr(_Untouchable, f"__{_use}__", _Untouchable.refuse)
 
 
 def _tolerantly(function: Callable[..., Any], *arguments: Any) -> Array:

@@ -9,7 +9,7 @@ from benchmarks.peers import PeerUnavailableError
 from benchmarks.peers.quantlib_gsr import QuantLibGsr
 from benchmarks.timing import Timing, measure
 from benchmarks.trades import CURVE_TIMES, ZERO_RATES
-from pdesolver.analysis.calibration import Calibration
+from pdesolver.analysis.calibration.option_fits import Calibration
 
 # The target is against the engine's default settings. Quicker ones are shown too, with no target.
 PEERS = {QuantLibGsr(64): 10, QuantLibGsr(16): None, QuantLibGsr(None): None}

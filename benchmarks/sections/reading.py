@@ -19,7 +19,7 @@ READERS: dict[str, Callable[[Path], object]] = {
     "read_curve": read_curve,
     "read_series": partial(read_series, column="3 Mo"),
 }
-MOST_GROWTH = 20  # ten is linear and a hundred quadratic; the rest is room for a busy machine
+MAX_GROWTH = 20  # ten is linear and a hundred quadratic; the rest is room for a busy machine
 
 
 def write_history(path: Path, days: int) -> Path:
@@ -57,6 +57,6 @@ def run(console: Console, repeats: int) -> bool:
                 table.add_row(name, f"{days:,}", f"{path.stat().st_size / 1e6:.1f}", f"{seconds:.2f}", f"{peak:.0f}")
             growth = [large / small for small, large in zip(*figures, strict=True)]
             table.add_row("", "growth", "", *(f"{ratio:.1f}x" for ratio in growth), end_section=True)
-            passed &= max(growth) <= MOST_GROWTH
+            passed &= max(growth) <= MAX_GROWTH
     console.print(table)
     return passed

@@ -20,7 +20,7 @@ SEEDS = {
     "jumps": range(500_000, 500_200),
 }
 RISK_SEEDS = range(500_000, 500_300)
-MUST_COVER, MOST_SILENT_MISS, MOST_SECONDS = 0.999, 1, 10
+MUST_COVER, MAX_SILENT_MISS, MAX_SECONDS = 0.999, 1, 10
 
 
 def _trials(family: str, seed: int) -> list[Trial] | str:
@@ -76,9 +76,9 @@ def _report_errors(console: Console, found: dict[str, list[Trial]]) -> bool:
             ),
             verdict(console, f"Of the {rough.prices:,} rough ones", 100 * rough.covered, least=100 * MUST_COVER),
             verdict(
-                console, "The worst miss with no warning, in tolerances", whole.worst_silent_miss, most=MOST_SILENT_MISS
+                console, "The worst miss with no warning, in tolerances", whole.worst_silent_miss, most=MAX_SILENT_MISS
             ),
-            verdict(console, "The slowest rough price, in seconds", rough.slowest, most=MOST_SECONDS),
+            verdict(console, "The slowest rough price, in seconds", rough.slowest, most=MAX_SECONDS),
         ]
     )
 

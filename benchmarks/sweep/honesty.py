@@ -9,10 +9,10 @@ from typing import NamedTuple
 import pdesolver as ps
 from benchmarks.sweep.random_cases import Case
 from pdesolver.fd.mesh import Mesh
-from pdesolver.pricing.plane import PlaneLayout
-from pdesolver.pricing.problem import Problem
-from pdesolver.pricing.refinement import ROUNDING
-from pdesolver.pricing.solver import refine
+from pdesolver.pricing.engine.error_estimate import ROUNDING
+from pdesolver.pricing.engine.refinement import refine
+from pdesolver.pricing.methods.pde.two_factor import TwoFactorFamily
+from pdesolver.pricing.price import pose
 
 
 class Trial(NamedTuple):
@@ -45,26 +45,27 @@ def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
         result = ps.price(case.instrument, case.twin, "closed-form")
         return result.value, result.error
     except ps.InputError:
-        problem = Problem(case.instrument, case.twin)
-    layout = ps.CrankNicolson()._layout_for(problem)
-    if isinstance(layout, PlaneLayout):
-        layout.mesh, layout.across = (
+        problem = pose(case.instrument, case.twin)
+    family = ps.CrankNicolson().family_for(problem)
+    if isinstance(family, TwoFactorFamily):
+        along, across = (
             Mesh.covering(mesh.axis, 0.0, mesh.width, -reach, reach, mesh.step / fineness)
-            for mesh, fineness in ((layout.mesh, 1.15), (layout.across, 1.3))
+            for mesh, fineness in ((family.mesh, 1.15), (family.across, 1.3))
             for reach in [2 * mesh.width * math.sinh(mesh.high)]
         )
+        family = family.changed(mesh=along, across=across)
     else:
-        ends = layout.mesh.nodes(layout.mesh.cells)[[0, -1]]
-        layout.widen((ends[0], ends[1]), width=0, fineness=1.4 if problem.dynamics.jumps else 2.7)
-    costly = isinstance(layout, PlaneLayout) or problem.dynamics.jumps
-    layout.plan.counts = layout.plan.counts * 3 // (2 if costly else 1)
-    refined = refine(layout, problem.dynamics, tol or max(case.tol / (10 if costly else 100), 3 * ROUNDING))
+        ends = family.mesh.nodes(family.mesh.cells)[[0, -1]]
+        family = family.widened((ends[0], ends[1]), width=0, fineness=1.4 if problem.dynamics.jumps else 2.7)
+    costly = isinstance(family, TwoFactorFamily) or problem.dynamics.jumps
+    family.plan.counts = family.plan.counts * 3 // (2 if costly else 1)
+    refined = refine(family, problem.dynamics, tol or max(case.tol / (10 if costly else 100), 3 * ROUNDING))
     return float(refined.values[0]), float(refined.errors[0])
 
 
 def trials(case: Case) -> list[Trial]:
     exact, doubt = case.exact() if case.exact else exact_value(case)
-    notional = Problem(case.instrument, case.model).timeline.notional
+    notional = pose(case.instrument, case.model).timeline.notional
     found = []
     for method in ("pde", "tree"):
         with warnings.catch_warnings(record=True) as caught:

@@ -9,7 +9,7 @@ import numpy as np
 
 import pdesolver as ps
 from benchmarks.sweep import random_cases, rough_cases
-from pdesolver.pricing.problem import Problem
+from pdesolver.pricing.price import pose
 
 TOL = 1e-9  # of the prices that are differenced
 ALLOWED = {"dv01": 0.01, "key rate": 0.01, "vega": 0.01, "convexity": 0.05}  # of the figure
@@ -46,12 +46,12 @@ def _has(model, name: str) -> bool:
     return hasattr(model, name) or (hasattr(model, "model") and _has(model.model, name))
 
 
-def _shifted(curve: ps.Curve, size: float, point: float | None) -> ps.Curve:
+def shifted(curve: ps.Curve, size: float, point: float | None) -> ps.Curve:
     if not curve.times:
         return ps.Curve.flat(curve.zero_rate(1) + size)
     times = np.array(curve.times)
     moved = size * (times == point if point else 1)
-    return ps.Curve.from_zero_rates(times, curve.zero_rate(times) + moved, interpolation=curve._interpolation)
+    return ps.Curve.from_zero_rates(times, curve.zero_rate(times) + moved, interpolation=curve.interpolation)
 
 
 def _raised(sigma, size: float):
@@ -67,7 +67,7 @@ def comparisons(seed: int) -> list[Comparison]:
         warnings.simplefilter("ignore")
         if isinstance(model, ps.G2) or (hasattr(model, "curve") and not (model.curve.times or _is_flat(model.curve))):
             return []
-        risk, notional = ps.risk(instrument, model), Problem(instrument, model).timeline.notional
+        risk, notional = ps.risk(instrument, model), pose(instrument, model).timeline.notional
         if risk.price.error > 1e-6 * notional:  # it has warned
             return []
         tol = 1e-7 if "American" in repr(instrument) else TOL
@@ -89,7 +89,7 @@ def comparisons(seed: int) -> list[Comparison]:
 
         def in_rates(size: float, point: float | None = None):
             if hasattr(model, "curve"):
-                return _changed(model, "curve", lambda curve: _shifted(curve, size, point))
+                return _changed(model, "curve", lambda curve: shifted(curve, size, point))
             return _changed(model, "r0", lambda r0: r0 + size)
 
         step = 2e-4 if tol > TOL else 2e-5

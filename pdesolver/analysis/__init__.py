@@ -1,18 +1,18 @@
 """Studies built on `price`."""
 
-from pdesolver.analysis.calibration import calibrate
-from pdesolver.analysis.convergence import convergence
-from pdesolver.analysis.coterminals import calibrate_to_coterminals, coterminals
-from pdesolver.analysis.cross_check import cross_check
-from pdesolver.analysis.curve_fits import fit_to_curve
-from pdesolver.analysis.estimation import estimate
-from pdesolver.analysis.profile import exercise_profile
-from pdesolver.analysis.quotes import Quote
-from pdesolver.analysis.risk import risk
-from pdesolver.analysis.simulation import simulate
-from pdesolver.analysis.spreads import oas
-from pdesolver.analysis.surface import value_surface
-from pdesolver.analysis.yields import yield_curve
+from pdesolver.analysis.calibration.coterminals import calibrate_to_coterminals, coterminals
+from pdesolver.analysis.calibration.curve_fits import fit_to_curve
+from pdesolver.analysis.calibration.estimation import estimate
+from pdesolver.analysis.calibration.option_fits import calibrate
+from pdesolver.analysis.calibration.quotes import Quote
+from pdesolver.analysis.risk.sensitivities import risk
+from pdesolver.analysis.risk.spreads import oas
+from pdesolver.analysis.scenarios.simulation import simulate
+from pdesolver.analysis.studies.convergence import convergence
+from pdesolver.analysis.studies.cross_check import cross_check
+from pdesolver.analysis.studies.profile import exercise_profile
+from pdesolver.analysis.studies.surface import value_surface
+from pdesolver.analysis.studies.yields import yield_curve
 
 __all__ = [
     "Quote",

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
+from pdesolver.checks import unchecked_copy
 from pdesolver.errors import InputError
 from pdesolver.models import Piecewise
-from pdesolver.models.base import Model
+from pdesolver.models.model import Model
 
 
 def owner(model: Model, name: str) -> Model | None:
@@ -22,8 +23,8 @@ def owner(model: Model, name: str) -> Model | None:
 def changed(model: Model, name: str, value: Any) -> Model:
     """A copy with one parameter changed, unchecked."""
     if name in vars(model):
-        return model._with(**{name: value})
-    return model._with(model=changed(vars(model)["model"], name, value))
+        return unchecked_copy(model, **{name: value})
+    return unchecked_copy(model, model=changed(vars(model)["model"], name, value))
 
 
 def rebuilt(model: Model) -> Model:
@@ -48,7 +49,7 @@ class Free:
                 )
             self.parameters[name] = vars(holder)[name]
             self.start += numbers
-            self.limits += [holder._limits.get(name, (-math.inf, math.inf))] * len(numbers)
+            self.limits += [holder.parameter_limits.get(name, (-math.inf, math.inf))] * len(numbers)
         if not self.start:
             raise InputError("free is empty; name at least one parameter, such as 'sigma'.")
 
@@ -88,5 +89,5 @@ def _flatten(value: Any) -> list[float]:
 
 def _refill(value: Any, numbers: Iterator[float]) -> Any:
     if isinstance(value, Piecewise):
-        return value._with([next(numbers) for _ in value.values])
+        return unchecked_copy(value, values=tuple(next(numbers) for _ in value.values))
     return tuple(_refill(item, numbers) for item in value) if isinstance(value, tuple) else next(numbers)

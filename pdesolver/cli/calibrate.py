@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pdesolver.analysis import calibrate, calibrate_to_coterminals, coterminals
-from pdesolver.analysis.calibration import Calibration
+from pdesolver.analysis.calibration.option_fits import Calibration
 from pdesolver.cli.messages import say, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format, JobArgument, TolOption
 from pdesolver.cli.output import check_target, written
@@ -16,7 +16,7 @@ from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job
 from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.io.files import write_whole
-from pdesolver.io.model_tables import model_table
+from pdesolver.io.specs.model_tables import model_table
 from pdesolver.pricing import on_compile
 
 
@@ -50,7 +50,7 @@ def _fit(job: Job, tol: float) -> Calibration:
     quotes, option, matrix = list(targets.quotes), targets.option, targets.volatilities
     if option is not None and matrix is not None:
         if targets.free is None:
-            if not job.model._sigma_can_step:
+            if not job.model.sigma_can_step:
                 raise InputError('this model\'s sigma cannot step; add free to [calibration], such as ["sigma", "eta"]')
             return calibrate_to_coterminals(job.model, option, matrix, shift=targets.shift, tol=tol, as_of=job.as_of)
         quotes = coterminals(job.model, option, matrix, shift=targets.shift, as_of=job.as_of)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from pdesolver.analysis.cross_check import CrossCheck, cross_check
+from pdesolver.analysis.studies.cross_check import CrossCheck, cross_check
 from pdesolver.cli.messages import printable, say
 from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TolOption
 from pdesolver.cli.output import deliver

@@ -15,9 +15,9 @@ from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_
 from pdesolver.cli.study_reports import Studies, finished, report, tables
 from pdesolver.errors import InputError
 from pdesolver.io import Job
-from pdesolver.pricing.grid_methods import GridMethod
+from pdesolver.pricing.method import GridMethod
 
-MOST_PLOTTED = 20  # trades, each a row of the picture
+MAX_PLOTTED = 20  # trades, each a row of the picture
 
 
 def converge_command(
@@ -58,15 +58,15 @@ def _run(job: Job, methods: list[GridMethod], refine: str, levels: int) -> Studi
     studies: Studies = {name: {} for name in job.places}
     for method in methods:
         for outcome in run_trades(job, partial(convergence, method=method, refine=refine, levels=levels)):
-            studies[outcome.id][method._label] = outcome
+            studies[outcome.id][method.label] = outcome
     return studies
 
 
 def _check_plot(path: Path, trades: int) -> None:
     """Refuse now what would otherwise fail after all the work."""
     check_plot(path)
-    if trades > MOST_PLOTTED:
-        raise InputError(f"--plot draws up to {MOST_PLOTTED} trades, not {trades}; choose some with --trade.")
+    if trades > MAX_PLOTTED:
+        raise InputError(f"--plot draws up to {MAX_PLOTTED} trades, not {trades}; choose some with --trade.")
 
 
 def _draw(studies: Studies, path: Path) -> bool:

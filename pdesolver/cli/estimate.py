@@ -17,9 +17,9 @@ from pdesolver.cli.output import check_target, written
 from pdesolver.cli.running import exit_on_bad_input, exit_unless
 from pdesolver.errors import InputError
 from pdesolver.io import read_series
-from pdesolver.io.catalogue import MODELS
 from pdesolver.io.files import write_whole
-from pdesolver.io.model_tables import model_table
+from pdesolver.io.specs.catalogue import MODELS
+from pdesolver.io.specs.model_tables import model_table
 
 
 class Family(StrEnum):

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from pdesolver.pricing.front import METHODS
+from pdesolver.pricing.price import METHODS
 
 
 class Format(StrEnum):

@@ -8,7 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
-from pdesolver.analysis.risk import Risk, risk
+from pdesolver.analysis.risk.sensitivities import Risk, risk
 from pdesolver.cli.cluster import cluster
 from pdesolver.cli.messages import printable
 from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, OutputOption, SeedOption, TolOption
@@ -17,8 +17,8 @@ from pdesolver.cli.risk_reports import risk_tables, with_risk
 from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_book, run_trades
 from pdesolver.errors import InputError
 from pdesolver.io import Job
-from pdesolver.io.catalogue import BONDS
 from pdesolver.io.reports import Report, Row
+from pdesolver.io.specs.catalogue import BONDS
 from pdesolver.pricing import MonteCarlo, Result
 from pdesolver.pricing.book import slots
 

@@ -1,6 +1,6 @@
 """What `pdesolver price --risk` adds to a report."""
 
-from pdesolver.analysis.risk import Risk
+from pdesolver.analysis.risk.sensitivities import Risk
 from pdesolver.cli.messages import printable
 from pdesolver.cli.running import Outcome
 from pdesolver.io.reports import Report, Row

@@ -13,7 +13,7 @@ import typer
 
 from pdesolver import checks
 from pdesolver.analysis import simulate
-from pdesolver.analysis.simulation import Simulation
+from pdesolver.analysis.scenarios.simulation import Simulation
 from pdesolver.cli.messages import printable, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format, FormatOption, JobArgument, SeedOption
 from pdesolver.cli.output import check_plot, written

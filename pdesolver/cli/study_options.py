@@ -10,7 +10,7 @@ import typer
 from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.pricing import CrankNicolson, Tree
-from pdesolver.pricing.grid_methods import GridMethod
+from pdesolver.pricing.method import GridMethod
 
 
 class Refine(StrEnum):

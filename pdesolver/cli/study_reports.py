@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from pdesolver.analysis.convergence import Convergence
-from pdesolver.analysis.convergence import Row as Level
+from pdesolver.analysis.studies.convergence import Convergence, ConvergenceRow
 from pdesolver.cli.messages import printable
 from pdesolver.cli.running import Outcome
 from pdesolver.io.reports import Report, Row
@@ -41,7 +40,7 @@ def report(studies: Studies) -> Report:
         for label, outcome in group.items()
         for level in _levels(outcome) or [{"failure": outcome.failure}]
     ]
-    return Report(trades, rows, ("id", "method", *Level._fields))
+    return Report(trades, rows, ("id", "method", *ConvergenceRow._fields))
 
 
 def finished(group: dict[str, Outcome[Convergence]]) -> list[Convergence]:

@@ -1,17 +1,16 @@
-"""Alternating-direction steps for two factors whose equation has no cross term.
+"""Alternating-direction steps for two lu whose equation has no cross term.
 
 Values have a row for each line. The operator is A + B, where A acts along the lines and B across them. With no cross
 term the modified Craig–Sneyd scheme at a theta of one half is Douglas's, and in the order of Peaceman and Rachford a
-step is (I - hA)^-1 (I - hB)^-1 (I + hB) (I + hA), with h half its length. Bands and factors have the direction in which
-they act as their first axis, so that no recurrence waits for the one before.
+step is (I - hA)^-1 (I - hB)^-1 (I + hB) (I + hA), with h half its length. Bands and LU factors have the direction in
+which they act as their first axis, so that no recurrence waits for the one before.
 """
 
 import numpy as np
 
+from lattice.jit import inner, kernel
 from pdesolver.checks import Array
-from pdesolver.fd.jit import inner, kernel
-
-BELOW, MIDDLE, ABOVE, RISE = range(4)
+from pdesolver.fd.operator import ABOVE, BELOW, PIVOT, RISE, hold_to
 
 
 def bands(nodes: Array, drift: Array, variance: float) -> Array:
@@ -21,39 +20,39 @@ def bands(nodes: Array, drift: Array, variance: float) -> Array:
     result[BELOW, 1:-1] = (variance - inside * up) / (down * (down + up))
     result[ABOVE, 1:-1] = (variance + inside * down) / (up * (down + up))
     result[ABOVE, 0], result[BELOW, -1] = np.maximum(drift[0], 0) / cells[0], np.maximum(-drift[-1], 0) / cells[-1]
-    result[MIDDLE] = -result[BELOW] - result[ABOVE]
+    result[PIVOT] = -result[BELOW] - result[ABOVE]
     return result
 
 
 def transposed(operator: Array) -> Array:
-    return np.array([np.roll(operator[ABOVE], 1, axis=0), operator[MIDDLE], np.roll(operator[BELOW], -1, axis=0)])
+    return np.array([np.roll(operator[ABOVE], 1, axis=0), operator[PIVOT], np.roll(operator[BELOW], -1, axis=0)])
 
 
 @kernel
-def factor(operator: Array, weight: float, factors: Array) -> None:
-    """Factor I - weight * operator, into rows that mean what they do in `operator.factor_both_ways`."""
+def factor(operator: Array, weight: float, lu: Array) -> None:
+    """Factor I - weight * operator, into rows that mean what they do in `operator`."""
     size, lines = operator.shape[1:]
     for i in range(size):
         for j in range(lines):
             below, k = -weight * operator[BELOW, i, j], size - 1 - i
-            pivot = 1 / (1 - weight * operator[MIDDLE, i, j] - (below * factors[ABOVE, i - 1, j] if i else 0.0))
-            factors[BELOW, i, j], factors[MIDDLE, i, j] = below * pivot, pivot
-            factors[ABOVE, i, j] = -weight * operator[ABOVE, i, j] * pivot
-            beyond = operator[ABOVE, k, j] * factors[RISE, k + 1, j] if i else 0.0
-            factors[RISE, k, j] = weight * operator[BELOW, k, j] / (1 - weight * (operator[MIDDLE, k, j] + beyond))
+            pivot = 1 / (1 - weight * operator[PIVOT, i, j] - (below * lu[ABOVE, i - 1, j] if i else 0.0))
+            lu[BELOW, i, j], lu[PIVOT, i, j] = below * pivot, pivot
+            lu[ABOVE, i, j] = -weight * operator[ABOVE, i, j] * pivot
+            beyond = operator[ABOVE, k, j] * lu[RISE, k + 1, j] if i else 0.0
+            lu[RISE, k, j] = weight * operator[BELOW, k, j] / (1 - weight * (operator[PIVOT, k, j] + beyond))
 
 
 @inner
-def _solve(values: Array, factors: Array, carried: Array) -> None:
+def _solve(values: Array, lu: Array, carried: Array) -> None:
     size, lines = values.shape
     for j in range(lines):
         carried[j] = 0.0
     for i in range(size):
-        row, pivots, belows = values[i], factors[MIDDLE, i], factors[BELOW, i]
+        row, pivots, belows = values[i], lu[PIVOT, i], lu[BELOW, i]
         for j in range(lines):
             row[j] = carried[j] = pivots[j] * row[j] - belows[j] * carried[j]
     for i in range(size - 2, -1, -1):
-        row, aboves = values[i], factors[ABOVE, i]
+        row, aboves = values[i], lu[ABOVE, i]
         for j in range(lines):
             row[j] = carried[j] = row[j] - aboves[j] * carried[j]
 
@@ -64,7 +63,7 @@ def _push(values: Array, operator: Array, weight: float, result: Array) -> None:
     size, lines = values.shape
     for i in range(size):
         before, row, after, out = values[max(i - 1, 0)], values[i], values[min(i + 1, size - 1)], result[i]
-        belows, middles, aboves = operator[BELOW, i], operator[MIDDLE, i], operator[ABOVE, i]
+        belows, middles, aboves = operator[BELOW, i], operator[PIVOT, i], operator[ABOVE, i]
         for j in range(lines):
             out[j] = row[j] + weight * (belows[j] * before[j] + middles[j] * row[j] + aboves[j] * after[j])
 
@@ -83,8 +82,8 @@ def diffuse(
     damped: bool,
     forward: bool,
     along: Array,
-    along_factors: Array,
-    across_factors: Array,
+    along_lu: Array,
+    across_lu: Array,
     flat: Array,
     turned: Array,
 ) -> None:
@@ -97,14 +96,14 @@ def diffuse(
         if forward or not damped:
             _turn(values, one)
             if forward:
-                _solve(one, along_factors, two[0])
+                _solve(one, along_lu, two[0])
             else:
                 _push(one, along, weight, two)
             _turn(one if forward else two, values)
         for i in range(0 if damped else len(values)):
             for j in range(values.shape[1]):
                 kept[i, j] = values[i, j]
-        _solve(values, across_factors, carried)
+        _solve(values, across_lu, carried)
         for i in range(0 if damped else len(values)):  # (I - hB)^-1 (I + hB) is 2 (I - hB)^-1 - I
             for j in range(values.shape[1]):
                 values[i, j] = 2 * values[i, j] - kept[i, j]
@@ -113,20 +112,12 @@ def diffuse(
             if forward:
                 _push(one, along, weight, two)
             else:
-                _solve(one, along_factors, two[0])
+                _solve(one, along_lu, two[0])
             _turn(two if forward else one, values)
 
 
 @kernel
-def hold_to(values: Array, bound: Array, sign: float, along_factors: Array, pushes: Array) -> None:
-    """As `stepping` does, on each line, for the solve that ended a step."""
-    lines, size = values.shape
-    for j in range(lines):
-        push = 0.0
-        for i in range(size - 1, -1, -1):
-            push = max(sign * (bound[j, i] - values[j, i]), min(max(-along_factors[ABOVE, i, j], 0.0), 1.0) * push)
-            pushes[i] = push
-        push = 0.0
-        for i in range(size):
-            push = max(pushes[i], min(max(along_factors[RISE, i, j], 0.0), 1.0) * push)
-            values[j, i] += sign * push
+def hold_lines_to(values: Array, bound: Array, sign: float, along_lu: Array, pushes: Array) -> None:
+    """Keep sign * (values - bound) >= 0 on each line, for the solve that ended a step."""
+    for j in range(len(values)):
+        hold_to(values[j], bound[j], sign, along_lu[ABOVE, :, j], along_lu[RISE, :, j], 0.0, pushes)

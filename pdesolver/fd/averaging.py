@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from lattice.jit import inner, kernel
 from pdesolver.checks import Array, Integers
-from pdesolver.fd.jit import inner, kernel
 
 STEEPEST = 200.0  # a piece's Péclet number is held to this, far past where it is a one-way valve, so nothing overflows
 BAND = 64  # cells: a narrow band may have a strong drift, for which the chain is exact and sampling is not

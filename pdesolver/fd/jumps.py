@@ -1,7 +1,7 @@
 """The jump integral on a mesh."""
 
+from lattice.jit import kernel
 from pdesolver.checks import Array
-from pdesolver.fd.jit import kernel
 
 
 @kernel

@@ -5,8 +5,8 @@ The Euler–Maclaurin formula gives that error. Adding it to the nearest nodes l
 extrapolated. The values so corrected mean something only once they have diffused over a cell or so.
 """
 
+from lattice.jit import inner, kernel
 from pdesolver.checks import Array
-from pdesolver.fd.jit import inner, kernel
 
 
 @inner

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from lattice.jit import inner
 from pdesolver.checks import Array
-from pdesolver.fd.jit import inner
-from pdesolver.fd.operator import ABOVE, BELOW, CORNER, EARLY, LATE, MEMO, ONES, PIVOT, factor
-from pdesolver.fd.stepping import COEFFICIENTS, DAMPED, THETA, discounts, implicit_weight
+from pdesolver.fd.discounts import EARLY, LATE, ONES, Discounts, load
+from pdesolver.fd.operator import ABOVE, BELOW, DAMPED, PIVOT, THETA, Operator, factor, is_factored
+from pdesolver.fd.stepping import theta_weights
 
 LANES = 64
 
@@ -16,42 +17,34 @@ def lane_space(nodes: int) -> Array:
 
 
 @inner
-def _solve(work: Array, space: Array, lanes: int, before: int, after: int, solved: float, kept: float) -> None:
+def _solve(
+    lu: Array, corner: float, space: Array, lanes: int, before: Array, after: Array, solved: float, kept: float
+) -> None:
     """As `stepping` does for a pair.
 
     The compiler vectorises these loops only while it does not know `lanes`, and no row is read from the array written.
     """
-    size, carried = work.shape[1], space[2, 0]
+    size, carried = lu.shape[1], space[2, 0]
     for lane in range(lanes):
         carried[lane] = 0.0
     for i in range(size):
-        pivot, below, values, sweep = work[PIVOT, i] * work[before, i], work[BELOW, i], space[0, i], space[1, i]
+        pivot, below, values, sweep = lu[PIVOT, i] * before[i], lu[BELOW, i], space[0, i], space[1, i]
         for lane in range(lanes):
             sweep[lane] = carried[lane] = pivot * values[lane] - below * carried[lane]
     for i in range(size - 1, -1, -1):
-        above, new, old = work[ABOVE, i], work[after, i] * solved, work[after, i] * kept * work[before, i]
+        above, new, old = lu[ABOVE, i], after[i] * solved, after[i] * kept * before[i]
         values, sweep = space[0, i], space[1, i]
         for lane in range(lanes if i == 1 else 0):  # the first row reaches the third node too
-            space[1, 0, lane] -= work[MEMO, CORNER] * carried[lane]
+            space[1, 0, lane] -= corner * carried[lane]
         for lane in range(lanes):
             carried[lane] = solution = sweep[lane] - above * carried[lane]
             values[lane] = new * solution - old * values[lane]
 
 
 @inner
-def roll_lanes(
-    values: Array,
-    space: Array,
-    start: int,
-    stop: int,
-    work: Array,
-    drift: Array,
-    variance: Array,
-    steps: Array,
-    halves: Array,
-) -> None:
+def roll_lanes(values: Array, space: Array, start: int, stop: int, operator: Operator, discounts: Discounts) -> None:
     """`stepping.roll_back`, for many rows of `values`."""
-    laid = space[0]
+    laid, steps, factors, current = space[0], operator.steps, discounts.factors, discounts.current
     for first in range(0, len(values), LANES):
         count = min(LANES, len(values) - first)
         lanes = (count + 15) // 16 * 16
@@ -59,13 +52,14 @@ def roll_lanes(
             for lane in range(lanes):
                 laid[i, lane] = values[first + lane, i] if lane < count else 0.0
         for step in range(stop - 1, start - 1, -1):
-            theta, scalar = steps[step, THETA], halves[1, 2 * step] * halves[1, 2 * step + 1]
-            factor(work, drift, variance, int(steps[step, COEFFICIENTS]), implicit_weight(steps, step))
-            discounts(work, halves[0, 2 * step], halves[0, 2 * step + 1])
-            solved, kept = (scalar, 0.0) if theta == DAMPED else (scalar / theta, scalar * (1 - theta) / theta)
-            for part in range(0 if theta == DAMPED else 1, 2):
-                before, after = ONES if part and theta == DAMPED else LATE, EARLY if part else ONES
-                _solve(work, space, lanes, before, after, solved if part else 1.0, kept)
+            if not is_factored(operator.factored, steps, step):
+                factor(operator, step)
+            load(discounts, step)
+            corner, damped = operator.factored[0].corner, steps[step, THETA] == DAMPED
+            solved, kept = theta_weights(steps[step, THETA], factors[2 * step] * factors[2 * step + 1])
+            for part in range(0 if damped else 1, 2):
+                before, after = current[ONES if part and damped else LATE], current[EARLY if part else ONES]
+                _solve(operator.lu, corner, space, lanes, before, after, solved if part else 1.0, kept)
         for lane in range(count):
             for i in range(values.shape[1]):
                 values[first + lane, i] = laid[i, lane]

@@ -1,87 +1,126 @@
-"""The diffusion operator L on a mesh, and the factors of I - weight L.
+"""The diffusion operator L on a mesh, and the LU factors of I - weight L.
 
 Inside, L is the three-point formula that is exact for quadratics. No value is imposed at an end: any variance there
 reflects, and an inward drift is taken one-sidedly. Where the variance vanishes at the first node, as at r = 0,
-that difference uses three nodes, which puts one entry outside the band.
+that difference uses three nodes, which puts one entry outside the band: the corner.
 """
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from lattice.jit import inner
 from pdesolver.checks import Array
-from pdesolver.fd.jit import inner
 
-# Rows of the workspace, which a problem keeps between calls so that a matrix is factored only when it changes.
-STATE, LEVEL, DRAIN, PIVOT, BELOW, ABOVE, RISE, EARLY, LATE, ONES, SWEEP, OTHER_SWEEP, SPARE, MEMO = range(14)
-# Entries of its MEMO row.
-ROW, WEIGHT, CORNER, SCALE, LOGNORMAL = range(5)
-FEWEST_NODES = 5
+MIN_NODES = 5
+# Columns of the table of steps: a step's length, its theta, and the row of the coefficients that it uses.
+LENGTH, THETA, COEFFICIENTS = range(3)
+DAMPED = 0.0  # a theta that stands for two implicit half-steps
+# Rows of a factored matrix. PIVOT holds the reciprocal pivots, and BELOW and ABOVE the other bands times them.
+# RISE, which only an obstacle needs, is how much of a push on the node below reaches each node.
+BELOW, PIVOT, ABOVE, RISE = range(4)
+FACTORED = np.dtype((np.record, [("row", np.int64), ("weight", np.float64), ("corner", np.float64)]))
 
 
-def workspace(states: Array, lognormal: bool) -> Array:
-    """`LEVEL` holds g, of which the rate is a linear function: the state, or its exponential.
+class Operator(NamedTuple):
+    """L V = drift V' + variance V'' / 2 - discount_rate V on the `nodes`, and the `steps` to take with it.
 
-    `DRAIN` is a discount rate inside L. It is zero unless the caller sets it, since pricing discounts between solves.
+    `drift` and `variance` have a row for each set of coefficients. `lu` keeps the last matrix, so that one is factored
+    only when it changes, and the one record in `factored` says which that is. `sweeps` is three rows to work in.
     """
-    work = np.zeros((14, len(states)))
-    work[STATE], work[ONES] = states, 1.0
-    work[LEVEL] = np.exp(np.minimum(states, 60.0)) if lognormal else states
-    work[MEMO, :5] = -1.0, 0.0, 0.0, -1.0, lognormal
-    return work
+
+    nodes: Array
+    drift: Array
+    variance: Array
+    discount_rate: Array
+    steps: Array
+    lu: Array
+    factored: Any
+    sweeps: Array
 
 
-def forget(work: Array) -> None:
-    """Have the next step factor its matrix afresh, since the coefficients have been changed in place."""
-    work[MEMO, ROW] = -1.0
+def operator(nodes: Array, drift: Array, variance: Array, steps: Array, discount_rate: Array | None = None) -> Operator:
+    """Pricing leaves out the `discount_rate`, and discounts between solves, so that the matrix seldom changes."""
+    room = np.zeros((8, len(nodes)))
+    rate = room[7] if discount_rate is None else discount_rate
+    return Operator(nodes, drift, variance, rate, steps, room[:4], np.zeros(1, FACTORED), room[4:7])
 
 
 @inner
-def _bands(work: Array, drift: Array, variance: Array, row: int, weight: float) -> float:
-    """Write the bands of I - weight L to BELOW, PIVOT and ABOVE, and return the entry outside them."""
-    last = work.shape[1] - 1
+def implicit_weight(steps: Array, step: int) -> float:
+    return float(steps[step, LENGTH] * (0.5 if steps[step, THETA] == DAMPED else steps[step, THETA]))
+
+
+@inner
+def is_factored(factored: Any, steps: Array, step: int) -> bool:
+    return bool(factored[0].row == steps[step, COEFFICIENTS] and factored[0].weight == implicit_weight(steps, step))
+
+
+@inner
+def factor(operator: Operator, step: int) -> None:
+    """Factor a step's matrix."""
+    row, weight, lu = int(operator.steps[step, COEFFICIENTS]), implicit_weight(operator.steps, step), operator.lu
+    corner = _bands(operator, row, weight) / lu[PIVOT, 0]
+    lu[ABOVE, 1] -= lu[BELOW, 1] * corner
+    above = 0.0
+    for i in range(lu.shape[1]):
+        pivot = 1 / (lu[PIVOT, i] - lu[BELOW, i] * above)
+        above = lu[ABOVE, i] * pivot
+        lu[PIVOT, i], lu[BELOW, i], lu[ABOVE, i] = pivot, lu[BELOW, i] * pivot, above
+    factored = operator.factored[0]
+    factored.row, factored.weight, factored.corner = row, weight, corner
+
+
+@inner
+def factor_both_ways(operator: Operator, step: int) -> None:
+    """Factor a step's matrix, and find RISE too."""
+    _bands(operator, int(operator.steps[step, COEFFICIENTS]), implicit_weight(operator.steps, step))
+    rise, lu = 0.0, operator.lu
+    for i in range(lu.shape[1] - 1, -1, -1):
+        rise = -lu[BELOW, i] / (lu[PIVOT, i] + lu[ABOVE, i] * rise)
+        lu[RISE, i] = rise
+    factor(operator, step)
+
+
+@inner
+def _bands(operator: Operator, row: int, weight: float) -> float:
+    """Write the bands of I - weight L to `lu`, and return the corner."""
+    nodes, drift, variance, bands = operator.nodes, operator.drift[row], operator.variance[row], operator.lu
+    last = len(nodes) - 1
     for i in range(last - 1):
-        down, up = work[STATE, i + 1] - work[STATE, i], work[STATE, i + 2] - work[STATE, i + 1]
+        down, up = nodes[i + 1] - nodes[i], nodes[i + 2] - nodes[i + 1]
         share = -weight / (down * up * (down + up))
-        below = share * up * (variance[row, i + 1] - drift[row, i + 1] * up)
-        above = share * down * (variance[row, i + 1] + drift[row, i + 1] * down)
-        work[BELOW, i + 1], work[PIVOT, i + 1], work[ABOVE, i + 1] = below, 1 - below - above, above
-    near, far, inward = work[STATE, 1] - work[STATE, 0], work[STATE, 2] - work[STATE, 0], max(drift[row, 0], 0.0)
-    above, corner = -weight * (variance[row, 0] / near + inward) / near, 0.0
-    if variance[row, 0] <= 1e-9 * variance[row, 1] and far > 3 * near:
+        below = share * up * (variance[i + 1] - drift[i + 1] * up)
+        above = share * down * (variance[i + 1] + drift[i + 1] * down)
+        bands[BELOW, i + 1], bands[PIVOT, i + 1], bands[ABOVE, i + 1] = below, 1 - below - above, above
+    near, far, inward = nodes[1] - nodes[0], nodes[2] - nodes[0], max(drift[0], 0.0)
+    above, corner = -weight * (variance[0] / near + inward) / near, 0.0
+    if variance[0] <= 1e-9 * variance[1] and far > 3 * near:
         above, corner = -weight * inward * far / (near * (far - near)), weight * inward * near / (far * (far - near))
-    work[BELOW, 0], work[PIVOT, 0], work[ABOVE, 0] = 0.0, 1 - above - corner, above
-    near = work[STATE, last] - work[STATE, last - 1]
-    below = -weight * (variance[row, last] / near + max(-drift[row, last], 0.0)) / near
-    work[BELOW, last], work[PIVOT, last], work[ABOVE, last] = below, 1 - below, 0.0
+    bands[BELOW, 0], bands[PIVOT, 0], bands[ABOVE, 0] = 0.0, 1 - above - corner, above
+    near = nodes[last] - nodes[last - 1]
+    below = -weight * (variance[last] / near + max(-drift[last], 0.0)) / near
+    bands[BELOW, last], bands[PIVOT, last], bands[ABOVE, last] = below, 1 - below, 0.0
     for i in range(last + 1):
-        work[PIVOT, i] += weight * work[DRAIN, i]
+        bands[PIVOT, i] += weight * operator.discount_rate[i]
     return float(corner)
 
 
 @inner
-def factor(work: Array, drift: Array, variance: Array, row: int, weight: float) -> None:
-    """Factor I - weight L, unless that is what the workspace holds.
+def hold_to(
+    values: Array, bound: Array, sign: float, aboves: Array, rises: Array, corner: float, pushes: Array
+) -> None:
+    """Turn the free solution of a step into the one that keeps sign * (values - bound) >= 0.
 
-    Afterwards PIVOT holds the reciprocal pivots, and BELOW, ABOVE and CORNER the other entries times them.
+    The least push that does it fades away from where it is needed as the matrix's own factors say, so one sweep each
+    way solves the complementarity problem exactly, wherever the stretch of contact lies.
     """
-    if work[MEMO, ROW] == row and work[MEMO, WEIGHT] == weight:
-        return
-    corner = _bands(work, drift, variance, row, weight) / work[PIVOT, 0]
-    work[ABOVE, 1] -= work[BELOW, 1] * corner
-    above = 0.0
-    for i in range(work.shape[1]):
-        pivot = 1 / (work[PIVOT, i] - work[BELOW, i] * above)
-        above = work[ABOVE, i] * pivot
-        work[PIVOT, i], work[BELOW, i], work[ABOVE, i] = pivot, work[BELOW, i] * pivot, above
-    work[MEMO, ROW], work[MEMO, WEIGHT], work[MEMO, CORNER] = row, weight, corner
-
-
-@inner
-def factor_both_ways(work: Array, drift: Array, variance: Array, row: int, weight: float) -> None:
-    """Factor as above, and write to RISE how much of a push on the node below reaches each node."""
-    _bands(work, drift, variance, row, weight)
-    rise = 0.0
-    for i in range(work.shape[1] - 1, -1, -1):
-        rise = -work[BELOW, i] / (work[PIVOT, i] + work[ABOVE, i] * rise)
-        work[RISE, i] = rise
-    work[MEMO, ROW] = -1.0
-    factor(work, drift, variance, row, weight)
+    size, push = len(values), 0.0
+    for i in range(size - 1, 0, -1):
+        push = max(sign * (bound[i] - values[i]), min(max(-aboves[i], 0.0), 1.0) * push)
+        pushes[i] = push
+    pushes[0] = max(sign * (bound[0] - values[0]), -aboves[0] * push - corner * pushes[2], 0.0)
+    push = 0.0
+    for i in range(size):
+        push = max(pushes[i], min(max(rises[i], 0.0), 1.0) * push)
+        values[i] += sign * push

@@ -14,7 +14,7 @@ from pdesolver.checks import Array, Integers
 from pdesolver.features import is_sharp
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-FEWEST_NODES = 5
+MIN_NODES = 5
 # Beside a root or a steep bend, a sample differs from the average by the distance to a power near -3.5. So nodes are
 # averaged this many cells further, which leaves a ten-thousandth of that erratic error.
 FADES = 48
@@ -30,7 +30,7 @@ class Projection:
         self._flat, self._width, self._sizes = nodes.ravel(), nodes.shape[1], sizes
         rows = np.repeat(np.arange(len(nodes)), [len(row) for row in cuts])
         places = np.concatenate([row.searchsorted(own) for row, own in zip(nodes, cuts, strict=True)]) - 1
-        inside = (places >= 0) & (places < sizes[rows] - 1) & (sizes[rows] >= FEWEST_NODES)
+        inside = (places >= 0) & (places < sizes[rows] - 1) & (sizes[rows] >= MIN_NODES)
         at, rows = np.concatenate(cuts)[inside], rows[inside]
         cells = rows * self._width + places[inside]  # a cell goes by the flat index of the node below it
         room = np.minimum(at - nodes[rows, 0], nodes[rows, sizes[rows] - 1] - at)

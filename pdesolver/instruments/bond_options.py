@@ -47,7 +47,7 @@ class BondOption(Instrument):
             clean=checks.flag("clean", self.clean),
         )
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         coupons, sign = self.bond._coupons(as_of), 1 if self.kind == "call" else -1
 
         def right_at(time: float, within: float | None) -> Right:

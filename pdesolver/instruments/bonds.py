@@ -66,7 +66,7 @@ class Bond(Scheduled):
     def _periods(self, as_of: datetime.date | None) -> tuple[list[Period], list[float], float]:
         raise NotImplementedError
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         return self._coupons(as_of).timeline()
 
 

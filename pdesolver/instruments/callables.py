@@ -87,7 +87,7 @@ class CallableBond(Instrument):
             warn(f"{name} has prices of {max(prices.values()):g} or less; they are per 100 of face.", UnitWarning)
         return Prices(prices)
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         coupons = self.bond._coupons(as_of)
         rights: list[Right] = []
         windows: list[Window] = []

@@ -20,7 +20,7 @@ class _Strip(Floating):
         checks.settle_fields(self, strike=checks.rate("strike", self.strike))
         super().__post_init__()
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         periods, notionals = self._periods(as_of)
         options = [
             Right(max(period.start, 0.0), self._flows(period, self._sign * notional, self.strike))
@@ -31,10 +31,10 @@ class _Strip(Floating):
         known = notionals[0] * periods[0].accrual * max(self._sign * (fixing - self.strike), 0.0)
         return Timeline(max(notionals), [Payment(periods[0].end, known)], options=options[1:])
 
-    def _opposite(self) -> "Cap | Floor":
+    def opposite(self) -> "Cap | Floor":
         return (Floor if self._sign > 0 else Cap)(**{field.name: getattr(self, field.name) for field in fields(self)})
 
-    def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
+    def optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
         pairs = zip(*self._periods(as_of), strict=True)
         return (
             []

@@ -51,7 +51,7 @@ class Claim(Instrument):
             if function is not None:
                 checks.function(name, function, "of (t, r), such as lambda t, r: np.maximum(r - 0.04, 0)")
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         maturity = years(self.maturity, as_of)
         if maturity <= SAME_TIME:
             raise terms.ended("The claim matured", self.maturity)

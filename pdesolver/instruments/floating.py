@@ -39,7 +39,7 @@ class Floating(Scheduled):
             terms.per_period("notional", self.notional, len(self._schedule(self.start, self.end, self.frequency, None)))
 
     @property
-    def _curve(self) -> Curve | None:
+    def own_curve(self) -> Curve | None:
         return self.forward_curve
 
     def _periods(self, as_of: datetime.date | None) -> tuple[list[Period], list[float]]:

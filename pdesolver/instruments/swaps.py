@@ -58,17 +58,20 @@ class Swap(Floating):
         checks.settle_fields(self, rate=checks.rate("rate", self.rate), payer=checks.flag("payer", self.payer))
         super().__post_init__()
 
+    @property
+    def _sign(self) -> int:
+        return 1 if self.payer else -1
+
     def _legs(self, periods: list[Period], notionals: list[float]) -> list[Flow]:
         """Two flows for each period."""
-        sign = 1 if self.payer else -1
         pairs = zip(periods, notionals, strict=True)
-        return [flow for period, notional in pairs for flow in self._flows(period, sign * notional, self.rate)]
+        return [flow for period, notional in pairs for flow in self._flows(period, self._sign * notional, self.rate)]
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         periods, notionals = self._periods(as_of)
         flows = self._legs(periods, notionals)
         if (fixing := self._fixed_rate(periods[0], as_of)) is not None:
-            flows[0] = Payment(periods[0].end, flows[0][1] * fixing * periods[0].accrual)
+            flows[0] = Payment(periods[0].end, self._sign * notionals[0] * fixing * periods[0].accrual)
         return Timeline(max(notionals), flows)
 
 
@@ -103,10 +106,10 @@ class Swaption(Instrument):
             )
 
     @property
-    def _curve(self) -> Curve | None:
+    def own_curve(self) -> Curve | None:
         return self.swap.forward_curve
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         swap = self.swap
         periods, notionals = swap._periods(as_of)
         starts, flows = [period.start for period in periods], swap._legs(periods, notionals)
@@ -122,7 +125,7 @@ class Swaption(Instrument):
                 return Right(time, (), 2 * following)
             running = periods[following - 1]
             rest = running._replace(start=time, accrual=running.accrual - running.accrued(time))
-            return Right(time, swap._flows(rest, flows[2 * following - 2][1], swap.rate), 2 * following)
+            return Right(time, swap._flows(rest, swap._sign * notionals[following - 1], swap.rate), 2 * following)
 
         exercise, end = self._occasions(periods, as_of), periods[-1].end
         span = 0.0, max(end, years(swap.end, as_of))
@@ -136,14 +139,14 @@ class Swaption(Instrument):
             )
         return Timeline(max(notionals), underlying=flows, rights=rights, windows=windows)
 
-    def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
-        timeline, swap = self._timeline(as_of), self.swap
+    def optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
+        timeline, swap = self.timeline(as_of), self.swap
         if timeline.windows or len(timeline.rights) > 1 or timeline.rights[0].flows:
             return []
         pairs = list(zip(*swap._periods(as_of), strict=True))[(timeline.rights[0].enters or 0) // 2 :]
-        return [swap._optionlet(timeline.rights[0].time, 1 if swap.payer else -1, swap.rate, pairs)]
+        return [swap._optionlet(timeline.rights[0].time, swap._sign, swap.rate, pairs)]
 
-    def _opposite(self) -> "Swaption":
+    def opposite(self) -> "Swaption":
         return replace(self, swap=replace(self.swap, payer=not self.swap.payer))
 
     def _occasions(self, periods: list[Period], as_of: datetime.date | None) -> Exercise:

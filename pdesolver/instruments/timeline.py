@@ -1,11 +1,24 @@
-"""What an instrument tells the methods: what is paid when, and who may swap what for what, when.
+"""What an instrument tells the methods. This is the one statement of what a timeline means.
 
-Times here are years from the valuation date, and amounts are in units of value, to the holder.
+Times are years from the valuation date. Amounts are in units of value, to the holder. The contract runs forward, and at
+each time these things happen, in this order:
+
+1. The `held` flows that fall due are paid.
+2. The issuer may use one of its rights. If it does not, the holder may use one of its own. Either ends the contract.
+3. Each of the `options` that expires is used or dropped by its side. That ends nothing.
+4. At `maturity`, `payoff` is paid. Until then, so is `running`.
+
+Whoever uses a right or an option, the holder gets its flows, for good. When the contract ends, all else that is still
+to come is cancelled: held flows that are due later, even if their amounts are already set, and steps 3 and 4.
+The holder chooses so as to make the value greatest, and the issuer so as to make it least. A payment that is dated
+before it can be had, or before today, is made at once.
+
+`timeline_checks.py` refuses the timelines whose value would depend on the path of the rate.
 """
 
 import datetime
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pdesolver.market import Curve
@@ -28,13 +41,26 @@ class FloatingCoupon(NamedTuple):
     forward_curve: Curve | None = None
 
 
-Flow = Payment | FloatingCoupon
+class ContingentFlow(NamedTuple):
+    """An amount that is set at `start` from that moment's bond prices, and paid at `time`.
+
+    `amount` is given one array for each of `maturities`: the prices of the bond that pays 1 then. It returns an array,
+    and may have kinks and jumps. Only grid methods price it, so prefer a `FloatingCoupon` and options where they do.
+    """
+
+    time: float
+    amount: Callable[..., Any]
+    start: float
+    maturities: tuple[float, ...]
+
+
+Flow = Payment | FloatingCoupon | ContingentFlow
 
 
 class Right(NamedTuple):
-    """At `time`, `side` may end the contract. The holder then gets `flows`, and the underlying from index `enters` on.
+    """At `time`, `side` may have the holder get `flows`, and the underlying from index `enters` on.
 
-    Held flows that fall due at that very time are paid either way. `payoff(t, r)` is paid on exercise too.
+    If `payoff` is given, it is the timeline's own, and the holder takes it early.
     """
 
     time: float
@@ -45,18 +71,44 @@ class Right(NamedTuple):
 
 
 class Window(NamedTuple):
-    """A right at every moment from `first` to `last`, its times and amounts moving in straight lines between theirs."""
+    """A right at every moment from that of `first` to just before that of `last`.
+
+    Its flows' times and amounts move in straight lines between theirs. Each date either stands still, or keeps its
+    distance from the moment of exercise.
+    """
 
     first: Right
     last: Right
 
+    def at(self, time: float) -> Right:
+        share = (time - self.first.time) / (self.last.time - self.first.time)
+
+        def between(early: Any, late: Any) -> Any:
+            return early if early == late else early + (late - early) * share
+
+        pairs = zip(self.first.flows, self.last.flows, strict=True)
+        return self.first._replace(time=time, flows=[type(a)(*map(between, a, b)) for a, b in pairs])
+
 
 class Timeline(NamedTuple):
-    """`held` is paid until a right is used, and `underlying` is what rights deliver, in order of period.
+    """A contract, as the module's own docstring describes it.
 
-    Rights at one time are listed from the one that is overruled to the one that has the last word. Each of `options`
-    is a right that ends nothing, such as a caplet. `payoff(t, r)` is paid at `maturity`, and `running(t, r)` until
-    then, both per unit of notional. `accrued` is per 100 of the `outstanding` face.
+    Attributes
+    ----------
+    notional : float
+        The scale of `tol`, of `payoff` and of `running`.
+    held : flows
+        Paid unless the contract has ended.
+    underlying : flows
+        What rights and options can deliver. They are never paid otherwise.
+    rights, windows
+        Choices that end the contract.
+    options : rights
+        Choices that end nothing, such as caplets.
+    maturity, payoff, running
+        `payoff(t, r)` is paid at maturity, and `running(t, r)` is an amount a year until then.
+    accrued, outstanding
+        For a clean price: the accrued interest, per 100 of the face that is outstanding.
     """
 
     notional: float
@@ -71,6 +123,17 @@ class Timeline(NamedTuple):
     accrued: float = 0.0
     outstanding: float | None = None
 
+    def choices(self) -> list[Right]:
+        """Every right and option, and both ends of every window."""
+        return [*self.options, *self.rights, *(end for window in self.windows for end in window)]
+
+    def flows(self) -> Iterator[Flow]:
+        """Every flow that may be paid."""
+        yield from self.held
+        yield from self.underlying
+        for choice in self.choices():
+            yield from choice.flows
+
 
 class Optionlet(NamedTuple):
     """An option as a quoted volatility sees it: on the rate at which `accruals` are worth the `floating` coupons."""
@@ -83,20 +146,21 @@ class Optionlet(NamedTuple):
 
 
 class Instrument(ABC):
-    """A contract. It knows no model. A subclass is a frozen dataclass."""
+    """A contract. It knows no model. A subclass is a frozen dataclass, and needs only `timeline`."""
 
     @abstractmethod
-    def _timeline(self, as_of: datetime.date | None) -> Timeline: ...
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
+        """What is left of the contract on the valuation date, with its dates in years from then."""
 
     @property
-    def _curve(self) -> Curve | None:
-        """A curve of the contract's own, whose valuation date must agree with the model's."""
+    def own_curve(self) -> Curve | None:
+        """A forward curve of the contract's own, whose valuation date must agree with the model's."""
         return None
 
-    def _optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
-        """Its European options on a rate, if it is nothing else."""
+    def optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
+        """Its European options on a rate, if it is nothing else. They let it be quoted by a volatility."""
         return []
 
-    def _opposite(self) -> "Instrument":
+    def opposite(self) -> "Instrument":
         """If it has optionlets, the contract whose own have the other sign."""
         raise NotImplementedError

@@ -48,6 +48,15 @@ class Curve:
     _interpolation: str = "log-linear"
     source: Source | None = None
 
+    @property
+    def shape(self) -> Shape:
+        """The forward rate and its integral, on arrays of years and with no checks. The models read this."""
+        return self._shape
+
+    @property
+    def interpolation(self) -> str:
+        return self._interpolation
+
     @classmethod
     def flat(cls, rate: float, compounding: str = "continuous", *, as_of: AsOf = None) -> "Curve":
         """One zero rate for every maturity."""
@@ -121,34 +130,34 @@ class Curve:
 
     def discount(self, t: Times) -> Any:
         """The value today of 1 paid at `t`: a float, or an array for an array."""
-        return _plain(np.exp(-self._shape.integral(years_array("t", t, self.as_of))))
+        return _plain(np.exp(-self.shape.integral(years_array("t", t, self.as_of))))
 
     def zero_rate(self, t: Times) -> Any:
         """The continuously compounded rate from today to `t`."""
         times = years_array("t", t, self.as_of)
-        average = self._shape.integral(times) / np.maximum(times, SAME_TIME)
-        return _plain(np.where(times > SAME_TIME, average, self._shape.forward(times)))
+        average = self.shape.integral(times) / np.maximum(times, SAME_TIME)
+        return _plain(np.where(times > SAME_TIME, average, self.shape.forward(times)))
 
     def forward_rate(self, t: Times) -> Any:
         """The instantaneous forward rate at `t`. Where it jumps, its value just after."""
-        return _plain(self._shape.forward(years_array("t", t, self.as_of)))
+        return _plain(self.shape.forward(years_array("t", t, self.as_of)))
 
-    def _shifted(self, points: tuple[float, ...], shifts: Array) -> "Curve":
+    def shifted(self, points: tuple[float, ...], shifts: Array) -> "Curve":
         """The curve with its zero rates moved at these points: its own, or any if it has none."""
         knots, moves = np.array((0.0, *points)), np.append(0.0, shifts)
         if self.times:
-            shape: Shape = INTERPOLATIONS[self._interpolation](knots, self._shape.integral(knots) + knots * moves)
+            shape: Shape = INTERPOLATIONS[self.interpolation](knots, self.shape.integral(knots) + knots * moves)
         else:
             # Between the points the moves are a log-linear curve's. Past the last its move holds.
             knots, moves = np.append(knots, 2 * knots[-1]), np.append(moves, moves[-1])
-            shape = Sum(self._shape, log_linear(knots, knots * moves))
-        return Curve(shape, self.times, self.as_of, self._interpolation)
+            shape = Sum(self.shape, log_linear(knots, knots * moves))
+        return Curve(shape, self.times, self.as_of, self.interpolation)
 
     def __repr__(self) -> str:
         dated = f", as of {self.as_of}" if self.as_of else ""
         if not self.times:
             return f"<Curve: {self.zero_rate(1):.4%} at 1 year, {self.zero_rate(10):.4%} at 10{dated}>"
-        return f"<Curve: {len(self.times)} points to {self.times[-1]:g} years, {self._interpolation}{dated}>"
+        return f"<Curve: {len(self.times)} points to {self.times[-1]:g} years, {self.interpolation}{dated}>"
 
     @classmethod
     def _from_rates(

@@ -23,7 +23,7 @@ class Series(Tabular):
     def __len__(self) -> int:
         return len(self.dates)
 
-    def _steps(self) -> tuple[float, Array]:
+    def steps(self) -> tuple[float, Array]:
         """The years in an ordinary step from one date to the next, and each step's length in such steps.
 
         Months of 28 and 31 days are one step each, as are weekends between business days. Any other gap has its true

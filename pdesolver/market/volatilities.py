@@ -73,7 +73,7 @@ class VolatilityMatrix(Tabular):
             )
         return round(float(weights[used] @ self.values[used] / weights[used].sum()), 15)
 
-    def _held_flat(self, expiry: float, tenor: float) -> tuple[float, str | None]:
+    def held_flat(self, expiry: float, tenor: float) -> tuple[float, str | None]:
         """As `at`, but just outside the matrix the edge holds. The words say so, if it had to."""
         wanted, held = {"expiry": (expiry, self.expiries), "tenor": (tenor, self.tenors)}, {}
         for name, (time, axis) in wanted.items():

@@ -7,11 +7,10 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.models import odes, riccati
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
-from pdesolver.models.parameters import Parameter, Term, checked, joint_breaks
-from pdesolver.models.processes import Linear
+from pdesolver.models.formulas import odes, riccati
+from pdesolver.models.model import Dynamics, Formulas, Model
+from pdesolver.models.parameters import Parameter, TimeFunction, checked, joint_breaks
+from pdesolver.models.processes.linear_drift import Linear
 
 
 @dataclass(frozen=True)
@@ -32,8 +31,6 @@ class Affine(Model):
     >>> model = Affine(r0=0.01, drift=(0.008, -0.25), variance=(0.00005, 0.004))
     """
 
-    _has_bond_formula = True
-
     r0: float
     drift: tuple[Parameter, Parameter]
     variance: tuple[Parameter, Parameter]
@@ -50,20 +47,20 @@ class Affine(Model):
 
     def _process(self) -> Linear:
         names = "drift[0]", "drift[1]", "variance[0]", "variance[1]"
-        return Linear(self.r0, [Term(*pair) for pair in zip(names, (*self.drift, *self.variance), strict=True)])
+        return Linear(self.r0, [TimeFunction(*pair) for pair in zip(names, (*self.drift, *self.variance), strict=True)])
 
-    def _dynamics(self) -> Dynamics:
+    def dynamics(self) -> Dynamics:
         return Dynamics(self._process())
 
-    def _formula_error(self, horizon: float) -> float:
-        return odes.ERROR
+    def formulas(self) -> Formulas:
+        return Formulas(self._bonds, error=lambda horizon: odes.ERROR)
 
     def _bonds(self, maturities: Array) -> Array:
         process, horizon = self._process(), float(maturities.max())
         process.support(horizon)
         log_values, durations = riccati.exponents(
-            lambda time: [term.at(np.array([time]))[0] for term in process.terms],
-            joint_breaks(process.terms, horizon),
+            lambda time: [parameter.at(np.array([time]))[0] for parameter in process.parameters],
+            joint_breaks(process.parameters, horizon),
             maturities,
         )
         return np.exp(log_values - durations * self.r0)

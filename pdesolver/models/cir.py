@@ -9,29 +9,29 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.models import odes, riccati
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
-from pdesolver.models.gaussian_moments import average_decay
-from pdesolver.models.options import ForwardLaw, normal_cdf, option_value
-from pdesolver.models.parameters import Parameter, Term, checked
-from pdesolver.models.processes import PowerLaw, SquareRoot
+from pdesolver.models.formulas import odes, riccati
+from pdesolver.models.formulas.gaussian_moments import average_decay
+from pdesolver.models.formulas.options import ForwardLaw, option_value
+from pdesolver.models.formulas.square_root import chi_square_below, constant_exponents
+from pdesolver.models.model import Dynamics, Formulas, Model
+from pdesolver.models.parameters import Parameter, TimeFunction, checked
+from pdesolver.models.processes.linear_drift import PowerLaw, SquareRoot
 
 POSITIVE = dict.fromkeys(("r0", "a", "b", "sigma", "beta"), (0.0, math.inf))
 
 
-def _terms(a: Parameter, b: Parameter, sigma: Parameter) -> tuple[Term, Term, Term]:
-    return Term("a", a), Term("b", b), Term("sigma", sigma, checks.non_negative)
+def _parameters(a: Parameter, b: Parameter, sigma: Parameter) -> tuple[TimeFunction, TimeFunction, TimeFunction]:
+    return TimeFunction("a", a), TimeFunction("b", b), TimeFunction("sigma", sigma, checks.non_negative)
 
 
 def _check_drift(model: "CIR | CKLS") -> None:
     """Refuse a drift that points below zero, as early as the parameters allow."""
-    terms = _terms(model.a, model.b, 0.0)
+    parameters = _parameters(model.a, model.b, 0.0)
     try:
-        breaks = [time for term in terms if term.stepped for time in term.breaks(math.inf)]
+        breaks = [time for parameter in parameters if parameter.stepped for time in parameter.breaks(math.inf)]
     except InputError:  # break dates, which need a valuation date; pricing checks again
         return
-    PowerLaw(0.0, *terms, 1.0).parameters(np.array([0.0, *breaks]))
+    PowerLaw(0.0, *parameters, 1.0).values_at(np.array([0.0, *breaks]))
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,7 @@ class CIR(Model):
     >>> model = CIR(r0=0.05, a=0.5, b=0.08, sigma=0.1)
     """
 
-    _has_bond_formula = True
-    _limits: ClassVar = POSITIVE
+    parameter_limits: ClassVar = POSITIVE
 
     r0: float
     a: Parameter
@@ -69,9 +68,9 @@ class CIR(Model):
         _check_drift(self)
 
     def _process(self) -> SquareRoot:
-        return SquareRoot(self.r0, *_terms(self.a, self.b, self.sigma))
+        return SquareRoot(self.r0, *_parameters(self.a, self.b, self.sigma))
 
-    def _dynamics(self) -> Dynamics:
+    def dynamics(self) -> Dynamics:
         return Dynamics(self._process())
 
     @property
@@ -80,22 +79,17 @@ class CIR(Model):
             return None
         return self.a, self.b, self.sigma
 
-    @property
-    def _has_option_formula(self) -> bool:
-        return self._constants is not None
+    def formulas(self) -> Formulas:
+        return Formulas(self._bonds, self._option if self._constants else None, error=self._formula_error)
 
     def _formula_error(self, horizon: float) -> float:
         return 0.0 if self._constants and self._constants[0] >= 0 else odes.ERROR
 
-    def _affine_coefficients(self, time: float) -> tuple[float, float, float, float]:
-        a, b, sigma = (float(values[0]) for values in self._process().parameters(np.array([time])))
-        return a * b, -a, 0.0, sigma**2
-
     def _exponents(self, maturities: Array) -> tuple[Array, Array]:
         if self._constants and not self._formula_error(0.0):
-            return _constant_exponents(*self._constants, maturities)
-        breaks = self._process().breaks(float(maturities.max()))
-        return riccati.exponents(self._affine_coefficients, breaks, maturities)
+            return constant_exponents(*self._constants, maturities)
+        process = self._process()
+        return riccati.exponents(process.affine_coefficients, process.breaks(float(maturities.max())), maturities)
 
     def _bonds(self, maturities: Array) -> Array:
         log_values, durations = self._exponents(maturities)
@@ -122,36 +116,9 @@ class CIR(Model):
             bool(deviation[0] < 1e-5 * mean[0]),
             max(float((mean - 10 * deviation).min()), 0.0),
             float((mean + 10 * deviation + 90 * scale).max()),
-            lambda rate: _chi_square_below(rate, scale, central, noncentral),
+            lambda rate: chi_square_below(rate, scale, central, noncentral),
         )
         return option_value(law, amounts)
-
-
-def _constant_exponents(a: float, b: float, sigma: float, spans: Array) -> tuple[Array, Array]:
-    """A and B in P = exp(A - B r), arranged to hold as sigma or a goes to zero and for long spans."""
-    gamma = math.sqrt(a * a + 2 * sigma**2)
-    if gamma == 0:
-        return np.zeros(len(spans)), spans
-    faded = spans * average_decay(gamma * spans)
-    bend = np.minimum(-(sigma**2) / (gamma + a) * faded, -1e-300)
-    return -2 * a * b / (gamma + a) * (spans - faded * (np.log1p(bend) / bend)), faded / (1 + bend)
-
-
-def _chi_square_below(rate: float, scale: Array, central: Array, noncentral: Array) -> Array:
-    from scipy.stats import ncx2
-
-    freedom, offset = central / scale, noncentral / scale
-    if (freedom + offset).min() > 1e8:
-        # The series inside ncx2 fails out here, where two terms of Edgeworth's are exact to rounding.
-        variance = 2 * (freedom + 2 * offset)
-        skew, excess = 8 * (freedom + 3 * offset) / variance**1.5, 48 * (freedom + 4 * offset) / variance**2
-        z = (rate - central - noncentral) / (scale * np.sqrt(variance))
-        terms = skew / 6 * (z**2 - 1) + excess / 24 * (z**3 - 3 * z) + skew**2 / 72 * (z**5 - 10 * z**3 + 15 * z)
-        return np.asarray(normal_cdf(z) - terms * np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
-    point = np.maximum(rate / scale, 1e-300)
-    if freedom.min() < 1e-12:  # a b = 0: the law has an atom at zero, which ncx2 does not allow
-        return np.asarray(ncx2.sf(offset, 2, point))
-    return np.asarray(ncx2.cdf(point, freedom, offset))
 
 
 @dataclass(frozen=True)
@@ -169,7 +136,7 @@ class CKLS(Model):
         The power of the rate in the volatility, zero or more.
     """
 
-    _limits: ClassVar = POSITIVE
+    parameter_limits: ClassVar = POSITIVE
 
     r0: float
     a: Parameter
@@ -190,5 +157,5 @@ class CKLS(Model):
         if beta:
             _check_drift(self)
 
-    def _dynamics(self) -> Dynamics:
-        return Dynamics(PowerLaw(self.r0, *_terms(self.a, self.b, self.sigma), self.beta))
+    def dynamics(self) -> Dynamics:
+        return Dynamics(PowerLaw(self.r0, *_parameters(self.a, self.b, self.sigma), self.beta))

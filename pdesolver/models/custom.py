@@ -10,9 +10,8 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.functions import evaluate
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
-from pdesolver.models.user_process import UserProcess
+from pdesolver.models.model import Dynamics, Model
+from pdesolver.models.processes.user import UserProcess
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ class ShortRateModel(Model):
     def _support(self) -> tuple[float, float]:
         return -math.inf if self.lower is None else self.lower, math.inf if self.upper is None else self.upper
 
-    def _dynamics(self) -> Dynamics:
+    def dynamics(self) -> Dynamics:
         return Dynamics(UserProcess(self.drift, self.volatility, self.r0, *self._support))
 
 

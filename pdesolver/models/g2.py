@@ -10,55 +10,11 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
+from pdesolver.models.formulas.two_factor_options import ERROR, two_factor_option
 from pdesolver.models.gaussian import LARGEST_NORMAL_VOLATILITY
-from pdesolver.models.gaussian_moments import average_decay
-from pdesolver.models.plane_options import ERROR, plane_option
-from pdesolver.models.processes import Process
-
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-
-
-class TwoFactors(Process):
-    """Two Ornstein–Uhlenbeck factors from zero, with their `speeds` and the covariance of their `noise` a year."""
-
-    factors = 2
-    normal = exact_steps = True
-
-    def __init__(self, speeds: Array, noise: Array) -> None:
-        self.speeds, self.noise = speeds, noise
-
-    def speed(self, horizon: float) -> float:
-        return float(np.abs(self.speeds).max())
-
-    def durations(self, spans: Array) -> Array:
-        """How much a bond's logarithm falls with each factor, along a new last axis."""
-        return np.asarray(spans[..., None] * average_decay(spans[..., None] * self.speeds))
-
-    def covariances(self, spans: Array) -> Array:
-        """Of the factors, over each span, along two new last axes."""
-        spans = spans[..., None, None]
-        return np.asarray(self.noise * spans * average_decay(spans * np.add.outer(self.speeds, self.speeds)))
-
-    def joint_law(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
-        # The printed formulas cancel as a speed goes to zero. Over a short span Gauss's rule is exact to rounding, and
-        # doubling that span adds only positive terms.
-        doublings = max(math.frexp(self.speed(0.0) * float((ends - starts).max()))[1], 0)
-        spans = (ends - starts) / 2**doublings
-        carried = self._carry(np.outer(spans, 1 + _POINTS) / 2)[..., :2]
-        total = np.einsum("s,k,skij->sij", spans / 2, _WEIGHTS, carried @ self.noise @ carried.swapaxes(2, 3))
-        for _ in range(doublings):
-            carry = self._carry(spans)
-            total, spans = total + carry @ total @ carry.swapaxes(1, 2), 2 * spans
-        return np.exp(-np.outer(spans, self.speeds)), self.durations(spans), total
-
-    def _carry(self, spans: Array) -> Array:
-        """What becomes of the factors and their integral over each span, with no noise."""
-        carry = np.zeros((*spans.shape, 3, 3))
-        carry[..., [0, 1], [0, 1]] = np.exp(-spans[..., None] * self.speeds)
-        carry[..., 2, :2], carry[..., 2, 2] = self.durations(spans), 1.0
-        return carry
+from pdesolver.models.model import Dynamics, Formulas, Model
+from pdesolver.models.processes.two_factors import TwoFactors
+from pdesolver.models.rate_maps import Additive
 
 
 @dataclass(frozen=True)
@@ -79,10 +35,8 @@ class G2(Model):
     >>> model = G2(Curve.flat(0.03), a=0.5, sigma=0.01, b=0.05, eta=0.008, rho=-0.7)
     """
 
-    _limits: ClassVar = {"sigma": (0.0, math.inf), "eta": (0.0, math.inf), "rho": (-1.0, 1.0)}
-    _sigma_can_step: ClassVar = False
-    _has_bond_formula = _has_option_formula = True
-    _has_state_formula: ClassVar = True
+    parameter_limits: ClassVar = {"sigma": (0.0, math.inf), "eta": (0.0, math.inf), "rho": (-1.0, 1.0)}
+    sigma_can_step: ClassVar = False
 
     curve: Curve
     a: float
@@ -104,13 +58,16 @@ class G2(Model):
         shared = self.rho * self.sigma * self.eta
         return TwoFactors(np.array([self.a, self.b]), np.array([[self.sigma**2, shared], [shared, self.eta**2]]))
 
-    def _dynamics(self) -> Dynamics:
-        return Dynamics(self._process(), curve=self.curve)
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self._process(), Additive(self.curve))
 
-    def _formula_error(self, horizon: float) -> float:
-        return ERROR
+    def formulas(self) -> Formulas:
+        return Formulas(self._bonds, self._option, self._later_bonds, lambda horizon: ERROR)
 
-    def _bonds_given(self, time: float, maturities: Array, states: Array) -> Array:
+    def _bonds(self, maturities: Array) -> Array:
+        return np.exp(-self.curve.shape.integral(maturities))
+
+    def _later_bonds(self, time: float, maturities: Array, states: Array) -> Array:
         process, now = self._process(), np.array([time])
         durations, law = process.durations(maturities - time), process.joint_law(np.zeros(1), now)[2][0]
         convexities = durations @ law[:2, 2] + ((durations @ law[:2, :2]) * durations).sum(axis=1) / 2
@@ -121,4 +78,4 @@ class G2(Model):
         process = self._process()
         variances, axes = np.linalg.eigh(process.covariances(np.array(expiry)))
         loadings = process.durations(times - expiry) @ (axes * np.sqrt(variances.clip(0)))
-        return plane_option(amounts * self._bonds(times), loadings)
+        return two_factor_option(amounts * self._bonds(times), loadings)

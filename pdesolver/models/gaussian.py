@@ -1,6 +1,7 @@
 """Models with a normal short rate: Vasicek and Hull–White."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,50 +10,19 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.market import Curve
-from pdesolver.models import odes
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
-from pdesolver.models.gaussian_moments import moments
-from pdesolver.models.options import ForwardLaw, normal_cdf, option_value
-from pdesolver.models.parameters import Parameter, Term, checked, terms_timing
-from pdesolver.models.processes import OrnsteinUhlenbeck
+from pdesolver.models.formulas import odes
+from pdesolver.models.formulas.gaussian_moments import moments
+from pdesolver.models.formulas.options import ForwardLaw, normal_cdf, option_value
+from pdesolver.models.model import Dynamics, Formulas, Model
+from pdesolver.models.parameters import Parameter, Piecewise, TimeFunction, checked
+from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck, mean_path, ornstein_uhlenbeck
+from pdesolver.models.rate_maps import Additive, KnownPath
 
 LARGEST_NORMAL_VOLATILITY = 0.15  # above this, a normal sigma was probably meant as a lognormal one
-CHEBYSHEV = np.cos(np.pi * (np.arange(11) + 0.5) / 11)  # enough for 1e-13 over a piece that reverts by a factor e
-
-
-def ornstein_uhlenbeck(a: Parameter, sigma: Parameter) -> OrnsteinUhlenbeck:
-    return OrnsteinUhlenbeck(Term("a", a), Term("sigma", sigma, checks.non_negative))
-
-
-def mean_path(start: float, a: Term, b: Term, times: Array) -> Array:
-    """The mean of dx = a (b - x) dt + noise."""
-
-    def exactly(times: Array) -> Array:
-        law = moments(a, b, Term("sigma", 0.0), 0.0, times)
-        return law.decay * start + law.push
-
-    if a.stepped and b.stepped:
-        return exactly(times)
-    # Each time costs an equation of its own. For many, it is quicker to fit polynomials where the path is smooth.
-    horizon = float(times.max())
-    timing = terms_timing((a, b), horizon)
-    count = math.ceil(max(32, horizon * timing.pace, horizon * a.largest(horizon)))
-    if len(times) < 2 * len(CHEBYSHEV) * (count + len(timing.knots)):
-        return exactly(times)
-    edges = np.union1d(np.linspace(0, horizon, count + 1), timing.knots)
-    halves = np.diff(edges) / 2
-    known = exactly((edges[:-1] + halves * (1 + CHEBYSHEV[:, None])).ravel()).reshape(len(CHEBYSHEV), -1)
-    series = np.polynomial.chebyshev.chebfit(CHEBYSHEV, known, len(CHEBYSHEV) - 1)
-    pieces = (edges.searchsorted(times) - 1).clip(0)
-    offsets = (times - edges[pieces]) / halves[pieces] - 1
-    return np.asarray(np.polynomial.chebyshev.chebval(offsets, series[:, pieces], tensor=False))
 
 
 class _Gaussian(Model):
     """Bond prices are lognormal, so options need only today's bonds and the state's variance."""
-
-    _has_bond_formula = _has_option_formula = True
 
     a: Parameter
     sigma: Parameter
@@ -60,9 +30,15 @@ class _Gaussian(Model):
     def _process(self) -> OrnsteinUhlenbeck:
         return ornstein_uhlenbeck(self.a, self.sigma)
 
-    def _formula_error(self, horizon: float) -> float:
-        dynamics = self._dynamics()
-        return 0.0 if all(term.stepped for term in (*dynamics.process.terms, *dynamics.level_terms)) else odes.ERROR
+    def formulas(self) -> Formulas:
+        return Formulas(self._bonds, self._option, error=self._error)
+
+    @abstractmethod
+    def _bonds(self, maturities: Array) -> Array: ...
+
+    def _error(self, horizon: float) -> float:
+        smooth = any(callable(value) and not isinstance(value, Piecewise) for value in vars(self).values())
+        return odes.ERROR if smooth else 0.0
 
     def _option(self, expiry: float, times: Array, amounts: Array) -> float:
         process = self._process()
@@ -114,19 +90,13 @@ class Vasicek(_Gaussian):
             sigma=checked("sigma", self.sigma, checks.non_negative, LARGEST_NORMAL_VOLATILITY),
         )
 
-    def _affine_coefficients(self, time: float) -> tuple[float, float, float, float]:
-        a, b, sigma = (
-            term.at(np.array([time])).item() for term in (Term("a", self.a), Term("b", self.b), self._process().sigma)
-        )
-        return a * b, -a, sigma**2, 0.0
-
-    def _dynamics(self) -> Dynamics:
-        process, b = self._process(), Term("b", self.b)
-        return Dynamics(process, level=partial(mean_path, self.r0, process.a, b), level_terms=(b,))
+    def dynamics(self) -> Dynamics:
+        process, b = self._process(), TimeFunction("b", self.b)
+        return Dynamics(process, Additive(path=KnownPath(partial(mean_path, self.r0, process.a, b), (b,))))
 
     def _bonds(self, maturities: Array) -> Array:
         process = self._process()
-        law = moments(process.a, Term("b", self.b), process.sigma, 0.0, maturities)
+        law = moments(process.a, TimeFunction("b", self.b), process.sigma, 0.0, maturities)
         return np.exp(law.area_variance / 2 - law.duration * self.r0 - law.area)
 
 
@@ -158,5 +128,8 @@ class HullWhite(_Gaussian):
             sigma=checked("sigma", self.sigma, checks.non_negative, LARGEST_NORMAL_VOLATILITY),
         )
 
-    def _dynamics(self) -> Dynamics:
-        return Dynamics(self._process(), curve=self.curve)
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self._process(), Additive(self.curve))
+
+    def _bonds(self, maturities: Array) -> Array:
+        return np.exp(-self.curve.shape.integral(maturities))

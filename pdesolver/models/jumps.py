@@ -8,15 +8,16 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.models import odes, riccati
-from pdesolver.models.base import Model
 from pdesolver.models.cir import CIR
-from pdesolver.models.dynamics import Dynamics, Jumps
+from pdesolver.models.formulas import odes, riccati
 from pdesolver.models.gaussian import Vasicek
-from pdesolver.models.jump_sizes import JumpSizes
-from pdesolver.models.parameters import Term
+from pdesolver.models.model import Dynamics, Formulas, Model
+from pdesolver.models.parameters import TimeFunction
+from pdesolver.models.processes.jump_sizes import JumpSizes
+from pdesolver.models.processes.jumps import Jumps
+from pdesolver.models.processes.linear_drift import PowerLaw
 
-MOST_JUMPS = 1000
+MAX_JUMPS = 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,8 +39,7 @@ class WithJumps(Model):
     WithJumps(model=Vasicek(r0=0.03, a=0.3, b=0.04, sigma=0.008), intensity=2.0, size=norm(0.001, 0.005))
     """
 
-    _has_bond_formula = True
-    _limits: ClassVar = {"intensity": (0.0, MOST_JUMPS)}
+    parameter_limits: ClassVar = {"intensity": (0.0, MAX_JUMPS)}
 
     model: Vasicek | CIR
     intensity: float
@@ -48,15 +48,15 @@ class WithJumps(Model):
     def __post_init__(self) -> None:
         checks.instance("model", self.model, (Vasicek, CIR), "a Vasicek or a CIR model")
         sizes = JumpSizes(self.size)
-        if sizes.lowest < 0 and self.model._process().support(0.0)[0] == 0:
+        if sizes.lowest < 0 and isinstance(self.model, CIR):
             raise InputError(
                 f"size is {sizes}, which can be negative and so take a CIR rate below zero; give a distribution "
                 "that starts at zero or above, such as scipy.stats.expon(scale=0.01), or use Vasicek."
             )
         intensity = checks.non_negative("intensity", self.intensity)
-        if intensity > MOST_JUMPS:
+        if intensity > MAX_JUMPS:
             raise InputError(
-                f"intensity is {intensity:g}; give at most {MOST_JUMPS:,} jumps a year. "
+                f"intensity is {intensity:g}; give at most {MAX_JUMPS:,} jumps a year. "
                 "More act as a drift and a volatility, so put them in the model's own."
             )
         checks.settle_fields(self, intensity=intensity, _sizes=sizes)
@@ -65,25 +65,29 @@ class WithJumps(Model):
         return f"WithJumps(model={self.model!r}, intensity={self.intensity!r}, size={vars(self)['_sizes']})"
 
     def _jumps(self) -> Jumps:
-        return Jumps(self.intensity, vars(self)["_sizes"], Term("a", self.model.a))
+        return Jumps(self.intensity, vars(self)["_sizes"], TimeFunction("a", self.model.a))
 
-    def _dynamics(self) -> Dynamics:
-        return replace(self.model._dynamics(), jumps=self._jumps() if self.intensity else None)
+    def dynamics(self) -> Dynamics:
+        return replace(self.model.dynamics(), jumps=self._jumps() if self.intensity else None)
+
+    def formulas(self) -> Formulas:
+        if self.intensity:
+            return Formulas(self._bonds, error=self._formula_error)
+        return self.model.formulas()._replace(option=None)
 
     def _formula_error(self, horizon: float) -> float:
-        if not self.intensity:
-            return self.model._formula_error(horizon)
         jumps = self._jumps()
         return odes.ERROR + self.intensity * horizon * jumps.duration(horizon) * jumps.sizes.error
 
     def _bonds(self, maturities: Array) -> Array:
-        if not self.intensity:
-            return self.model._bonds(maturities)
+        a, b = TimeFunction("a", self.model.a), TimeFunction("b", self.model.b)
+        sigma = TimeFunction("sigma", self.model.sigma, checks.non_negative)
+        diffusion = PowerLaw(self.model.r0, a, b, sigma, 0.5 if isinstance(self.model, CIR) else 0.0)
         jumps, horizon = self._jumps(), float(maturities.max())
         sizes, weights = jumps.sizes.points(jumps.duration(horizon))
         log_values, durations = riccati.exponents(
-            self.model._affine_coefficients,
-            self.model._dynamics().timing(horizon).knots,
+            diffusion.affine_coefficients,
+            diffusion.breaks(horizon),
             maturities,
             lambda durations: self.intensity * (np.expm1(-np.outer(durations, sizes)) @ weights),
         )

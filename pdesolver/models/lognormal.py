@@ -10,10 +10,10 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.market import Curve
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
-from pdesolver.models.gaussian import mean_path, ornstein_uhlenbeck
-from pdesolver.models.parameters import Parameter, Term, checked
+from pdesolver.models.model import Dynamics, Model
+from pdesolver.models.parameters import Parameter, TimeFunction, checked
+from pdesolver.models.processes.ornstein_uhlenbeck import mean_path, ornstein_uhlenbeck
+from pdesolver.models.rate_maps import Exponential, KnownPath
 
 LARGEST_LOGNORMAL_VOLATILITY = 3.0  # above this, sigma was probably meant in percent
 
@@ -50,12 +50,12 @@ class BlackKarasinski(Model):
             shift=checks.rate("shift", self.shift),
         )
 
-    def _dynamics(self) -> Dynamics:
+    def dynamics(self) -> Dynamics:
         process = ornstein_uhlenbeck(self.a, self.sigma)
-        return Dynamics(process, lognormal=True, curve=self.curve, scale_curve=self.curve, shift=self.shift)
+        return Dynamics(process, Exponential(self.curve, self.shift))
 
 
-class _Logarithm(Term):
+class _Logarithm(TimeFunction):
     def at(self, times: Array) -> Array:
         return np.log(super().at(times))
 
@@ -72,7 +72,7 @@ class ExponentialVasicek(Model):
         The speed of reversion a year, the rate reverted to (above zero), and the lognormal volatility.
     """
 
-    _limits: ClassVar = dict.fromkeys(("r0", "b", "sigma"), (1e-12, math.inf))
+    parameter_limits: ClassVar = dict.fromkeys(("r0", "b", "sigma"), (1e-12, math.inf))
 
     r0: float
     a: Parameter
@@ -88,7 +88,7 @@ class ExponentialVasicek(Model):
             sigma=checked("sigma", self.sigma, checks.non_negative, LARGEST_LOGNORMAL_VOLATILITY),
         )
 
-    def _dynamics(self) -> Dynamics:
+    def dynamics(self) -> Dynamics:
         process, b = ornstein_uhlenbeck(self.a, self.sigma), _Logarithm("b", self.b, checks.positive)
-        level = partial(mean_path, math.log(self.r0), process.a, b)
-        return Dynamics(process, lognormal=True, level=level, level_terms=(b,))
+        path = KnownPath(partial(mean_path, math.log(self.r0), process.a, b), (b,))
+        return Dynamics(process, Exponential(path=path))

@@ -42,12 +42,6 @@ class Piecewise:
                 check_increasing("times", [0.0, length], [earlier, later])
         checks.settle_fields(self, times=times, values=values)
 
-    def _with(self, values: Sequence[float]) -> "Piecewise":
-        """The same breaks with other values, which the caller vouches for."""
-        result = Piecewise.__new__(Piecewise)
-        checks.settle_fields(result, times=self.times, values=tuple(values))
-        return result
-
     def __call__(self, t: Any) -> Any:
         """The value at `t` years, a number or an array."""
         breaks = np.array([years(time, None) for time in self.times])
@@ -74,15 +68,15 @@ def checked(name: str, parameter: Parameter, check: Check = checks.number, limit
         checks.decimal(name, max((check(name, value) for value in parameter.values), key=abs), limit)
         return parameter
     if callable(parameter):
-        Term(name, parameter, check).at(np.zeros(1))
+        TimeFunction(name, parameter, check).at(np.zeros(1))
         return parameter
     if checks.is_list(parameter):
         raise InputError(f"{name} is the list {parameter!r}; for a stepped value give Piecewise(times, values).")
     return checks.decimal(name, check(name, parameter), limit)
 
 
-class Term:
-    """A parameter as the methods see it."""
+class TimeFunction:
+    """A parameter of any of the three kinds, as a function of time whose values are checked as they are read."""
 
     def __init__(self, name: str, parameter: Parameter, check: Check = checks.number) -> None:
         self.name, self.parameter, self.check = name, parameter, check
@@ -130,9 +124,9 @@ class Term:
         )
 
 
-def terms_timing(terms: Sequence[Term], horizon: float) -> Timing:
-    return joint_timing([term.timing(horizon) for term in terms if not term.constant])
+def parameters_timing(parameters: Sequence[TimeFunction], horizon: float) -> Timing:
+    return joint_timing([parameter.timing(horizon) for parameter in parameters if not parameter.constant])
 
 
-def joint_breaks(terms: Sequence[Term], horizon: float) -> list[float]:
-    return terms_timing(terms, horizon).knots
+def joint_breaks(parameters: Sequence[TimeFunction], horizon: float) -> list[float]:
+    return parameters_timing(parameters, horizon).knots

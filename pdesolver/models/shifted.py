@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
 from pdesolver.market.times import valuation_date
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
+from pdesolver.models.model import Dynamics, Formulas, Model, fitted_curve
 
 
 @dataclass(frozen=True)
@@ -29,27 +30,28 @@ class Shifted(Model):
     def __post_init__(self) -> None:
         checks.instance("model", self.model, Model, "a model, such as CIR(...)")
         checks.instance("curve", self.curve, Curve, "a Curve, such as Curve.flat(0.03)")
-        if not self.model._dynamics().process.is_one_number:
+        if not self.model.dynamics().process.is_one_number:
             raise InputError(
                 f"model is {type(self.model).__name__}, but Shifted takes a one-factor model, such as CIR."
             )
-        if self.model._curve:
-            valuation_date(self.curve.as_of, self.model._curve.as_of)
+        if inner := fitted_curve(self.model):
+            valuation_date(self.curve.as_of, inner.as_of)
 
-    def _dynamics(self) -> Dynamics:
-        return replace(self.model._dynamics(), curve=self.curve)
+    def dynamics(self) -> Dynamics:
+        inner = self.model.dynamics()
+        return replace(inner, rate_map=replace(inner.rate_map, offset_curve=self.curve))
 
-    @property
-    def _has_bond_formula(self) -> bool:
-        return self.model._has_bond_formula
+    def formulas(self) -> Formulas | None:
+        inner = self.model.formulas()
+        if inner is None:
+            return None
 
-    @property
-    def _has_option_formula(self) -> bool:
-        return self.model._has_option_formula
+        def bonds(maturities: Array) -> Array:
+            return np.exp(-self.curve.shape.integral(maturities))
 
-    def _formula_error(self, horizon: float) -> float:
-        return self.model._formula_error(horizon)
+        def option(expiry: float, times: Array, amounts: Array) -> float:
+            # The shift discounts each flow by a known factor, which can as well be part of its amount.
+            assert inner.option
+            return inner.option(expiry, times, amounts * bonds(times) / inner.bonds(times))
 
-    def _option(self, expiry: float, times: Array, amounts: Array) -> float:
-        # The shift discounts each flow by a known factor, which can as well be part of its amount.
-        return self.model._option(expiry, times, amounts * self._bonds(times) / self.model._bonds(times))
+        return Formulas(bonds, option if inner.option else None, error=inner.error)

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.models import odes
-from pdesolver.models.base import Model
-from pdesolver.models.dynamics import Dynamics
-from pdesolver.models.wishart_process import WishartProcess
+from pdesolver.models.formulas import odes
+from pdesolver.models.model import Dynamics, Formulas, Model
+from pdesolver.models.processes.wishart import WishartProcess
 
 Matrix = Sequence[Sequence[float]]
 
@@ -41,9 +40,6 @@ class Wishart(Model):
     >>> model = Wishart([[0.02, 0], [0, 0.01]], 3, [[-0.3, 0], [0.1, -0.1]], [[0.04, 0], [0, 0.02]], [[1, 0], [0, 1]])
     """
 
-    _has_bond_formula = True
-    _has_state_formula: ClassVar = True
-
     x0: Matrix
     alpha: float
     m: Matrix
@@ -69,7 +65,7 @@ class Wishart(Model):
         checks.decimal("the short rate tr(weights x0)", self._process().start)
 
     @property
-    def _limits(self) -> dict[str, tuple[float, float]]:  # type: ignore[override]
+    def parameter_limits(self) -> dict[str, tuple[float, float]]:  # type: ignore[override]
         return {"alpha": (len(self.x0) - 1.0, math.inf)}
 
     def _process(self) -> WishartProcess:
@@ -77,16 +73,16 @@ class Wishart(Model):
         # The trace of a product with a symmetric matrix sees only the symmetric part of the weights.
         return WishartProcess((x0 + x0.T) / 2, self.alpha, m, q.T @ q, (weights + weights.T) / 2)
 
-    def _dynamics(self) -> Dynamics:
+    def dynamics(self) -> Dynamics:
         return Dynamics(self._process())
 
-    def _formula_error(self, horizon: float) -> float:
-        return odes.ERROR
+    def formulas(self) -> Formulas:
+        return Formulas(self._bonds, None, self._later_bonds, lambda horizon: odes.ERROR)
 
     def _bonds(self, maturities: Array) -> Array:
-        return self._bonds_given(0.0, maturities, self._process().initial(1))[:, 0]
+        return self._later_bonds(0.0, maturities, self._process().initial(1))[:, 0]
 
-    def _bonds_given(self, time: float, maturities: Array, states: Array) -> Array:
+    def _later_bonds(self, time: float, maturities: Array, states: Array) -> Array:
         """A bond is worth exp(-phi - tr(psi X)), where psi solves the matrix Riccati equation."""
         process = self._process()
 

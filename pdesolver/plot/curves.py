@@ -12,7 +12,7 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
 from pdesolver.market.times import check_increasing, years_array
-from pdesolver.models.base import Model
+from pdesolver.models.model import Model
 from pdesolver.plot.axes import axes, labelled, percent
 from pdesolver.pricing.problem import AsOf
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pdesolver import checks
-from pdesolver.analysis.simulation import Simulation
+from pdesolver.analysis.scenarios.simulation import Simulation
 from pdesolver.errors import InputError
 from pdesolver.plot.axes import axes, percent
 

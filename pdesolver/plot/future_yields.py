@@ -13,7 +13,7 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.instruments.timeline import Instrument, Payment, Timeline
 from pdesolver.market.times import SAME_TIME
-from pdesolver.models.base import Model
+from pdesolver.models.model import Model, fitted_curve
 from pdesolver.pricing.problem import AsOf
 
 RatePath = ArrayLike | Callable[[float], float] | None
@@ -31,7 +31,7 @@ class _WatchedBond(Instrument):
     maturity: float
     times: tuple[float, ...]
 
-    def _timeline(self, as_of: datetime.date | None) -> Timeline:
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
         return Timeline(1.0, [*(Payment(time, 0.0) for time in self.times if time), Payment(self.maturity, 1.0)])
 
 
@@ -62,8 +62,8 @@ def future_yields(model: Model, times: Array, tenors: Array, rates: Array, as_of
 
 
 def _forward_rates(model: Model, times: Array, as_of: AsOf) -> Array:
-    if model._curve:
-        return np.asarray(model._curve.forward_rate(times))
+    if curve := fitted_curve(model):
+        return np.asarray(curve.forward_rate(times))
     # One-sided, so that it holds today, and just after a parameter's step.
     near = times[:, None] + NUDGE * np.arange(3)
     zero_rates = yield_curve(model, near, as_of=as_of)

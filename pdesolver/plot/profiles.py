@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from pdesolver import checks
-from pdesolver.analysis.profile import ExerciseProfile
+from pdesolver.analysis.studies.profile import ExerciseProfile
 from pdesolver.checks import Array
 from pdesolver.plot.axes import axes, percent
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from pdesolver.analysis.convergence import Convergence
+from pdesolver.analysis.studies.convergence import Convergence
 from pdesolver.plot.studies import convergence, efficiency
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import StrMethodFormatter
 
-from pdesolver.analysis.convergence import Convergence
+from pdesolver.analysis.studies.convergence import Convergence
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.plot.axes import axes, labelled

@@ -11,11 +11,11 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from pdesolver import checks
-from pdesolver.analysis.surface import ValueSurface
+from pdesolver.analysis.studies.surface import ValueSurface
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
-from pdesolver.models.base import Model
+from pdesolver.models.model import Model
 from pdesolver.plot.axes import axes, percent
 from pdesolver.plot.curves import axis_years
 from pdesolver.plot.future_yields import RatePath, future_yields, short_rates

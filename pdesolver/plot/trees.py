@@ -11,8 +11,8 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.plot.axes import axes, percent
 
-MOST_STEPS = 50
-MOST_LABELLED = 8  # steps; beyond them the labels run into each other
+MAX_STEPS = 50
+MAX_LABELLED = 8  # steps; beyond them the labels run into each other
 
 
 @runtime_checkable
@@ -44,7 +44,7 @@ def tree(tree: Branching, *, steps: int | None = None, ax: Axes | None = None) -
     """
     checks.instance("tree", tree, Branching, "a tree, such as lattice.hull_white(curve.discount, [0, 1, 2], 0.1, 0.01)")
     total = len(tree.times) - 1
-    steps = min(total, MOST_LABELLED) if steps is None else checks.whole("steps", steps, 1, min(total, MOST_STEPS))
+    steps = min(total, MAX_LABELLED) if steps is None else checks.whole("steps", steps, 1, min(total, MAX_STEPS))
     layers = [np.column_stack(np.broadcast_arrays(tree.times[i], tree.rates(i))) for i in range(steps + 1)]
     ax = axes(ax)
     for i in range(steps):
@@ -52,8 +52,8 @@ def tree(tree: Branching, *, steps: int | None = None, ax: Axes | None = None) -
         widths = 0.3 + 2 * tree.probabilities(i).ravel()
         ax.add_collection(LineCollection([np.array(pair) for pair in ends], linewidths=widths, colors="0.6", zorder=1))
     nodes = np.concatenate(layers)
-    ax.plot(*nodes.T, "o", markersize=4 if steps <= MOST_LABELLED else 2)
-    if steps <= MOST_LABELLED:
+    ax.plot(*nodes.T, "o", markersize=4 if steps <= MAX_LABELLED else 2)
+    if steps <= MAX_LABELLED:
         _label(ax, _uncrowded(layers, float(np.ptp(nodes[:, 1])) / 24), "small" if steps <= 4 else "xx-small")
         ax.set_xticks(tree.times[: steps + 1], [f"{time:.3g}" for time in tree.times[: steps + 1]])
     ax.set(xlabel="time (years)", ylabel="short rate")

@@ -12,13 +12,13 @@ from typing import Any
 from pdesolver import checks
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.instruments.timeline import Instrument
-from pdesolver.models.base import Model
+from pdesolver.models.model import Model
 from pdesolver.pricing.batches import Slot, Task
-from pdesolver.pricing.front import named
 from pdesolver.pricing.method import Method
+from pdesolver.pricing.price import named
 from pdesolver.pricing.problem import AsOf, dated
 
-SMALLEST_BATCH, LARGEST_BATCH, FEWEST_BATCHES = 16, 128, 8
+SMALLEST_BATCH, LARGEST_BATCH, MIN_BATCHES = 16, 128, 8
 SENT_AHEAD = 512  # batches that an executor may hold at once
 
 
@@ -101,7 +101,7 @@ def _cuts(count: int) -> list[int]:
 
     Threads prepare their batches in turn, so the first and the last are smaller, which shortens the wait at either end.
     """
-    size = min(max(count // FEWEST_BATCHES, SMALLEST_BATCH), LARGEST_BATCH)
+    size = min(max(count // MIN_BATCHES, SMALLEST_BATCH), LARGEST_BATCH)
     if size == SMALLEST_BATCH:
         shares = [1.0] * -(-count // size)
     else:

@@ -16,7 +16,7 @@ def on_compile(callback: Callable[[], None]) -> Iterator[None]:
         def listen() -> None:
             stack.enter_context(_listening(callback))
 
-        if "pdesolver.pricing.events" in sys.modules:
+        if "pdesolver.pricing.cashflows.program" in sys.modules:
             listen()
         else:  # Numba is slow to import, so wait until a grid method has needed it
             _waiting.append(listen)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from pdesolver.errors import InputError
-from pdesolver.instruments.timeline import Timeline
+from pdesolver.instruments.timeline import HOLDER, Timeline
 from pdesolver.tables import Table, Tabular, cell
 
 
@@ -55,7 +55,12 @@ def result_for(
             f"The {method} price overflows: under this model the contract is worth more than a float can hold. "
             "Check that rates and volatilities are decimals, and the sign of the mean reversion."
         )
-    if not (timeline.held or timeline.payoff or timeline.running):
-        value = max(value, 0.0)  # a bare option, which extrapolation can take a rounding below zero
+    if value < 0 and _is_only_the_holders_choices(timeline):
+        value = 0.0  # extrapolation can take it a rounding below
     clean = 100 * value / (timeline.outstanding or timeline.notional) - timeline.accrued
     return Result(value, error, method, nodes, steps, timeline.accrued, clean)
+
+
+def _is_only_the_holders_choices(timeline: Timeline) -> bool:
+    pays = timeline.held or timeline.payoff or timeline.running
+    return not pays and all(choice.side == HOLDER for choice in timeline.choices())

@@ -7,47 +7,47 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
-from pdesolver.fd import forward, kinks, operator, stepping
+from pdesolver.fd import forward, kinks, stepping
+from pdesolver.fd.discounts import discounts
 from pdesolver.fd.mesh import Axis, Mesh, interpolation
+from pdesolver.fd.operator import DAMPED, operator
 
 NODES = np.linspace(0, 0.7, 41) ** 2
 DRIFT, VARIANCE = (0.2 * (0.03 - NODES))[None], (0.09 * NODES)[None]
 
 
-def problem(theta, lognormal=False, count=3):
-    steps = np.tile([0.1, theta, 0.0], (count, 1))
-    halves = np.array([np.full(2 * count, 0.05), np.ones(2 * count)])
-    return operator.workspace(NODES, lognormal), DRIFT, VARIANCE, steps, halves
+def problem(theta, series=False, count=3, scale=0.05):
+    steps, basis = np.tile([0.1, theta, 0.0], (count, 1)), np.exp(NODES) if series else NODES
+    halves = np.full(2 * count, scale), np.ones(2 * count)
+    return operator(NODES, DRIFT, VARIANCE, steps), discounts(basis[None], *halves, series)
 
 
-@pytest.mark.parametrize("lognormal", [False, True])
-@pytest.mark.parametrize("theta", [0.5, 0.7, 1.0, stepping.DAMPED])
-def test_the_forward_step_is_the_transpose_of_the_backward_one(theta, lognormal):
+@pytest.mark.parametrize("series", [False, True])
+@pytest.mark.parametrize("theta", [0.5, 0.7, 1.0, DAMPED])
+def test_the_forward_step_is_the_transpose_of_the_backward_one(theta, series):
     weights, *values = np.random.default_rng(1).random((4, len(NODES)))
     earlier, later = np.array(values), weights.copy()
-    stepping.roll_back(earlier, 0, 3, *problem(theta, lognormal))
-    forward.fit(later, *problem(theta, lognormal), np.empty(0), np.empty(0), np.empty(4))
+    stepping.roll_back(earlier, 0, 3, *problem(theta, series))
+    forward.fit(later, *problem(theta, series), np.empty(0), np.empty(0), np.empty(4))
     assert_allclose(earlier @ weights, np.array(values) @ later, rtol=1e-13)
 
 
 def test_the_operator_is_exact_for_a_quadratic_at_the_degenerate_end_too():
-    work, drift, variance, steps, halves = problem(1.0, count=1)
     solution = 1 + NODES - 3 * NODES**2
-    given = solution - 0.1 * (drift[0] * (1 - 6 * NODES) - 3 * variance[0])
+    given = solution - 0.1 * (DRIFT[0] * (1 - 6 * NODES) - 3 * VARIANCE[0])
     values = given[None].copy()
-    stepping.roll_back(values, 0, 1, work, drift, variance, steps, halves * [[0], [1]])
+    stepping.roll_back(values, 0, 1, *problem(1.0, count=1, scale=0.0))
     assert_allclose(values[0, :10], solution[:10], rtol=1e-8)
 
 
 def test_a_bounded_step_solves_the_complementarity_problem():
-    work, drift, variance, steps, halves = problem(1.0, count=1)
-    halves[0] = 0
+    step = problem(1.0, count=1, scale=0.0)
     inverse = np.eye(len(NODES))
-    stepping.roll_back(inverse, 0, 1, work, drift, variance, steps, halves)
+    stepping.roll_back(inverse, 0, 1, *step)
     bound = 0.05 - 8 * (NODES - 0.3) ** 2
     later, none = np.maximum(bound, 0), np.empty((0, 0))
     values = later[None].copy()
-    stepping.roll_path(values, 0, 1, work, drift, variance, steps, halves, none, bound[None], none, np.empty((0, 0, 0)))
+    stepping.roll_path(values, 0, 1, *step, none, bound[None], none, np.empty((0, 0, 0)))
     push, room = np.linalg.solve(inverse.T, values[0]) - later, values[0] - bound
     assert push.max() > 1e-3
     assert_allclose(np.minimum(push, room), 0, atol=1e-12)

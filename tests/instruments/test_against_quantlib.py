@@ -79,7 +79,7 @@ def test_a_bonds_payments_and_accrued_interest(day_count):
         for today in start, near_a_coupon, start + timedelta(draw.randrange((end - start).days - 10)):
             if not (left := [flow for flow in leg if flow.date() > theirs(today)]):
                 continue
-            timeline, amounts = bond._timeline(today), [flow.amount() for flow in left]
+            timeline, amounts = bond.timeline(today), [flow.amount() for flow in left]
             amounts[-1] += 100
             assert [round(365 * flow.time) for flow in timeline.held] == [flow.date() - theirs(today) for flow in left]
             assert [flow.amount for flow in timeline.held] == pytest.approx(amounts, abs=1e-11), bond

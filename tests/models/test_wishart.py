@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import expm
 
 import pdesolver as ps
-from pdesolver.models.noise import Noise
+from pdesolver.models.processes.noise import Noise
 
 TERMS = {
     "x0": [[0.02, 0.004], [0.004, 0.01]],

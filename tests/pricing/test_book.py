@@ -33,7 +33,7 @@ def assert_agree(results, trades, model, **options):
     for result, trade in zip(results, trades, strict=True):
         alone = ps.price(trade, model, **options)
         assert abs(result.value - alone.value) <= result.error + alone.error
-        assert result.error <= options.get("tol", 1e-6) * trade._timeline(None).notional
+        assert result.error <= options.get("tol", 1e-6) * trade.timeline(None).notional
 
 
 @pytest.mark.parametrize("method", ["pde", "tree"])

@@ -13,7 +13,7 @@ from pdesolver.io.table.numbers import is_number
 from pdesolver.io.table.tenors import tenor
 from pdesolver.io.table.text import FilePath, decode, read_bytes
 
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 1_100_000, 16_384, 20_000_000
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 1_100_000, 16_384, 20_000_000
 DELIMITERS = ("\t", ";", ",", "|")
 _PADDING = " \t\n\xa0\u202f\u200b\u3000"
 
@@ -67,7 +67,7 @@ def _delimited(text: str) -> Sheet:
     declared = re.match(r'"?sep=(.)"?\n', text[:9], re.IGNORECASE)
     delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(text)
     text = text[declared.end() - 1 :] if declared else text
-    if text.count("\n") > MOST_ROWS or text.count(delimiter) > MOST_CELLS:
+    if text.count("\n") > MAX_ROWS or text.count(delimiter) > MAX_CELLS:
         raise _too_large()
     # Strictly, since an unclosed quotation mark would otherwise swallow the rows after it.
     lines = io.StringIO(re.sub(r'" +(?=[,;\t|\n])', '"', text) if '" ' in text else text)
@@ -103,7 +103,7 @@ def _rows(lines: Iterable[tuple[int, list[str]]]) -> list[Row]:
     rows, count = [], 0
     for number, cells in lines:
         count += len(cells)
-        if number > MOST_ROWS or len(cells) > MOST_COLUMNS or count > MOST_CELLS:
+        if number > MAX_ROWS or len(cells) > MAX_COLUMNS or count > MAX_CELLS:
             raise _too_large()
         stripped = [cell.strip(_PADDING) if type(cell) is str else cell for cell in cells]
         if any(stripped):
@@ -115,6 +115,6 @@ def _rows(lines: Iterable[tuple[int, list[str]]]) -> list[Row]:
 
 def _too_large() -> InputError:
     return InputError(
-        f"the table is beyond the limits of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells; "
+        f"the table is beyond the limits of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells; "
         "save only the part that you need"
     )

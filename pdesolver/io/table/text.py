@@ -11,7 +11,7 @@ from pdesolver.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
-MOST_BYTES = 200_000_000
+MAX_BYTES = 200_000_000
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -26,7 +26,7 @@ OTHER_FORMATS = {
 }
 
 
-def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
+def read_bytes(path: FilePath, most: int = MAX_BYTES) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's path, not {path!r:.60}")
     try:
@@ -44,7 +44,7 @@ def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
     return data
 
 
-def read_text(path: FilePath, most: int = MOST_BYTES) -> str:
+def read_text(path: FilePath, most: int = MAX_BYTES) -> str:
     """The text of a file in UTF-8, UTF-16 or a Windows code page, with plain line ends."""
     return decode(read_bytes(path, most))
 

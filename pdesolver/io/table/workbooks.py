@@ -16,8 +16,8 @@ from pdesolver.errors import InputError
 from pdesolver.io.table.numbers import Exact, is_number
 from pdesolver.io.table.text import plain
 
-MOST_UNPACKED = 150_000_000
-MOST_PACKING = 100  # real workbooks unpack to ten or twenty times their size
+MAX_UNPACKED = 150_000_000
+MAX_PACKING = 100  # real workbooks unpack to ten or twenty times their size
 UNSAVED = "#formula-with-no-saved-value"
 
 
@@ -49,10 +49,10 @@ def _check_archive(data: bytes) -> bool:
     """Refuse a workbook that unpacks to too much, and say whether it has a formula that was never calculated."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
-        if size > min(MOST_UNPACKED, 10_000_000 + MOST_PACKING * len(data)):
+        if size > min(MAX_UNPACKED, 10_000_000 + MAX_PACKING * len(data)):
             raise InputError(
-                f"the workbook unpacks to {size / 1e6:,.0f} MB, beyond the limit of {MOST_UNPACKED / 1e6:g} MB or "
-                f"{MOST_PACKING} times its size; save the sheet that you need as CSV"
+                f"the workbook unpacks to {size / 1e6:,.0f} MB, beyond the limit of {MAX_UNPACKED / 1e6:g} MB or "
+                f"{MAX_PACKING} times its size; save the sheet that you need as CSV"
             )
         unsaved = False
         for member in archive.infolist():

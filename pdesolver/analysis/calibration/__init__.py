@@ -1,0 +1,1 @@
+"""Fitting models to option quotes, to curves and to histories."""

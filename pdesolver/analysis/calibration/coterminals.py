@@ -1,0 +1,93 @@
+"""Calibrating to the European swaptions inside a Bermudan."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.analysis.calibration.option_fits import Calibration, calibrate
+from pdesolver.analysis.calibration.quotes import Quote, annuity_and_forward
+from pdesolver.analysis.parameters import changed, owner
+from pdesolver.errors import InputError
+from pdesolver.instruments import Swaption
+from pdesolver.market import VolatilityMatrix
+from pdesolver.market.times import SAME_TIME
+from pdesolver.models import Piecewise
+from pdesolver.models.model import Model
+from pdesolver.pricing.price import discount_factors
+from pdesolver.pricing.problem import AsOf, dated
+
+
+def coterminals(
+    model: Model, option: Swaption, volatilities: VolatilityMatrix, *, shift: float = 0, as_of: AsOf = None
+) -> list[Quote]:
+    """An at-the-money European quote for each of a swaption's exercise times, on the swap that it then enters.
+
+    The forward rates are the model's. `shift` is that of a Black matrix that does not state its own. Just outside the
+    matrix its edge is held flat, and the quote's `note` says so.
+    """
+    checks.instance("option", option, Swaption, "a Swaption")
+    checks.instance("volatilities", volatilities, VolatilityMatrix, "a VolatilityMatrix, from read_volatilities")
+    as_of, model = dated(model, as_of, option)
+    timeline = option.timeline(as_of)
+    if timeline.windows:
+        raise InputError(
+            "option has an American window; give it with the exercise times to calibrate to, such as 'bermudan'."
+        )
+    quotes, shift = [], _shift(checks.rate("shift", shift), volatilities)
+    for right in timeline.rights:
+        if right.time > SAME_TIME and right.enters != len(timeline.underlying):
+            (optionlet,) = Swaption(option.swap, right.time).optionlets(as_of)
+            forward = annuity_and_forward(optionlet, partial(discount_factors, model, tol=1e-9))[1]
+            level, held = volatilities.held_flat(right.time, optionlet.floating[-1].time - optionlet.floating[0].start)
+            note = held and f"outside the matrix, whose edge is held flat: {held}"
+            european = Swaption(replace(option.swap, rate=forward), right.time)
+            quotes.append(Quote(european, **{f"{volatilities.kind}_vol": level}, shift=shift, note=note))
+    if not quotes:
+        raise InputError("option has no exercise time after today; there is nothing to calibrate to.")
+    return quotes
+
+
+def _shift(given: float, volatilities: VolatilityMatrix) -> float:
+    stated = volatilities.shift
+    if stated is None and not given:
+        raise InputError("The volatilities are shifted, but their file does not plainly say by how much; give shift=.")
+    if stated and given and abs(stated - given) > 1e-12:
+        raise InputError(
+            f"shift is {given:g}, but the volatilities state {stated:g}; leave it out, or mend one of them."
+        )
+    return given or stated or 0.0
+
+
+def calibrate_to_coterminals(
+    model: Model,
+    option: Swaption,
+    volatilities: VolatilityMatrix,
+    *,
+    shift: float = 0,
+    tol: float = 1e-8,
+    as_of: AsOf = None,
+) -> Calibration:
+    """Give a model the stepped sigma that matches a Bermudan's `coterminals`, with one piece up to each expiry.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> matrix = ps.VolatilityMatrix([1, 5], [1, 5], [[0.011, 0.010], [0.0097, 0.009]], "normal")
+    >>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.03, sigma=0.01)
+    >>> fit = ps.calibrate_to_coterminals(model, ps.Swaption(ps.Swap(1, 5, 0.03), "bermudan"), matrix)
+    >>> fit.converged, fit.model.sigma.times
+    (True, (1.0, 2.0, 3.0))
+    """
+    quotes = coterminals(model, option, volatilities, shift=shift, as_of=as_of)
+    as_of, model = dated(model, as_of, option)
+    holder = owner(model, "sigma")
+    if holder is None or not holder.sigma_can_step:
+        raise InputError(
+            f"{type(model).__name__} has no sigma that can step; use calibrate(model, coterminals(...), free=...)."
+        )
+    sigma, expiries = vars(holder)["sigma"], [vars(quote.instrument)["exercise"] for quote in quotes]
+    start = float(np.max(sigma(0.0))) if callable(sigma) else sigma
+    stepped = changed(model, "sigma", Piecewise(expiries[:-1], [start] * len(expiries)))
+    return calibrate(stepped, quotes, tol=tol, as_of=as_of)

@@ -1,0 +1,1 @@
+"""Sensitivities, and the option-adjusted spread."""

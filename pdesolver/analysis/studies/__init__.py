@@ -1,0 +1,1 @@
+"""Looking into a price: its convergence, second opinions, its surface and its exercise."""

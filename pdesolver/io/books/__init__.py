@@ -1,0 +1,1 @@
+"""A sheet with one trade a row."""

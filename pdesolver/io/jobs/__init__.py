@@ -1,0 +1,1 @@
+"""Job files: a curve, a model and trades, in TOML."""

@@ -1,0 +1,135 @@
+"""Job files: a curve, a model and trades, in TOML."""
+
+import datetime
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pdesolver import checks
+from pdesolver.errors import InputError, warn
+from pdesolver.instruments.timeline import Instrument
+from pdesolver.io.books.reading import open_book
+from pdesolver.io.files import FilePath, located
+from pdesolver.io.jobs.calibration import Targets, read_targets
+from pdesolver.io.jobs.curves import build_curve
+from pdesolver.io.jobs.entries import Entries
+from pdesolver.io.specs.building import build, named_class, without
+from pdesolver.io.specs.catalogue import MODELS, type_name
+from pdesolver.io.specs.keys import Table, arguments, as_table, refuse_unknown
+from pdesolver.io.table import read_text
+from pdesolver.market import Curve
+from pdesolver.market.times import to_date
+from pdesolver.models.model import Model
+
+FORMAT = 1  # the newest that can be read
+MAX_BYTES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a job file describes: a model, instruments by their ids in the file's order, and a valuation date.
+
+    `spreads` and `clean_prices` hold, by id, those of the trades that give one. `places` has every id in order, with
+    the words that locate it, and `faults` the reason why a row of the book is not among the `trades`.
+    `notes` say what was read from other files, and `files` are all that were read.
+    `calibration` is what the model is to be fitted to, if the job says.
+    """
+
+    model: Model
+    trades: Mapping[str, Instrument]
+    as_of: datetime.date | None = None
+    spreads: Mapping[str, float] = field(default_factory=dict)
+    clean_prices: Mapping[str, float] = field(default_factory=dict)
+    places: Mapping[str, str] = field(default_factory=dict)
+    faults: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    calibration: Targets | None = None
+
+
+def read_job(path: FilePath, *, on_error: str = "raise", needs_trades: bool = True) -> Job:
+    """Read a job file.
+
+    Its keys are the constructors' arguments, and a ``type`` is a class's name in lower case with hyphens.
+    Paths in it are relative to the file. Nothing in it is evaluated as code.
+    A bad row of its book is an error, unless `on_error` is "keep", which puts it among the job's `faults`.
+    A job with no trades is an error, unless `needs_trades` is false.
+
+    Examples
+    --------
+    >>> job = read_job("examples/bermudan.toml")
+    >>> list(job.trades)
+    ['10nc1']
+    """
+    checks.choice("on_error", on_error, ("raise", "keep"))
+    with located(path):
+        document = _parse(read_text(path, MAX_BYTES))
+        # First, since a later format may have keys that this one lacks.
+        _check_format(document.get("format", 1))
+        refuse_unknown(document, ("format", "as_of", "curve", "model", "trade", "book", "calibration", "quote"))
+        job = _job(document, Path(path), needs_trades)
+        if job.faults and on_error == "raise":
+            raise InputError(next(iter(job.faults.values())))
+        return job
+
+
+def _check_format(number: object) -> None:
+    if type(number) is not int or number < 1:
+        raise InputError(f"format is {number!r}, which is no format's number; write format = {FORMAT}")
+    if number > FORMAT:
+        raise InputError(f"the job is of format {number}, but this version reads up to {FORMAT}; upgrade pdesolver")
+
+
+def _job(document: Table, path: Path, needs_trades: bool) -> Job:
+    as_of = to_date("as_of", document["as_of"]) if "as_of" in document else None
+    curve = _curve(document, path.parent, as_of)
+    model, found = _model(document, curve), Entries(path.parent, curve.as_of if curve else as_of)
+    if "trade" in document or (needs_trades and "book" not in document):
+        found.add_tables(document.get("trade"))
+    books = [open_book(document["book"], path.parent)] if "book" in document else []
+    for book in books:
+        found.add_book(book)
+    targets = read_targets(document, found)
+    read = curve, *found.curves.values(), targets.volatilities if targets else None
+    sources = [each.source for each in read if each and each.source]
+    notes = tuple(dict.fromkeys([*map(str, sources), *map(str, books)]))
+    files = path, *(Path(source.path) for source in sources), *(book.path for book in books)
+    return Job(
+        model, found.trades, as_of, found.spreads, found.clean_prices, found.places, found.faults, notes, files, targets
+    )
+
+
+def _parse(text: str) -> Table:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the file is not valid TOML: {error}") from None
+
+
+def _curve(document: Table, folder: Path, as_of: datetime.date | None) -> Curve | None:
+    with located("[curve]"):
+        return build_curve(as_table(document["curve"]), folder, as_of) if "curve" in document else None
+
+
+def _model(document: Table, curve: Curve | None) -> Model:
+    if "model" not in document:
+        raise InputError("there is no model; add a [model] table")
+    with located("[model]"):
+        model = _build_model(as_table(document["model"]), curve)
+    if curve is not None and "curve" not in arguments(type(model)):
+        warn(f"[curve] is not used: {type_name(type(model))} makes its own curve from its parameters", UserWarning)
+    return model
+
+
+def _build_model(table: Table, curve: Curve | None) -> Model:
+    cls: type[Model] = named_class(table, MODELS)
+    keys, supplied = without(table, "type"), dict[str, object]()
+    if "curve" in arguments(cls):
+        if curve is None:
+            raise InputError(f"{type_name(cls)} is fitted to a curve; add a [curve] table")
+        supplied["curve"] = curve
+    if "model" in arguments(cls) and "model" in keys:
+        with located("model"):
+            keys, supplied["model"] = without(keys, "model"), _build_model(as_table(keys["model"]), curve)
+    return build(cls, keys, **supplied)

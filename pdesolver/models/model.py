@@ -1,0 +1,109 @@
+"""What a model tells the methods: how its state moves, how the short rate is read off it, and any closed forms."""
+
+import datetime
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+from pdesolver.checks import Array, unchecked_copy
+from pdesolver.errors import InputError
+from pdesolver.features import Timing, joint_timing
+from pdesolver.market import Curve
+from pdesolver.models.parameters import in_years
+from pdesolver.models.processes.jumps import Jumps
+from pdesolver.models.processes.process import Process
+from pdesolver.models.rate_maps import Additive, RateMap
+
+AnyModel = TypeVar("AnyModel", bound="Model")
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """A state that follows `process`, with any `jumps`, and the map from it to the short rate. By default r is x."""
+
+    process: Process
+    rate_map: RateMap = Additive()  # noqa: RUF009 (it is frozen)
+    jumps: Jumps | None = None
+
+    def __post_init__(self) -> None:
+        if not self.rate_map.linear and (self.jumps or not self.process.is_one_number):
+            raise InputError(f"{type(self.rate_map).__name__} needs a state of one factor with no jumps; use Additive.")
+
+    @property
+    def gaussian(self) -> bool:
+        """Whether the short rate and its integral are jointly normal."""
+        return self.process.normal and self.rate_map.linear and not self.jumps
+
+    def timing(self, horizon: float) -> Timing:
+        """What the parameters ask of a time grid."""
+        own = self.process.timing(horizon)
+        return joint_timing([own, self.rate_map.timing(horizon)]) if self.rate_map.path else own
+
+    def rate_today(self) -> float:
+        return self.rate_map.today(self.process.start)
+
+
+def _exact(horizon: float) -> float:
+    return 0.0
+
+
+class Formulas(NamedTuple):
+    """A model's closed forms.
+
+    Attributes
+    ----------
+    bonds : function of (maturities)
+        Today's prices of zero-coupon bonds that pay 1.
+    option : function of (expiry, times, amounts), optional
+        Today's price of the right, at `expiry`, to take `amounts` paid at `times`, which are in order.
+    later_bonds : function of (time, maturities, states), optional
+        Bond prices at a later time, with a row for each maturity and a column for each simulated state.
+    error : function of (horizon)
+        A bound on the relative error of any quadrature inside them, for bonds up to `horizon`.
+    """
+
+    bonds: Callable[[Array], Array]
+    option: Callable[[float, Array, Array], float] | None = None
+    later_bonds: Callable[[float, Array, Array], Array] | None = None
+    error: Callable[[float], float] = _exact
+
+
+class Model(ABC):
+    """A short-rate model. It knows no instrument and no grid.
+
+    A subclass is a frozen dataclass of its parameters. One that is fitted to a curve has it as the field `curve`.
+    """
+
+    # The ranges within which a calibration may move parameters, and whether it may make sigma a Piecewise.
+    parameter_limits: ClassVar[dict[str, tuple[float, float]]] = {"sigma": (0.0, math.inf)}
+    sigma_can_step: ClassVar[bool] = True
+
+    @abstractmethod
+    def dynamics(self) -> Dynamics:
+        """The state process and the rate map, which are all that the grid methods and simulation need."""
+
+    def formulas(self) -> Formulas | None:
+        """The closed forms, if there are any."""
+        return None
+
+
+def fitted_curve(model: Model) -> Curve | None:
+    """The curve that the model reprices, if it has one."""
+    return vars(model).get("curve")
+
+
+def with_dates_in_years(model: AnyModel, as_of: datetime.date | None) -> AnyModel:
+    changes = {name: new for name, old in vars(model).items() if (new := _in_years(old, as_of)) is not old}
+    return unchecked_copy(model, **changes) if changes else model
+
+
+def _in_years(value: Any, as_of: datetime.date | None) -> Any:
+    if isinstance(value, float):
+        return value
+    if isinstance(value, Model):
+        return with_dates_in_years(value, as_of)
+    if isinstance(value, tuple):
+        return tuple(in_years(item, as_of) for item in value)
+    return in_years(value, as_of)

@@ -1,0 +1,89 @@
+"""What the methods need to know of a state process."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.features import Panels, Timing
+from pdesolver.functions import RateFunction
+from pdesolver.models.parameters import TimeFunction, parameters_timing
+from pdesolver.models.processes.noise import Noise
+
+
+class Process:
+    """dx = drift(t, x) dt + sqrt(variance(t, x)) dW from `start`.
+
+    A one-factor process needs only `coefficients`, its `parameters` if they change with time, and its `support` if
+    that has an end. That is enough for the PDE and for simulation. The rest lets a method use what else is known.
+    A process with more `factors` has no `coefficients`.
+    """
+
+    start = 0.0
+    factors = 1
+    has_mesh = True  # whether the PDE can be solved for it
+    normal = False  # whether `joint_law` gives its law
+    exact_steps = False  # whether `advance` draws from the exact transition
+    parameters: Sequence[TimeFunction] = ()
+    functions: Sequence[RateFunction] = ()  # the user's own, of the time and the state
+
+    def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
+        """The drift and the variance, a row for each time. `states` is one row for all times, or one for each."""
+        raise NotImplementedError
+
+    def support(self, horizon: float) -> tuple[float, float]:
+        """The lowest and highest state that can be reached by `horizon`."""
+        return -math.inf, math.inf
+
+    def origins(self, times: Array) -> Array:
+        """The point that the state is measured from at each time, which moves only in a moving frame."""
+        return np.zeros(len(times))
+
+    @property
+    def is_one_number(self) -> bool:
+        """Whether the state lies on a line, as a matrix does not, however small."""
+        return self.factors == 1 and self.has_mesh
+
+    @property
+    def stepped(self) -> bool:
+        """Whether the coefficients change with time at the breaks only."""
+        return all(parameter.stepped for parameter in self.parameters)
+
+    def timing(self, horizon: float) -> Timing:
+        return parameters_timing(self.parameters, horizon)
+
+    def breaks(self, horizon: float) -> list[float]:
+        return self.timing(horizon).knots
+
+    def panels(self, low: float, high: float, horizon: float) -> Panels | None:
+        """Where the coefficients are rough between these states, if they may be."""
+        return None
+
+    def speed(self, horizon: float) -> float:
+        """About how fast the state reverts, a year."""
+        lower, upper = self.support(horizon)
+        near = np.array(
+            [max(self.start - 1e-3, (self.start + lower) / 2), min(self.start + 1e-3, (self.start + upper) / 2)]
+        )
+        drift = self.coefficients(np.linspace(0, horizon, 16, endpoint=False), near)[0]
+        return float(np.abs(np.diff(drift)).max() / np.ptp(near))
+
+    def joint_law(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
+        """Over spans with no break: each factor's decay and duration, and their covariance with the integral last."""
+        raise NotImplementedError
+
+    def initial(self, paths: int) -> Array:
+        return np.full(paths, self.start)
+
+    def observe(self, states: Array) -> Array:
+        """The number that the short rate is a function of, on each path."""
+        return states
+
+    def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
+        """A step drawn from the exact transition, if the process has `exact_steps`."""
+        raise NotImplementedError
+
+    def remains(self, jumps: Array, time: float, spans: Array, noise: Noise) -> Array:
+        """What these jumps still add to the state after these spans, under the parameters at `time`."""
+        raise NotImplementedError

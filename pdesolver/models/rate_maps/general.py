@@ -1,0 +1,197 @@
+"""A rate map of any shape, which is fitted to a curve by one root search for each half-step."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from pdesolver.checks import Array, Integers
+from pdesolver.errors import InputError
+from pdesolver.features import NO_TIMING, Timing
+from pdesolver.market import Curve
+from pdesolver.models.parameters import TimeFunction, parameters_timing
+from pdesolver.models.rate_maps.fitting import Discounting, FittedRates, StatePrices
+from pdesolver.models.rate_maps.search import DisplacementSearch, average_forwards
+
+GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
+# Beyond this many points the forward rate's jumps are too small to be worth a layer each. They count for more in a
+# payoff that reads the short rate.
+MAX_CURVE_POINTS, MAX_READ_CURVE_POINTS = 200, 400
+# Where the map's shape is read. The argument may be a rate, a root of one or a logarithm, so every scale is tried.
+ARGUMENTS = 1e-5 * np.sinh(np.linspace(-16, 16, 1281))
+
+
+class KnownPath(NamedTuple):
+    """A displacement that is given as a function `at` of an array of times, and the parameters that it comes from."""
+
+    at: Callable[[Array], Array]
+    parameters: Sequence[TimeFunction] = ()
+
+
+class Steepness(NamedTuple):
+    """What a domain's size and its cells depend on. The first two are slopes of the rate in the state.
+
+    Discounting at a negative rate favours low states, in proportion to the slope `below_zero`. Bond prices vary with
+    the state by the `usual` slope times their duration, and in any case over a distance of `smooth`.
+    """
+
+    below_zero: float
+    usual: float
+    smooth: float = math.inf
+
+
+@dataclass(frozen=True)
+class RateMap(ABC):
+    """r = rate(displacement(t) + x), where x is the state. A subclass needs only `rate`.
+
+    Parameters
+    ----------
+    curve : Curve, optional
+        The displacement is fitted so that the model reprices this.
+    path : KnownPath, optional
+        The displacement, if there is no curve. With neither it is zero.
+    offset_curve : Curve, optional
+        A function of time is then added to r, so that the model reprices this instead.
+    """
+
+    linear: ClassVar[bool] = False  # whether r - x depends on the time alone
+    separable: ClassVar[bool] = False  # whether r is offset(t) + scale(t) g(x), and so needs no table of its values
+
+    curve: Curve | None = None
+    _: KW_ONLY
+    path: KnownPath | None = None
+    offset_curve: Curve | None = None
+
+    @abstractmethod
+    def rate(self, arguments: Array) -> Array:
+        """The short rate at each displaced state. It rises, perhaps only from its minimum on."""
+
+    def today(self, state: float) -> float:
+        if curve := self.offset_curve or self.curve:
+            return float(curve.shape.forward(np.zeros(1))[0])
+        return float(self.rate(self._known(np.zeros(1)) + state)[0])
+
+    def timing(self, horizon: float) -> Timing:
+        """What the parameters of a known path ask of a time grid."""
+        return parameters_timing(self.path.parameters, horizon) if self.path else NO_TIMING
+
+    def curve_points(self, horizon: float, rate_is_read: bool) -> list[float]:
+        """The times at which the fit jumps, and which need a layer.
+
+        A mere offset is a factor in every price, and so needs none unless the short rate itself is read.
+        """
+        bends = self.curve is not None and not self.linear
+        if not (bends or rate_is_read):
+            return []
+        curves = (self.curve, self.offset_curve) if bends else (self.offset_curve or self.curve,)
+        points = [time for curve in curves if curve for time in curve.times if time < horizon]
+        return points if len(points) <= (MAX_CURVE_POINTS if bends else MAX_READ_CURVE_POINTS) else []
+
+    def displaced(self, extra: Callable[[Array], Array]) -> Self:
+        """The same map, for a state that is measured from a point that moves."""
+        path = self.path or KnownPath(np.zeros_like)
+        return replace(self, path=path._replace(at=lambda times: path.at(times) + extra(times)))
+
+    def bounds(self, lowest: float, highest: float) -> tuple[float, float]:
+        """Limits on the short rate at all times, if the state stays between these."""
+        return -math.inf if self.offset_curve else float(self._rising[1][0]), math.inf
+
+    def argument_at(self, rates: Array) -> Array:
+        """About where the rising part of the map gives these rates."""
+        arguments, values = self._rising
+        return np.asarray(np.interp(rates, values, arguments))
+
+    def rough_rates(self, states: Array, start: float) -> Array:
+        """The short rate at these states under today's displacement, which is enough to size a domain."""
+        return self.rate(states - start + self.argument_at(np.array([self.today(start)])))
+
+    def steepness(self, horizon: float, deviation: float) -> Steepness:
+        """For a normal state with this standard deviation about zero."""
+        times = np.linspace(0, horizon, 17)
+        centres = self.argument_at(self.curve.shape.forward(times)) if self.curve else self._known(times)
+        distances = max(deviation, 1e-9) * np.array([1.0, 2.0, 4.0, 8.0])
+        here, below, above = (self.rate(centres[:, None] + side * distances) for side in (0, -1, 1))
+        below_zero = (np.minimum(here, 0.0) - np.minimum(below, 0.0)) / distances
+        return Steepness(float(below_zero.max(initial=0.0)), float(((above - here) / distances)[:, 1].max()))
+
+    def offsets(self, times: Array, means: Array) -> Array:
+        """If the map is `linear`: r - x at each time, given the mean of x under the state prices then."""
+        curve = self.offset_curve or self.curve
+        return curve.shape.forward(times) - means if curve else self._known(times)
+
+    def unfitted(self, edges: Array, spans: Array) -> FittedRates:
+        """The discounting from each of `edges` to the next, and the rates, as they are if there is no curve.
+
+        `spans` are the differences of the edges, free of rounding.
+        """
+
+        def rates(layers: Integers, times: Array, states: Array) -> Array:
+            return self.rate(self._known(times)[:, None] + states)
+
+        return FittedRates(self._discounting(edges, spans), rates)
+
+    def fit(self, grid: StatePrices, edges: Array, spans: Array) -> FittedRates:
+        """The same, such that the grid reprices the curve at every edge."""
+        return self._fit(grid, edges, spans) if self.curve or self.offset_curve else self.unfitted(edges, spans)
+
+    def _discounting(self, edges: Array, spans: Array) -> Discounting:
+        return Discounting(self.rate, spans, np.ones(len(spans)), GAUSS_WEIGHTS @ self._known_within(edges, spans))
+
+    def _fit(self, grid: StatePrices, edges: Array, spans: Array) -> FittedRates:
+        discounting, states = self._discounting(edges, spans), grid.states(0)
+        search = DisplacementSearch(type(self).__name__, self.rate, self.argument_at)
+        forwards = average_forwards(self.curve, edges, spans) if self.curve else None
+        targets = self.offset_curve.discount(edges[1:]) if self.offset_curve else None
+        prices = grid.initial_weights()[: len(states)]
+        laws = [(states, prices)]  # on each layer, the states and their probabilities under the forward measure
+        for half in range(len(spans)):
+            if half % 2:
+                states = grid.states(half // 2 + 1)
+                prices = grid.roll_forward(prices, half // 2)[: len(states)]
+            if forwards is not None:
+                weights = prices / prices.sum()
+                discounting.displacements[half] = search.find(forwards[half], states, weights, edges[half], spans[half])
+            prices = prices * discounting.over(half, states)
+            if targets is not None:
+                discounting.factors[half] = targets[half] / prices.sum()
+                prices *= discounting.factors[half]
+            if half % 2:
+                laws.append((states, prices / prices.sum()))
+
+        def rates(layers: Integers, times: Array, states: Array) -> Array:
+            """At an instant, the mean short rate under the forward measure is the forward rate."""
+            moves, offsets = np.array(self._known(times)), np.zeros(len(times))
+            for row, layer in enumerate(layers.tolist()):
+                (nodes, weights), time = laws[layer], times[row : row + 1]
+                if self.curve:
+                    moves[row] = search.find(self.curve.shape.forward(time)[0], nodes, weights, time[0], 0.0)
+                if self.offset_curve:
+                    offsets[row] = self.offset_curve.shape.forward(time)[0] - weights @ self.rate(moves[row] + nodes)
+            return np.asarray(offsets[:, None] + self.rate(moves[:, None] + states))
+
+        return FittedRates(discounting, rates)
+
+    def _known(self, times: Array) -> Array:
+        return self.path.at(times) if self.path else np.zeros(len(times))
+
+    def _known_within(self, edges: Array, spans: Array) -> Array:
+        """The known displacement at Gauss's points in each span.
+
+        It is integrated closely, since with little volatility any error here decides whether an option is exercised.
+        """
+        return self._known((edges[:-1] + np.outer(GAUSS_POINTS, spans)).ravel()).reshape(len(GAUSS_POINTS), -1)
+
+    @cached_property
+    def _rising(self) -> tuple[Array, Array]:
+        """Arguments from the map's minimum on, and the rates there."""
+        with np.errstate(all="ignore"):
+            values = np.asarray(self.rate(ARGUMENTS), dtype=float)
+        arguments, values = ARGUMENTS[np.isfinite(values)], values[np.isfinite(values)]
+        lowest = len(values) - 1 - int(values[::-1].argmin()) if len(values) else 0
+        if lowest >= len(values) - 1 or (np.diff(values[lowest:]) < -1e-12 * np.abs(values[lowest + 1 :])).any():
+            raise InputError(f"The rate of {type(self).__name__} must rise with its argument, from its minimum on.")
+        return arguments[lowest:], values[lowest:]

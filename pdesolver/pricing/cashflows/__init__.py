@@ -1,0 +1,1 @@
+"""From a timeline to operations on columns of values. It knows no model and no grid."""

@@ -1,0 +1,59 @@
+"""The operations that the backward induction performs on columns of values, at an event.
+
+Kernels need them as rows of numbers, which only `Operations` writes. A choice is a run of rows: CASH starts its
+exercise value, each TAKE adds a multiple of a column, and CHOOSE or COLLECT decides.
+"""
+
+from collections.abc import Iterable
+
+CASH = 0  # the exercise value becomes the amount
+TAKE = 1  # it gains the amount times the column
+CHOOSE = 2  # the column becomes the better of itself and the exercise value, for the side that the amount gives
+COLLECT = 3  # the column gains the exercise value, where that favours the side
+PAY = 4  # the column gains the amount
+RESET = 5  # the column becomes the amount
+MARK = 6  # nothing, but the time is an event
+
+# Columns of values: the contract, and the underlying if there is one. Bonds and contingent flows follow.
+CONTRACT, UNDERLYING = 0, 1
+# Columns of a program's table of operations. MODE and SCRATCH depend on the grid, and are filled in for each one.
+EVENT, CODE, COLUMN, AMOUNT, MODE, SCRATCH = range(6)
+FIELDS = 4  # in each operation as it is written: its time, its code, its column and its amount
+
+
+class Operations:
+    """One contract's operations. Those at one time are carried out in the order written."""
+
+    def __init__(self) -> None:
+        self.numbers: list[float] = []
+
+    def __len__(self) -> int:
+        return len(self.numbers) // FIELDS
+
+    @property
+    def times(self) -> list[float]:
+        return self.numbers[::FIELDS]
+
+    @property
+    def amounts(self) -> list[float]:
+        return self.numbers[FIELDS - 1 :: FIELDS]
+
+    def decide(self, time: float, side: float, ends: bool, cash: float, weights: Iterable[tuple[int, float]]) -> None:
+        """A choice whose exercise value is the cash, plus each column times its weight."""
+        self.numbers += time, CASH, 0, cash
+        for column, weight in weights:
+            self.numbers += time, TAKE, column, weight
+        self.numbers += time, CHOOSE if ends else COLLECT, CONTRACT, side
+
+    def pay(self, column: int, amounts: dict[float, float], after: float) -> None:
+        for time, amount in amounts.items():
+            if time > after:
+                self.numbers += time, PAY, column, amount
+
+    def mature(self, time: float, column: int) -> None:
+        """From this time back, the column is a zero-coupon bond that pays 1."""
+        self.numbers += time, RESET, column, 1
+
+    def mark(self, *times: float) -> None:
+        for time in times:
+            self.numbers += time, MARK, 0, 0

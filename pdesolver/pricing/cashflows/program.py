@@ -1,0 +1,171 @@
+"""One or more contracts on a common list of events: all that the backward induction needs to know of them."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from copy import copy
+from itertools import accumulate, chain
+
+import numpy as np
+
+from lattice.jit import kernel
+from pdesolver.checks import Array, Flags, Integers
+from pdesolver.features import NO_TIMING, joint_timing
+from pdesolver.instruments.timeline import ContingentFlow
+from pdesolver.market.times import SAME_TIME
+from pdesolver.pricing.cashflows.contract import CompiledContract
+from pdesolver.pricing.cashflows.exercises import ExerciseValue
+from pdesolver.pricing.cashflows.operations import (
+    AMOUNT,
+    CHOOSE,
+    CODE,
+    COLLECT,
+    COLUMN,
+    CONTRACT,
+    EVENT,
+    FIELDS,
+    SCRATCH,
+)
+from pdesolver.pricing.cashflows.surveyed import SurveyedPayoff
+from pdesolver.pricing.cashflows.windows import ExerciseWindow
+from pdesolver.pricing.compiling import kernels_loaded
+
+kernels_loaded()
+
+
+class Program:
+    """Several contracts may form one only if each `can_share_a_grid`. `contract` is the first.
+
+    Attributes
+    ----------
+    times
+        Of the events, from 0.
+    table, bounds
+        The operations. Those of event e are the rows from `bounds[e]` to `bounds[e + 1]`.
+    offsets, live
+        Each contract's first column. With several, how many columns are in use by each event, going backward.
+    kinks
+        For each event, whether it leaves a corner in the values.
+    windows, payoffs, contingent
+        The special terms by event: the windows that are open up to it, the rights to take a payoff early, and the
+        contingent flows that are set.
+    timing
+        What the user's payoffs ask of a time grid, once they have been `surveyed`.
+    on_roll
+        Called as the kernels take over.
+    """
+
+    def __init__(self, contracts: Sequence[CompiledContract], on_roll: Callable[[], None] = lambda: None) -> None:
+        self.contracts, self.contract, self.on_roll = contracts, contracts[0], on_roll
+        self.offsets = list(accumulate((contract.columns.total for contract in contracts), initial=0))
+        self.times, self.table, self.bounds, self.kinks = _arranged(contracts, self.offsets)
+        self.live = self._live_columns() if len(contracts) > 1 else None
+        timeline = self.contract.timeline
+        self.payoff = SurveyedPayoff("payoff", timeline.payoff) if timeline.payoff else None
+        self.running = SurveyedPayoff("running", timeline.running) if timeline.running else None
+        self.functions = [each.function for each in (self.payoff, self.running) if each]
+        self.timing = NO_TIMING
+        self.windows: dict[int, list[ExerciseWindow]] = {}
+        self.payoffs: dict[int, list[ExerciseValue]] = {}
+        self.contingent: dict[int, list[tuple[ContingentFlow, int]]] = {}
+        self.has_special_terms = bool(self.contract.windows or self.contract.contingent or self.functions)
+        if self.has_special_terms:
+            self._place_special_terms()
+
+    def surveyed(self, low: float, high: float, rate_today: float) -> "Program":
+        """With the times at which the payoffs change between these rates, if they are paid at every moment."""
+        timeline, other = self.contract.timeline, copy(self)
+        early = any(window.first.payoff for window in timeline.windows)
+        paid = [each for each in (self.running, self.payoff if early else None) if each]
+        other.timing = joint_timing([each.timing(timeline.maturity, low, high, rate_today) for each in paid])
+        if self.payoff and timeline.rights:
+            self.payoff.note_if_steady(low, high, rate_today)
+        return other
+
+    def event(self, time: float) -> int:
+        return bisect_left(self.times, time - 1.5 * SAME_TIME)
+
+    def outputs(self, columns: Array, payoff_today: float) -> Array:
+        """From today's columns: each contract's value if held, then the exercise value of each of today's choices.
+
+        These are smooth in the grid's size, where the better of them is not, so these are what is extrapolated.
+        """
+        if len(self.contracts) > 1:
+            return columns[self.offsets[:-1]] + [contract.paid_today for contract in self.contracts]
+        outputs = [columns[CONTRACT]]
+        for value in self.contract.today:
+            later = sum(weight * columns[column] for column, weight in self.contract.columns.weights(value))
+            outputs.append(value.cash + later + (payoff_today if value.payoff else 0.0))
+        outputs[0] += 0.0 if self.contract.today else self.contract.paid_today
+        return np.array(outputs)
+
+    def decide(self, outputs: Array, errors: Array) -> tuple[Array, Array]:
+        """Each contract's value and error, once today's choices are made and today's amounts are paid."""
+        if not self.contract.today:
+            return outputs, errors
+        total, error = outputs[0], errors[0]
+        for choice, worth, doubt in zip(self.contract.today, outputs[1:], errors[1:], strict=True):
+            gain = choice.side * (worth - total if choice.ends else worth)
+            total += choice.side * max(gain, 0.0)
+            if not choice.ends:
+                error += doubt
+            elif gain > -(error + doubt):
+                error = doubt if gain > error + doubt else max(error, doubt)
+        return np.array([total + self.contract.paid_today]), np.array([error])
+
+    def _live_columns(self) -> list[int]:
+        touched = np.maximum.reduceat(self.table[:, COLUMN], self.bounds[1:-1]) + 1
+        return [0, *np.maximum.accumulate(touched[::-1])[::-1].astype(int).tolist()]
+
+    def _place_special_terms(self) -> None:
+        contract, maturity = self.contract, self.contract.timeline.maturity
+        for value in contract.exercises:
+            if value.payoff and value.time < maturity - SAME_TIME:
+                self.payoffs.setdefault(self.event(value.time), []).append(value)
+        for flow, column in contract.contingent:
+            self.contingent.setdefault(self.event(flow.start), []).append((flow, column))
+        for event in (*self.payoffs, *self.contingent, self.event(maturity)):
+            self.kinks[event] |= event > 0
+        for window in contract.windows:
+            for event in range(self.event(window.first.time) + 1, self.event(window.last.time) + 1):
+                self.windows.setdefault(event, []).append(window)
+
+
+def _arranged(contracts: Sequence[CompiledContract], offsets: list[int]) -> tuple[Array, Array, list[int], Flags]:
+    """The events' times, the table in order of event, each event's first row, and which events have a choice."""
+    written = [contract.operations.numbers for contract in contracts]
+    numbers = np.array(written[0] if len(written) == 1 else list(chain(*written)), dtype=float)
+    order, count = numbers[::FIELDS].argsort(), len(numbers) // FIELDS
+    times, table, kinks = np.zeros(count + 1), np.zeros((count, SCRATCH + 1)), np.zeros(count + 1, np.bool_)
+    shares, room = (
+        np.array([[len(each) // FIELDS for each in written], offsets[:-1]]),
+        np.zeros((2, count + 3), np.int64),
+    )
+    events = _arrange(numbers.reshape(count, FIELDS), order, shares, times, table, room, kinks)
+    return times[:events], table, room[0, : events + 1].tolist(), kinks[:events]
+
+
+@kernel
+def _arrange(
+    written: Array, order: Integers, shares: Integers, times: Array, table: Array, room: Integers, kinks: Flags
+) -> int:
+    """A counting sort by event. The rows of `shares` give each contract's number of operations and its first column."""
+    bounds, events, count = room[0], room[1], 0
+    for row in order:
+        if written[row, 0] - times[count] > SAME_TIME:
+            count += 1
+            times[count] = written[row, 0]
+        events[row] = count
+        bounds[count + 2] += 1
+    for event in range(count + 1):
+        bounds[event + 2] += bounds[event + 1]
+    row = 0
+    for contract in range(shares.shape[1]):
+        for _ in range(shares[0, contract]):
+            event, code = events[row], written[row, CODE]
+            place = bounds[event + 1]
+            bounds[event + 1] += 1
+            table[place, EVENT], table[place, CODE], table[place, AMOUNT] = event, code, written[row, AMOUNT]
+            table[place, COLUMN] = written[row, COLUMN] + shares[1, contract]
+            kinks[event] |= CHOOSE <= code <= COLLECT
+            row += 1
+    return count + 1

@@ -1,0 +1,149 @@
+"""Richardson extrapolation and the error estimate, from the values on nested grids.
+
+Each level halves the cells and the steps. The *plain* values are those of the levels themselves, and a *change* is the
+size of the difference between two values in a row. The last change in the extrapolated value bounds its error, as long
+as that error falls by half or more a level. But two values can agree by accident, so the estimate also has floors: what
+the change before predicts, and a share of the last plain change.
+
+To measure a factor, run `python -m benchmarks.sweep.factors NAME VALUE [VALUE ...]`. For each value it gives the
+coverage, the worst miss, the overstatement and the time, on seeds that the published sweep does not use. Each comment
+below names the family of cases, for `--family`, in which its factor decides the estimate.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pdesolver.checks import Array
+
+ROUNDING = 1e-11  # no error is claimed below this fraction of notional
+
+# A solution's roughness. From SMOOTH to ERRATIC it is the share of a kink's second-order error that went uncorrected,
+# and so cannot be extrapolated. A feature that is UNRESOLVED between nodes can lower the order to one.
+SMOOTH, ERRATIC, UNRESOLVED = 0.0, 1.0, 2.0
+
+# Regular convergence ("diffusion").
+SAFETY = 1.25  # times the last change, since an error that falls by half a level would equal it exactly
+MAX_FALL = 3.0  # the change before is taken to have fallen by at most this times the ratio; any more was an accident
+LEFT_AT_THREE_LEVELS = 0.04  # of the plain change. The errors in time and in space can cancel in the one change seen
+ROUGHNESS_FADE = 8.0  # the level before enters the extrapolation with a small weight, so its roughness counts this less
+MAX_SECOND_GAIN = 6.0  # a second extrapolation is believed to improve on the first by no more than this
+
+# Erratic convergence: trees, windows and uncorrected kinks ("diffusion" and "rough").
+ERRATIC_SAFETY = 3.0  # times the last change, which is now a draw from a spread of sizes and can be a low one
+ERRATIC_MEMORY = 0.75  # times the change before, which is a second draw
+# The floor, in plain changes. With three levels there is only one draw, so it must cover all. At first order the plain
+# change is as large as the plain error, where at second order it is three times that, yet all of that can be erratic.
+FLOOR_AT_THREE_LEVELS, FLOOR_AT_SECOND_ORDER, FLOOR_AT_FIRST_ORDER = 4.0, 1.5, 0.4
+UNRESOLVED_SAFETY = 2.0  # times the larger of the last two plain changes, each of which is then about the error itself
+
+# Functions of the user's own, whose order is not taken on trust ("rough").
+ORDER_SLACK = 0.25  # a fall within this share of the ratio is the expected one
+FAST_FALL = 2.0  # extrapolated changes that fall this fast are already bounded by the last of them
+SLOWEST_FALL = 1.2  # an error is taken to fall by at least this a level, which is an order of a quarter
+SLOW_SAFETY = 2.0  # times the sum of the changes to come, whose pace is known only from two or three of them
+WITNESS_SAFETY = 2.0  # times the distance to a second family of grids, since two wrong ones can lie close together
+
+
+class ErrorModel(NamedTuple):
+    """How a family of grids converges.
+
+    Attributes
+    ----------
+    ratio
+        What each level divides the error by: 4 at second order, and 2 at first.
+    regular
+        Whether the error that extrapolation leaves is smooth as well.
+    cancellation, safety
+        A family's own multiples of LEFT_AT_THREE_LEVELS, and of the whole estimate.
+    """
+
+    ratio: float
+    regular: bool = True
+    cancellation: float = 1.0
+    safety: float = 1.0
+
+    @property
+    def min_levels(self) -> int:
+        return 3 if self.regular and self.ratio > 2 else 4
+
+
+def extrapolate(values: list[Array], ratio: float) -> list[Array]:
+    """Richardson's step: the sequence without the term that falls by `ratio` a level."""
+    return [fine + (fine - coarse) / (ratio - 1) for coarse, fine in pairwise(values)]
+
+
+def estimate(values: list[Array], roughness: list[float], model: ErrorModel, wary: bool) -> tuple[Array, Array]:
+    """The extrapolated values and their errors, from three levels or more.
+
+    If `wary`, the order that the levels show counts too, wherever it is lower than expected.
+    """
+    if UNRESOLVED in roughness[-3:]:
+        value, error = _unresolved(values, model.ratio)
+    elif not model.regular or roughness[-2] >= ERRATIC:
+        value, error = _erratic(values, model.ratio)
+    else:
+        value, error = _regular(values, roughness, model)
+    if wary:
+        error = np.maximum(error, _at_observed_order(values, model.ratio))
+    return value, model.safety * error
+
+
+def witnessed(value: Array, error: Array, others: list[Array], model: ErrorModel) -> tuple[Array, Array]:
+    """The estimate, widened to take in what a second family of grids gave on its last two or three levels."""
+    once = extrapolate(others, model.ratio)
+    distances = [np.abs(other - value) for other in (once[-1], *extrapolate(once, model.ratio**2))]
+    return value, np.maximum(error, WITNESS_SAFETY * np.min(distances, axis=0))
+
+
+def _regular(values: list[Array], roughness: list[float], model: ErrorModel) -> tuple[Array, Array]:
+    ratio, once = model.ratio, extrapolate(values[-5:], model.ratio)
+    latest, before = _changes(once)
+    left = model.cancellation * LEFT_AT_THREE_LEVELS / ratio ** (len(values) - 3)
+    share = max(roughness[-1], roughness[-2] / ROUGHNESS_FADE, left)
+    error = _largest(SAFETY * latest, before / (MAX_FALL * ratio), share * abs(values[-1] - values[-2]))
+    if len(values) < 5 or any(roughness[-4:]):
+        return once[-1], error
+    twice = extrapolate(once, ratio**2)
+    second, second_before = _changes(twice)
+    smaller = _largest(SAFETY * second, second_before / ratio**2, latest / MAX_SECOND_GAIN)
+    return np.where(smaller < error, twice[-1], once[-1]), np.minimum(smaller, error)
+
+
+def _erratic(values: list[Array], ratio: float) -> tuple[Array, Array]:
+    once = extrapolate(values[-4:], ratio)
+    latest, before = _changes(once)
+    floor = FLOOR_AT_SECOND_ORDER if ratio > 2 else FLOOR_AT_FIRST_ORDER
+    floor = FLOOR_AT_THREE_LEVELS if len(values) == 3 else floor
+    return once[-1], _largest(ERRATIC_SAFETY * latest, ERRATIC_MEMORY * before, floor * abs(values[-1] - values[-2]))
+
+
+def _unresolved(values: list[Array], ratio: float) -> tuple[Array, Array]:
+    return extrapolate(values[-2:], ratio)[0], UNRESOLVED_SAFETY * np.maximum(*_changes(values))
+
+
+def _at_observed_order(values: list[Array], ratio: float) -> Array:
+    """What is left of the error if it goes on falling only as fast as it has, wherever that is slower than expected."""
+    differences = np.diff(values[-4:], axis=0)
+    falls = differences[-2] / differences[-1]
+    error = np.where(falls > (1 - ORDER_SLACK) * ratio, 0.0, _remainder(differences))
+    if len(values) > 3:
+        error = np.maximum(error, _remainder(np.diff(extrapolate(values[-5:], ratio), axis=0), FAST_FALL))
+    return np.asarray(np.nan_to_num(error))
+
+
+def _remainder(differences: Array, fast: float = np.inf) -> Array:
+    """The sum of the changes to come, with a margin, or 0 if each is at least `fast` times smaller than the last."""
+    sizes = np.abs(differences)
+    falls = np.maximum(sizes[-2] / sizes[-1], np.sqrt(sizes[0] / sizes[-1]) if len(sizes) > 2 else 0.0)
+    return np.asarray(np.where(falls < fast, SLOW_SAFETY * sizes[-1] / (np.maximum(falls, SLOWEST_FALL) - 1), 0.0))
+
+
+def _changes(values: list[Array]) -> tuple[Array, Array]:
+    """The last change, and the one before it, which is 0 if there is none."""
+    return abs(values[-1] - values[-2]), abs(values[-2] - values[max(len(values) - 3, 0)])
+
+
+def _largest(first: Array, second: Array, third: Array) -> Array:
+    return np.maximum(np.maximum(first, second), third)

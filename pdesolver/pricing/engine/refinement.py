@@ -1,0 +1,112 @@
+"""The refinement loop. Every grid method runs under it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.models.model import Dynamics
+from pdesolver.pricing.engine.error_estimate import ROUNDING, estimate, witnessed
+from pdesolver.pricing.engine.grid import GridFamily, Resolution
+from pdesolver.pricing.engine.induction import Solution, induct, induct_each
+from pdesolver.pricing.engine.value_limits import within_limits
+
+# The seconds, as `RateFunction.work` counts them, that a price may spend on the user's functions. A level and its
+# witness cost about this many times the level before: its calls double and its points quadruple.
+MAX_SECONDS, NEXT_LEVEL = 5.0, 5.0
+# How much further a witness reaches. If the user's functions have no value out there, it takes the second.
+WITNESS_REACHES = 1.25, 0.95
+
+
+class Refined(NamedTuple):
+    """Each contract's value and error, the last level solved, and what each level gave."""
+
+    values: Array
+    errors: Array
+    level: int
+    nodes: int
+    steps: int
+    outputs: list[Array]
+
+
+def solve(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -> Solution:
+    return induct(family.program, family.grid(dynamics, resolution), family.smoothing)
+
+
+def solve_once(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -> tuple[float, int, int]:
+    """One contract's value on one grid, and that grid's nodes and steps."""
+    with np.errstate(all="ignore"):
+        outputs, _, nodes, steps = solve(family, dynamics, resolution)
+        return float(family.program.decide(outputs, np.zeros(len(outputs)))[0][0]), nodes, steps
+
+
+def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -> Refined:
+    """Halve the grid until every contract's error is within `tol` of its notional, or to the limit on work.
+
+    It stops at level `last` in any case.
+    """
+    program, model = family.program, family.error_model
+    notionals = np.array([contract.timeline.notional for contract in program.contracts])
+    functions = [*dynamics.process.functions, *program.functions]
+    # Nothing may be assumed of a function that the toolkit did not write.
+    wary = bool(functions or program.contingent) or not dynamics.rate_map.separable
+    witness = _Witness(family, dynamics) if wary else None
+
+    def seconds_spent() -> float:
+        return sum(function.work for function in functions)
+
+    def judged(outputs: Array, errors: Array) -> tuple[Array, Array, bool]:
+        """The values, their errors, and whether each is within the tolerance or so near rounding that it cannot be."""
+        values, errors = program.decide(outputs, errors)
+        floor = (ROUNDING + family.leak) * np.maximum(notionals, np.abs(values))
+        return values, errors + floor, bool(((errors + floor <= tol * notionals) | (errors <= floor / 4)).all())
+
+    def is_last(level: int) -> bool:
+        return level >= last or not family.affordable(level + 1)
+
+    with np.errstate(all="ignore"):
+        solutions: list[Solution] = []
+        levels: Iterable[int] = range(model.min_levels)
+        while True:
+            before = seconds_spent()
+            solutions += _solve_levels(family, dynamics, levels)
+            level, spent = len(solutions) - 1, seconds_spent()
+            outputs, roughness = [each.outputs for each in solutions], [each.roughness for each in solutions]
+            found = estimate(outputs, roughness, model, wary)
+            values, errors, done = judged(*found)
+            exhausted = not done and (spent + NEXT_LEVEL * (spent - before) > MAX_SECONDS or is_last(level))
+            if witness and (done or exhausted):
+                values, errors, done = judged(*witnessed(*found, witness.outputs(level), model))
+                exhausted = exhausted or is_last(level) or seconds_spent() > MAX_SECONDS / 2
+            if done or exhausted:
+                if wary or not done:
+                    values, errors = within_limits(family, dynamics, values, errors)
+                return Refined(values, errors, level, solutions[-1].nodes, solutions[-1].steps, outputs)
+            levels = [level + 1]
+
+
+def _solve_levels(family: GridFamily, dynamics: Dynamics, levels: Iterable[int]) -> list[Solution]:
+    grids = [family.grid(dynamics, family.level(level)) for level in levels]
+    return induct_each(family.program, grids, family.smoothing)
+
+
+class _Witness:
+    """A second family of grids, with other nodes, other times and a wider domain, and so with other blind spots."""
+
+    def __init__(self, family: GridFamily, dynamics: Dynamics) -> None:
+        self.main, self.dynamics = family, dynamics
+        self.family, self.solved = family.witness(WITNESS_REACHES[0]), dict[int, Array]()
+
+    def outputs(self, level: int) -> list[Array]:
+        """Those of the two or three levels whose finest lies between the main family's `level` and the one before."""
+        wanted = range(level - (2 if level < 4 else 3), level)
+        missing = [each for each in wanted if each not in self.solved]
+        try:
+            solutions = _solve_levels(self.family, self.dynamics, missing)
+        except InputError:
+            self.family, self.solved, missing = self.main.witness(WITNESS_REACHES[1]), {}, list(wanted)
+            solutions = _solve_levels(self.family, self.dynamics, missing)
+        self.solved |= {each: solution.outputs for each, solution in zip(missing, solutions, strict=True)}
+        return [self.solved[each] for each in wanted]

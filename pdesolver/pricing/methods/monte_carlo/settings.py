@@ -1,0 +1,44 @@
+"""Monte Carlo's settings."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from pdesolver import checks
+from pdesolver.pricing.method import Method
+from pdesolver.pricing.problem import Problem
+from pdesolver.pricing.result import Result, result_for
+
+
+@dataclass(frozen=True)
+class MonteCarlo(Method):
+    """Simulation, for fixed cash flows, European options on them, and claims with no early exercise.
+
+    `Result.error` is four standard errors plus the measured bias of the time step. `tol` is ignored.
+
+    Parameters
+    ----------
+    paths : int
+        They are drawn in mirrored pairs, a batch at a time, so memory does not grow with their number.
+    seed : int, optional
+        The same seed gives the same price.
+    """
+
+    name: ClassVar[str] = "monte-carlo"
+    takes_tolerance: ClassVar[bool] = False
+
+    paths: int = 20_000
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        checks.settle_fields(self, paths=checks.whole("paths", self.paths, 100, 1e9), seed=checks.seed(self.seed))
+
+    def refusal(self, problem: Problem) -> str | None:
+        term = problem.cashflows.beyond_europeans
+        return f"simulation does not price {term}" if term else None
+
+    def price(self, problem: Problem, tol: float) -> Result:
+        from pdesolver.pricing.methods.monte_carlo.sampling import Sampler
+
+        sampler = Sampler(problem)
+        value, error = sampler.estimate(self.paths, self.seed)
+        return result_for(problem.timeline, self.name, value, error, None, len(sampler.fine.steps.table))

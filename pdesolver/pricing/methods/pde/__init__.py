@@ -1,0 +1,1 @@
+"""The term-structure equation, by finite differences."""

@@ -1,0 +1,1 @@
+"""How far a state travels, which is what sizes a mesh."""

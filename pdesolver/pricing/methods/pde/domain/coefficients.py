@@ -1,0 +1,20 @@
+"""A process's drift and variance on a mesh."""
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.fd.averaging import Averaging
+from pdesolver.features import Panels
+from pdesolver.models.processes.process import Process
+
+
+def on_nodes(process: Process, times: Array, nodes: Array, panels: Panels | None) -> tuple[Array, Array, bool]:
+    """The two, with a row for each time, and whether some nodes had to be given averages of them."""
+    sharp = panels.sharp(nodes) if panels else nodes[:0]
+    if not (panels and len(sharp)):
+        return *process.coefficients(times, nodes), False
+    averaging, count = Averaging(nodes, panels.cuts, sharp), len(nodes)
+    both = process.coefficients(times, np.concatenate([nodes, averaging.points]))
+    drift, variance = (np.ascontiguousarray(table[:, :count]) for table in both)
+    averaging.apply(drift, variance, *(table[:, count:] for table in both))
+    return drift, variance, True

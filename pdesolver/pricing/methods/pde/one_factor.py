@@ -1,0 +1,143 @@
+"""Nested meshes and time steps for one factor."""
+
+import math
+from contextlib import suppress
+from typing import Self
+
+import numpy as np
+
+from pdesolver.errors import InputError
+from pdesolver.fd.mesh import Mesh
+from pdesolver.fd.operator import operator
+from pdesolver.models.model import Dynamics
+from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
+from pdesolver.pricing.cashflows.program import Program
+from pdesolver.pricing.engine.error_estimate import ERRATIC, SMOOTH, UNRESOLVED
+from pdesolver.pricing.engine.grid import MAX_TABULATED, MAX_TABULATED_FIXED, MAX_WORK, Resolution, check_size
+from pdesolver.pricing.engine.time_grid import Steps, TimePlan, grid_timing
+from pdesolver.pricing.methods.pde.domain.coefficients import on_nodes
+from pdesolver.pricing.methods.pde.domain.jumps import with_jumps
+from pdesolver.pricing.methods.pde.domain.moment_path import moment_path
+from pdesolver.pricing.methods.pde.domain.moving_frame import NoPath, in_moving_frame
+from pdesolver.pricing.methods.pde.domain.normal import Domain, normal_domain
+from pdesolver.pricing.methods.pde.domain.pilot import explored_domain
+from pdesolver.pricing.methods.pde.domain.spacing import LONGEST, coarsest_mesh
+from pdesolver.pricing.methods.pde.family import MeshFamily, Scheme, coarsest_plan
+from pdesolver.pricing.methods.pde.jump_grid import JumpGrid
+from pdesolver.pricing.methods.pde.mesh_grid import MeshGrid
+
+# The error of the steps adds up over a life, so a long one starts with shorter steps, which saves it a level.
+LONG_LIFE, LONGEST_OF_LONG = 15.0, 0.2
+MAX_REFINED = 1.2e8  # nodes times steps on the finest level
+# Jumps join each node to all others. The most nodes on the finest level and a fixed grid, and their square times steps.
+MAX_JOINED, MAX_JOINED_FIXED, MAX_JOINED_WORK = 1700, 5000, 8e9
+
+
+class OneFactorFamily(MeshFamily):
+    """Where the drift dwarfs the volatility, its grids hold the state in a frame that moves with the drift."""
+
+    def __init__(self, program: Program, dynamics: Dynamics, breadth: float, scheme: Scheme) -> None:
+        horizon, process, timing = float(program.times[-1]), dynamics.process, grid_timing(program, dynamics)
+        longest = min(LONGEST if horizon <= LONG_LIFE else LONGEST_OF_LONG, horizon / 4, 1 / max(timing.pace, 1e-9))
+        longest = (min(longest, 1 / dynamics.jumps.intensity) if dynamics.jumps else longest) / breadth
+        if isinstance(process, OrnsteinUhlenbeck):
+            plan = coarsest_plan(program, timing.knots, min(longest, 0.5 / max(process.a.largest(horizon), 1e-9)))
+            framed, steps = dynamics, plan.steps(plan.counts)
+            domain = normal_domain(process, dynamics.rate_map, steps, breadth)
+        else:
+            framed, plan, steps, domain = _explore(program, dynamics, timing.knots, longest, breadth)
+        diffused, max_cells = domain.variances, MAX_JOINED / 8.2 if dynamics.jumps else math.inf
+        if dynamics.jumps:
+            domain = with_jumps(domain, dynamics.jumps, framed.process, steps.times, breadth)
+        self.scheme = scheme._replace(damping=False) if scheme.theta == 1 else scheme
+        super().__init__(program, plan, self.scheme.error_model(program), scheme.smoothing, domain.leak)
+        self.mesh, self.variances = coarsest_mesh(domain, diffused, steps, program, max_cells, breadth)
+        self.roughness = SMOOTH if timing.complete and (not domain.panels or domain.panels.complete) else UNRESOLVED
+        self._jumps, self._panels, self._certain = dynamics.jumps, domain.panels, not domain.variances.any()
+        self._moves, self._last_framed = framed is not dynamics, (dynamics, framed)
+        self._breaks = np.array(process.breaks(horizon)) if framed.process.stepped else None
+        self._tabulated = self._breaks is None or not dynamics.rate_map.separable
+
+    def _framed(self, dynamics: Dynamics) -> Dynamics:
+        if not self._moves:
+            return dynamics
+        if self._last_framed[0] is not dynamics:
+            self._last_framed = dynamics, in_moving_frame(dynamics, self.plan.horizon)
+        return self._last_framed[1]
+
+    def holds(self, dynamics: Dynamics) -> bool:
+        process, mesh = self._framed(dynamics).process, self.mesh
+        if self._certain:  # there is no room for any noise, nor for another start
+            times = self.plan.steps(self.plan.counts).middles
+            drift, variance = process.coefficients(times, np.array([process.start]))
+            if drift.any() or variance.any():
+                return False
+        return bool(abs(mesh.axis.coordinate(process.start) - mesh.centre) <= mesh.width / 4)
+
+    def affordable(self, level: int) -> bool:
+        steps, cells = int(self.plan.counts.sum()) << level, self.mesh.cells << level
+        if self._jumps and (cells > MAX_JOINED or steps * cells**2 > MAX_JOINED_WORK):
+            return False
+        every_step = self.program.windows or self.program.running
+        most = MAX_TABULATED if self._tabulated else MAX_REFINED / (4 if every_step else 1)
+        return steps * cells <= most and steps <= 300_000
+
+    def check(self, resolution: Resolution) -> None:
+        nodes, steps = resolution.cells + 1, sum(resolution.counts.tolist())
+        check_size(nodes, steps, MAX_TABULATED_FIXED if self._tabulated else MAX_WORK)
+        if self._jumps and (nodes > MAX_JOINED_FIXED or steps * nodes**2 > 50 * MAX_JOINED_WORK):
+            raise InputError(
+                f"Jumps join every node to every other, so {nodes:,} nodes and {steps:,} steps are too many. Give at "
+                f"most {MAX_JOINED_FIXED:,} nodes, and {50 * MAX_JOINED_WORK:.0e} for their square times the steps; "
+                "if the grid was chosen, check the intensity and the size."
+            )
+
+    def widened(self, states: tuple[float, float], width: float, fineness: float) -> Self:
+        """A family whose mesh holds any path that starts between these states, as far as the model's support allows.
+
+        Its dense part is `width` times as wide as they are apart, if that is wider, and its cells `fineness` times
+        finer.
+        """
+        mesh = self.mesh
+        low, high = (mesh.centre + mesh.width * math.sinh(end) for end in (mesh.low, mesh.high))
+        ends = mesh.axis.coordinate(np.array(states))
+        low, high = low + min(ends[0] - mesh.centre, 0.0), high + max(ends[1] - mesh.centre, 0.0)
+        width = max(mesh.width, width * float(np.ptp(ends)))
+        wider = Mesh.covering(mesh.axis, mesh.centre, width, low - width, high + width, mesh.step / fineness)
+        return self.changed(mesh=wider)
+
+    def grid(self, dynamics: Dynamics, resolution: Resolution) -> MeshGrid:
+        self.check(resolution)
+        counts, cells = resolution
+        steps = self.plan.steps(counts, self.scheme.theta, self.scheme.damping, self._breaks)
+        times = steps.middles
+        if self._breaks is not None:
+            edges = [0.0, *self._breaks.tolist(), self.plan.horizon]
+            times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
+        framed, nodes = self._framed(dynamics), self.mesh.nodes(cells)
+        drift, variance, averaged = on_nodes(framed.process, times, nodes, self._panels)
+        roughness = max(self.roughness, ERRATIC if averaged else SMOOTH)
+        kind, variances = JumpGrid if dynamics.jumps else MeshGrid, self.variances.finer(cells / self.mesh.cells)
+        return kind(framed, steps, operator(nodes, drift, variance, steps.table), variances, roughness)
+
+
+def _explore(
+    program: Program, dynamics: Dynamics, knots: list[float], longest: float, breadth: float
+) -> tuple[Dynamics, TimePlan, Steps, Domain]:
+    """For a process with no formula for its spread: the dynamics in the frame to be used, the steps and the domain."""
+    horizon, process, framed = float(program.times[-1]), dynamics.process, dynamics
+    usual = min(max(longest, horizon / 2000), horizon / 48 / breadth)
+    plan = coarsest_plan(program, knots, usual)
+    pilot = plan.steps(plan.counts, theta=1.0)
+    path = moment_path(process, pilot.times)
+    longest = min(longest, 0.5 / max(path.speed, 1e-9))
+    if path.drifts_away(process):
+        with suppress(NoPath):
+            framed = in_moving_frame(dynamics, horizon)
+    # A short step is short because of a feature, which it already resolves.
+    velocity = float((np.abs(np.diff(path.means)) / np.maximum(pilot.lengths, usual / 2)).max())
+    if velocity and framed is dynamics:
+        longest = max(min(longest, path.deviation / velocity), longest / 8)
+    plan = coarsest_plan(program, knots, longest)
+    steps = plan.steps(plan.counts)
+    return framed, plan, steps, explored_domain(framed, path, pilot, steps, breadth)

@@ -1,0 +1,74 @@
+"""The PDE's settings."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from pdesolver import checks
+from pdesolver.errors import InputError
+from pdesolver.models.model import Dynamics
+from pdesolver.pricing.method import GridMethod, checked_count
+from pdesolver.pricing.problem import Problem
+
+if TYPE_CHECKING:
+    from pdesolver.pricing.cashflows.program import Program
+    from pdesolver.pricing.engine.grid import GridFamily
+
+
+@dataclass(frozen=True)
+class CrankNicolson(GridMethod):
+    """The term-structure equation, by finite differences.
+
+    Parameters
+    ----------
+    nodes, steps : int, optional
+        Give either or both to solve once on that grid, with no error estimate. `steps` counts over the whole life,
+        and is raised to one between each event and the next. By default the grid is refined to the tolerance.
+        With two factors `nodes` counts along the first axis, and the second has its usual share of them.
+    theta : float
+        From 0.5, which is Crank–Nicolson, to 1, which is fully implicit and first order in time.
+    damping : bool
+        Replace the first step after each kink by two implicit half-steps, which stops it ringing.
+    smoothing : bool
+        Correct for where each kink falls between nodes, which makes the convergence regular.
+    """
+
+    name: ClassVar[str] = "pde"
+    has_mesh: ClassVar[bool] = True
+
+    nodes: int | None = None
+    steps: int | None = None
+    theta: float = 0.5
+    damping: bool = True
+    smoothing: bool = True
+
+    def __post_init__(self) -> None:
+        checks.settle_fields(
+            self,
+            nodes=checked_count("nodes", self.nodes, 5),
+            steps=checked_count("steps", self.steps, 1),
+            theta=checks.number("theta", self.theta),
+            damping=checks.flag("damping", self.damping),
+            smoothing=checks.flag("smoothing", self.smoothing),
+        )
+        if not 0.5 <= self.theta <= 1:
+            raise InputError(f"theta is {self.theta:g}; give 0.5 to 1, where the scheme is stable on every grid.")
+
+    def refusal(self, problem: Problem) -> str | None:
+        process = problem.dynamics.process
+        if not process.has_mesh:
+            return f"the state of {type(problem.model).__name__} is a matrix, which no grid holds"
+        if process.factors > 1 and self.theta != 0.5:
+            return f"theta is {self.theta:g}, but with two factors it must be 0.5"
+        return None
+
+    def build(self, program: "Program", dynamics: Dynamics, breadth: float) -> "GridFamily":
+        from pdesolver.pricing.methods.pde.family import Scheme
+
+        scheme = Scheme(self.theta, self.damping, self.smoothing)
+        if dynamics.process.factors > 1:
+            from pdesolver.pricing.methods.pde.two_factor import TwoFactorFamily
+
+            return TwoFactorFamily(program, dynamics, breadth, scheme)
+        from pdesolver.pricing.methods.pde.one_factor import OneFactorFamily
+
+        return OneFactorFamily(program, dynamics, breadth, scheme)

@@ -1,0 +1,1 @@
+"""Trinomial trees."""

@@ -1,0 +1,163 @@
+"""The adapter between the backward induction and `lattice`."""
+
+import math
+
+import numpy as np
+
+from lattice import branching, geometry
+from lattice.geometry import Geometry
+from lattice.rollback import Rollback
+from pdesolver.checks import Array, Integers
+from pdesolver.models.model import Dynamics
+from pdesolver.models.processes.linear_drift import SquareRoot
+from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
+from pdesolver.models.rate_maps import Discounting
+from pdesolver.pricing.cashflows.program import Program
+from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED, ErrorModel
+from pdesolver.pricing.engine.grid import (
+    DEVIATIONS,
+    MAX_TABULATED,
+    MAX_TABULATED_FIXED,
+    MAX_WORK,
+    WITNESS_FINENESS,
+    EventVariances,
+    Grid,
+    GridFamily,
+    Resolution,
+    check_size,
+)
+from pdesolver.pricing.engine.time_grid import Steps, TimePlan, grid_timing
+
+LONGEST, BEFORE_KINK = 0.25, 8.0  # the coarsest level's longest step in years, and its steps before the first kink
+# A tree's error can stand still for three levels by accident. On 3,000 trees it then exceeded the estimate by up to
+# 1.55. To measure it again, see `error_estimate`.
+TREE_SAFETY = 1.7
+MAX_REFINED = 5e7  # nodes times steps on the finest level
+
+
+class TreeFamily(GridFamily):
+    """`spread` multiplies the deviations at which the layers stop."""
+
+    widest_level = 2
+
+    def __init__(self, program: Program, dynamics: Dynamics, textbook: bool, breadth: float) -> None:
+        process, horizon = dynamics.process, float(program.times[-1])
+        assert isinstance(process, OrnsteinUhlenbeck | SquareRoot)
+        self.textbook, self.spread, timing = textbook, math.sqrt(breadth), grid_timing(program, dynamics)
+        speed = max(timing.pace, 4 * process.a.largest(horizon), 1e-9)
+        # On a coarse tree a narrow region of early exercise can stay hidden for several levels.
+        finer = breadth * (4 if program.windows else 1)
+        longest = min(LONGEST, horizon / 8, 1 / speed) / finer
+        check_size(1, 4 * horizon / longest)
+        extra = dynamics.timing(horizon).knots if textbook else timing.knots + _ramp(program, longest)
+        plan = TimePlan(program, extra, longest, BEFORE_KINK * finer)
+        second_order = not (textbook or program.windows)
+        if isinstance(process, SquareRoot):
+            second_order &= geometry.widely_spaced(*process.values_at(plan.steps(plan.counts).middles))
+        error_model = ErrorModel(4.0 if second_order else 2.0, regular=False, safety=TREE_SAFETY)
+        super().__init__(program, plan, error_model, smoothing=not textbook)
+        self.roughness = SMOOTH if timing.complete else UNRESOLVED
+        self._max_refined = MAX_REFINED if dynamics.rate_map.separable else MAX_TABULATED
+        self._width = 0.0  # of the widest tree built so far, per root of its steps
+
+    def witness(self, reach: float) -> "TreeFamily":
+        return self.changed(plan=self.plan.finer(WITNESS_FINENESS), spread=self.spread * reach)
+
+    def level(self, level: int) -> Resolution:
+        # Nearly equal steps matter more to a tree than nested ones: each change of spacing leaves an erratic error.
+        return Resolution(np.rint(self.plan.ideal * 2**level).astype(np.int64))
+
+    def affordable(self, level: int) -> bool:
+        steps = int(self.plan.counts.sum()) << level
+        return self._width * steps**1.5 <= self._max_refined and steps <= 300_000
+
+    def fixed(self, nodes: int | None, steps: int | None) -> Resolution:
+        return Resolution(self.plan.share(steps or 1, evenly=self.textbook))
+
+    def check(self, resolution: Resolution) -> None:
+        check_size(1, sum(resolution.counts.tolist()))
+
+    def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
+        self.check(resolution)
+        steps = self.plan.steps(resolution.counts)
+        shape = self._geometry(dynamics, steps)
+        check_size(
+            int(shape.sizes.max()), len(steps.table), MAX_WORK if dynamics.rate_map.separable else MAX_TABULATED_FIXED
+        )
+        self._width = max(self._width, int(shape.sizes.max()) / math.sqrt(len(steps.table)))
+        return TreeGrid(dynamics, _in_first_halves(steps) if self.textbook else steps, shape, self.roughness)
+
+    def _geometry(self, dynamics: Dynamics, steps: Steps) -> Geometry:
+        process = dynamics.process
+        middles, lengths = steps.middles, steps.lengths
+        if isinstance(process, SquareRoot):
+            reach = 10.0 * self.spread, (DEVIATIONS + 0.5) * self.spread
+            return geometry.square_root(lengths, process.start, *process.values_at(middles), reach)
+        assert isinstance(process, OrnsteinUhlenbeck)
+        law = process.moments(0.0, steps.times[-1:])
+        slope = dynamics.rate_map.steepness(float(steps.times[-1]), math.sqrt(law.variance[0])).below_zero
+        # Discounting at a negative rate pulls the mass down, by no more deviations than the rate's integral has.
+        pull = slope * math.sqrt(law.area_variance[0])
+        reach = DEVIATIONS * self.spread + pull, DEVIATIONS * self.spread
+        return geometry.gaussian(lengths, process.a.at(middles), process.sigma.at(middles), self.textbook, reach)
+
+
+def _ramp(program: Program, longest: float) -> list[float]:
+    """Knots at doubling times after an early kink, so that no step is longer than the time before it.
+
+    A longer step's nodes would be farther apart than the state has spread, which leaves an error of first order.
+    """
+    first = max(float(program.times[program.kinks].min(initial=longest)), longest / 4096)
+    return [first * 2.0**power for power in range(1, math.ceil(math.log2(longest / first)) + 1)]
+
+
+def _in_first_halves(steps: Steps) -> Steps:
+    """On a textbook tree, the first half of each step does all its discounting."""
+    edges, spans = np.repeat(steps.times, 2)[1:], np.outer(steps.lengths, [1.0, 0.0]).ravel()
+    return steps._replace(edges=edges, spans=spans)
+
+
+class TreeGrid(Grid):
+    def __init__(self, dynamics: Dynamics, steps: Steps, shape: Geometry, roughness: float) -> None:
+        self.shape, self._sizes, table = shape, shape.sizes.tolist(), shape.steps
+        noises = table[:, branching.GROWTH] / 4 if shape.squared else table[:, branching.NOISE]
+        accumulated = np.append(0.0, (noises / table[:, branching.NEXT_SPACING] ** 2).cumsum())[steps.layers]
+        self._matched: Rollback | None = None
+        super().__init__(dynamics, steps, max(self._sizes), EventVariances(accumulated, accumulated), roughness)
+        self._rollback = self._matched or self._rollback_for(self.fitted.discounting)
+
+    def size(self, layer: int) -> int:
+        return int(self._sizes[layer])
+
+    def states(self, layer: int) -> Array:
+        return self.shape.states(layer)
+
+    def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array:
+        self._matched = self._rollback_for(discounting)
+        return self._matched.fit(growths, targets)
+
+    def _rollback_for(self, discounting: Discounting) -> Rollback:
+        varies = len(discounting.displacements) > 0
+        return Rollback(self.shape, discounting.basis_at, discounting.scales, discounting.factors, varies)
+
+    def roll_back(self, values: Array, start: int, stop: int) -> None:
+        self._rollback.roll_back(values, start, stop)
+
+    def roll_path(
+        self, values: Array, start: int, stop: int, running: Array, lower: Array, upper: Array, history: Array
+    ) -> None:
+        self._rollback.roll_path(values, start, stop, running, lower, upper, history)
+
+    def roll_forward(self, weights: Array, step: int) -> Array:
+        children, chances = self.shape.branches(step)
+        moved = chances * weights[: len(chances), None]
+        return np.asarray(np.bincount(children.ravel(), moved.ravel(), self.width), dtype=float)
+
+    def start_weights(self) -> tuple[int, Array]:
+        return 0, np.ones(1)
+
+    def rates(self, layers: Integers, times: Array) -> Array:
+        """Beyond a layer's last node, its rate is repeated."""
+        low, high = (self.shape.layers[layers, end][:, None] for end in (branching.LOW, branching.HIGH))
+        positions = np.minimum(low + np.arange(self.width), high) * self.shape.spacings[layers][:, None]
+        return self.fitted.rates(layers, times, positions**2 if self.shape.squared else positions)
