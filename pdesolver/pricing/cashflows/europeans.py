@@ -33,9 +33,11 @@ def beyond_europeans(timeline: Timeline) -> str | None:
 def european_options(timeline: Timeline, resolver: Resolver) -> list[European]:
     options = []
     for choice, ends in (*((right, True) for right in timeline.rights), *((each, False) for each in timeline.options)):
-        gain = resolver.amounts(_delivered(choice, timeline))
+        since = choice.time - SAME_TIME
+        gain = resolver.amounts(_delivered(choice, timeline), since=since)
         if ends:
-            resolver.amounts([flow for flow in timeline.held if flow.time > choice.time + SAME_TIME], gain, -1.0)
+            cancelled = [flow for flow in timeline.held if flow.time > choice.time + SAME_TIME]
+            resolver.amounts(cancelled, gain, -1.0, since)
         if gain:
             expiry, (times, amounts) = choice.time if choice.time > SAME_TIME else 0.0, arrays(gain)
             options.append(European(choice.side, expiry, np.maximum(times, expiry), choice.side * amounts))

@@ -85,7 +85,7 @@ class Valuer:
         cash, kept, now = 0.0, [], right.time + SAME_TIME
         for coupon in self._held_coupons.at(right.time) if self._held_coupons else ():
             if isinstance(coupon, FloatingCoupon):
-                cash -= self.resolver.due_by(coupon, now) if coupon.time > now else 0.0
+                cash -= self.resolver.due_at_once(coupon, right.time) if coupon.time > now else 0.0
             elif coupon.time <= now:
                 kept.append((coupon, 1.0))
         return self._value(right, True, cash, tuple(kept))
@@ -98,8 +98,7 @@ class Valuer:
         time, flows, enters, side, payoff = right
         amounts: Amounts = {}
         if flows:
-            # A coupon that was set earlier is paid either way. Its first half, or all of a contingent one, is added
-            # then.
+            # A coupon that was set earlier is paid either way, so what was added when it was set is not added again.
             since = time - SAME_TIME
             self.resolver.amounts(flows, amounts, since=since)
             contingent += tuple((flow, 1.0) for flow in flows if type(flow) is ContingentFlow and flow.start >= since)
@@ -125,7 +124,7 @@ class Valuer:
                 if when > after:
                     amounts[when] = amounts.get(when, 0.0) - amount
         due = flows[enters : bisect_right(self._begun_from, after)]
-        return math.fsum([self.resolver.due_by(flow, after) for flow in due])
+        return math.fsum([self.resolver.due_at_once(flow, time) for flow in due])
 
     def left_out(self, enters: int, time: float) -> Multiples:
         """The same for the contingent flows that are still to be set."""

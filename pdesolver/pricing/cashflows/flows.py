@@ -13,6 +13,7 @@ import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.instruments.timeline import ContingentFlow, FloatingCoupon, Flow
+from pdesolver.market.times import SAME_TIME
 
 Amounts = dict[float, float]
 
@@ -28,8 +29,8 @@ class Resolver(NamedTuple):
     ) -> Amounts:
         """Add the flows, times `sign`, to a mapping from time to amount.
 
-        Contingent flows have no fixed amount, and are left out. So is the first half of a floating coupon that starts
-        before `since`.
+        Contingent flows have no fixed amount, and are left out. If the flows are had only from `since`, so is the first
+        half of a floating coupon that starts before then, and a payment that is dated earlier is made then.
         """
         result, spread = {} if into is None else into, self.spread
         for flow in flows:
@@ -37,7 +38,7 @@ class Resolver(NamedTuple):
                 continue
             time, amount = flow[0], sign * cast(float, flow[1])
             if spread:
-                amount *= math.exp(-spread * time)
+                amount *= math.exp(-spread * max(time, since, 0.0))
             if type(flow) is FloatingCoupon:
                 if (start := flow.start) >= since:
                     basis = float(self.basis(flow, np.array([start]))[0]) if flow.forward_curve else 1.0
@@ -46,11 +47,12 @@ class Resolver(NamedTuple):
             result[time] = result.get(time, 0.0) + amount
         return result
 
-    def due_by(self, flow: Flow, time: float) -> float:
-        """The part of a flow's fixed amounts that falls no later than `time`."""
-        if type(flow) is FloatingCoupon and flow.start <= time < flow.time and not (self.spread or flow.forward_curve):
+    def due_at_once(self, flow: Flow, time: float) -> float:
+        """The part of a flow's fixed amounts that is paid on the spot, if the flow is had at `time`."""
+        after = time + SAME_TIME
+        if type(flow) is FloatingCoupon and flow.start <= after < flow.time and not (self.spread or flow.forward_curve):
             return flow.notional
-        return sum(amount for when, amount in self.amounts([flow]).items() if when <= time)
+        return sum(amount for when, amount in self.amounts([flow], since=time - SAME_TIME).items() if when <= after)
 
     def basis(self, coupon: FloatingCoupon, starts: Array) -> Any:
         """The constant by which the coupon's growth exceeds the model's, as today's two curves have it."""

@@ -27,6 +27,7 @@ class ExerciseWindow:
         self.resolver, middle = valuer.resolver, (first.time + last.time) / 2
         self._entered: Amounts = {}
         self._cash = 0.0 if first.enters is None else valuer.enter(first.enters, middle, self._entered)
+        self._cash *= math.exp(self.resolver.spread * middle)  # as paid, and not as carried at that one time
         self.contingent = () if first.enters is None else valuer.left_out(first.enters, middle)
         self.contingent += tuple((f, 1.0) for f in first.flows if isinstance(f, ContingentFlow) and f.start > middle)
         self._flows = [
@@ -41,7 +42,7 @@ class ExerciseWindow:
     def amounts(self, times: Array) -> tuple[Array, dict[float, Array | float], Array]:
         """For each of `times`: the cash, the amounts at the `maturities`, and the amount that is paid `delay` later."""
         share = (times - self.first.time) / (self.last.time - self.first.time)
-        cash, delayed = np.full(len(times), self._cash), np.zeros(len(times))
+        cash, delayed = self._cash * np.exp(-self.resolver.spread * times), np.zeros(len(times))
         later: dict[float, Array | float] = dict(self._entered)
         for first, last in self._flows:
             moves = first.time != last.time

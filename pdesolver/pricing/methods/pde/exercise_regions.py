@@ -1,4 +1,4 @@
-"""ExerciseValue regions from the backward induction, and their probabilities from a forward pass."""
+"""Exercise regions from the backward induction, and their probabilities from a forward pass."""
 
 from typing import NamedTuple
 
