@@ -36,6 +36,12 @@ def inner(function: Function) -> Function:
     return cast(Function, njit(no_cpython_wrapper=True, **OPTIONS)(function))
 
 
+def recurrence(function: Function) -> Function:
+    """As `inner`, with its sums in the order written. Reordering would undo what shortens a chain of latencies."""
+    _digest(function)
+    return cast(Function, njit(no_cpython_wrapper=True, **{**OPTIONS, "fastmath": {"contract"}})(function))
+
+
 def _digest(function: Callable[..., Any]) -> int:
     """A checksum of the function's file, and of the constants and the compiled code that the file imports.
 

@@ -29,12 +29,13 @@ class Rollback:
     ) -> None:
         self._geometry, self._basis = geometry, basis
         self._layers = np.arange(1, len(scales) + 1) // 2  # of each half
-        rows = geometry.layers[self._layers]
-        self._low, high = rows[:, [LOW, HIGH] if varies else [RUN_LOW, RUN_HIGH]].T
+        rows = geometry.layers.take(self._layers, axis=0)
+        self._low, high = (rows[:, LOW], rows[:, HIGH]) if varies else (rows[:, RUN_LOW], rows[:, RUN_HIGH])
         self._counts, self._skipped = high - self._low + 1, rows[:, LOW] - self._low
-        self._opens = varies | (np.diff(rows[:, RUN], prepend=-1) != 0)  # whether a half needs a table of its own
+        self._opens = np.ones(len(rows), np.bool_)  # whether a half needs a table of its own
+        self._opens[1:] = varies or rows[1:, RUN] != rows[:-1, RUN]
         blocks = (self._counts * self._opens).cumsum()[1::2] // BLOCK
-        self._edges: list[int] = [0, *(np.flatnonzero(np.diff(blocks)) + 1).tolist(), len(blocks)]
+        self._edges: list[int] = [0, *((blocks[1:] != blocks[:-1]).nonzero()[0] + 1).tolist(), len(blocks)]
         width, starts = int(geometry.sizes.max()), np.zeros(len(scales), np.int64)
         room = np.empty((6, 2 * width + 8)), np.full(1, -1), np.empty(width)
         self._tree, self._block = kernels.Tree(*geometry, np.empty(0), starts, scales, factors, *room), -1

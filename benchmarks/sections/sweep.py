@@ -23,7 +23,7 @@ RISK_SEEDS = range(500_000, 500_300)
 MUST_COVER, MAX_SILENT_MISS, MAX_SECONDS = 0.999, 1, 10
 
 
-def _trials(family: str, seed: int) -> list[Trial] | str:
+def family_trials(family: str, seed: int) -> list[Trial] | str:
     """The case's prices, or the words with which it was refused."""
     try:
         return trials(rough_cases.case(seed) if family == "rough" else random_cases.case(seed, family))
@@ -35,7 +35,7 @@ def run(console: Console, repeats: int) -> bool:
     with ProcessPoolExecutor() as pool:
         found: dict[str, list[Trial]] = {family: [] for family in SEEDS}
         for family, seeds in SEEDS.items():
-            for outcome in pool.map(partial(_trials, family), seeds, chunksize=5):
+            for outcome in pool.map(partial(family_trials, family), seeds, chunksize=5):
                 if isinstance(outcome, str):
                     console.print(outcome)
                 else:

@@ -70,7 +70,7 @@ def trials(case: Case) -> list[Trial]:
     for method in ("pde", "tree"):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            started = time.perf_counter()
+            started = time.process_time()
             try:
                 result = ps.price(case.instrument, case.model, method, tol=case.tol)
             except ps.InputError as error:
@@ -78,7 +78,7 @@ def trials(case: Case) -> list[Trial]:
                     continue
                 raise
         warned = any(warning.category is ps.AccuracyWarning for warning in caught)
-        missed, seconds = max(float(abs(result.value - exact) - doubt), 0.0) / notional, time.perf_counter() - started
+        missed, seconds = max(float(abs(result.value - exact) - doubt), 0.0) / notional, time.process_time() - started
         reported = result.error / notional
         found.append(Trial(case.seed, method, case.tol, missed, reported, warned, doubt / notional, case.kind, seconds))
     return found

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lattice.jit import kernel
+from lattice.jit import kernel, recurrence
 from lattice.scales import fit_scale, grown
 from pdesolver.checks import Array
 from pdesolver.fd.discounts import Discounts, load
@@ -12,34 +12,37 @@ from pdesolver.fd.operator import ABOVE, BELOW, DAMPED, PIVOT, THETA, Operator, 
 @kernel
 def diffuse(weights: Array, step: int, operator: Operator) -> None:
     """Apply the transpose of one step's diffusion, in place. The weights keep their sum."""
-    steps, lu = operator.steps, operator.lu
-    if not is_factored(operator.factored, steps, step):
+    if not is_factored(operator.factored, operator.steps, step):
         factor(operator, step)
-    size, damped = len(weights), steps[step, THETA] == DAMPED
-    solved = 1.0 if damped else 1 / steps[step, THETA]
-    pivots, belows, aboves, sweep = lu[PIVOT], lu[BELOW], lu[ABOVE], operator.sweeps[0]
-    for _ in range(2 if damped else 1):
-        sweep[0] = weights[0]
-        sweep[1] = weights[1] - aboves[0] * weights[0]
-        y = weights[2] - aboves[1] * sweep[1] - operator.factored[0].corner * weights[0]
-        sweep[2] = y
-        # Two nodes at a time, each reached directly from the one before the pair, which halves the chain of latencies.
-        for pair in range((size - 3) // 2):
-            j, k, before = np.uint64(2 * pair + 3), np.uint64(2 * pair + 4), np.uint64(2 * pair + 2)
-            near, far = aboves[before], aboves[j]
-            sweep[j], y = weights[j] - near * y, (weights[k] - far * weights[j]) + (far * near) * y
-            sweep[k] = y
-        if size % 2 == 0:
-            sweep[size - 1] = weights[size - 1] - aboves[size - 2] * y
-        y = below = 0.0
-        for pair in range(size // 2):
-            j, k = np.uint64(size - 1 - 2 * pair), np.uint64(size - 2 - 2 * pair)
-            upper, y = sweep[j] - below * y, (sweep[k] - belows[j] * sweep[j]) + (belows[j] * below) * y
-            below = belows[k]
-            weights[j] = solved * pivots[j] * upper - (solved - 1) * weights[j]
-            weights[k] = solved * pivots[k] * y - (solved - 1) * weights[k]
-        if size % 2:
-            weights[0] = solved * pivots[0] * (sweep[0] - below * y) - (solved - 1) * weights[0]
+    theta, pivots, sweep = operator.steps[step, THETA], operator.lu[PIVOT], operator.sweeps[0]
+    solved = 1.0 if theta == DAMPED else 1 / theta
+    for _ in range(2 if theta == DAMPED else 1):
+        _sweep(weights, operator.lu[BELOW], operator.lu[ABOVE], operator.factored[0].corner, sweep)
+        for i in range(len(weights)):
+            weights[i] = solved * pivots[i] * sweep[i] - (solved - 1) * weights[i]
+
+
+@recurrence
+def _sweep(weights: Array, belows: Array, aboves: Array, corner: float, sweep: Array) -> None:
+    """Solve with the transposed factors, but for the pivots. It takes two nodes at a time, as `stepping` does."""
+    size = len(weights)
+    sweep[0] = weights[0]
+    sweep[1] = weights[1] - aboves[0] * weights[0]
+    y = sweep[2] = weights[2] - aboves[1] * sweep[1] - corner * weights[0]
+    for pair in range((size - 3) // 2):
+        j, k, before = np.uint64(2 * pair + 3), np.uint64(2 * pair + 4), np.uint64(2 * pair + 2)
+        near, far = aboves[before], aboves[j]
+        sweep[j], y = weights[j] - near * y, (weights[k] - far * weights[j]) + (far * near) * y
+        sweep[k] = y
+    if size % 2 == 0:
+        sweep[size - 1] = weights[size - 1] - aboves[size - 2] * y
+    y = below = 0.0
+    for pair in range(size // 2):
+        j, k = np.uint64(size - 1 - 2 * pair), np.uint64(size - 2 - 2 * pair)
+        sweep[j], y = sweep[j] - below * y, (sweep[k] - belows[j] * sweep[j]) + (belows[j] * below) * y
+        sweep[k], below = y, belows[k]
+    if size % 2:
+        sweep[0] -= below * y
 
 
 @kernel
@@ -69,7 +72,8 @@ def fit(weights: Array, operator: Operator, discounts: Discounts, growths: Array
                 total += weights[i]
                 mean += weights[i] * basis[i]
         else:
-            load(discounts, half // 2)
+            if half % 2 == 0:
+                load(discounts, half // 2)
             current = discounts.current[half % 2]
             for i in range(len(weights)):
                 weights[i] *= current[i]

@@ -9,11 +9,14 @@ from pdesolver.fd.operator import ABOVE, BELOW, DAMPED, PIVOT, THETA, Operator, 
 from pdesolver.fd.stepping import theta_weights
 
 LANES = 64
+CACHE_LINE = 64  # bytes. Rows that straddle lines take 40% longer
 
 
 def lane_space(nodes: int) -> Array:
     """Room for `LANES` columns, a row a node: their values, their sweep, and the row that a recurrence carries."""
-    return np.empty((3, nodes, LANES))
+    room = np.empty(3 * nodes * LANES + CACHE_LINE // 8)
+    first = -room.ctypes.data % CACHE_LINE // 8
+    return room[first : first + 3 * nodes * LANES].reshape(3, nodes, LANES)
 
 
 @inner

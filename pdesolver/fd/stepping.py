@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lattice.jit import inner, kernel
+from lattice.jit import inner, kernel, recurrence
 from pdesolver.checks import Array
 from pdesolver.fd.discounts import EARLY, LATE, ONES, Discounts, load
 from pdesolver.fd.operator import (
@@ -27,29 +27,42 @@ def theta_weights(theta: float, scalar: float) -> tuple[float, float]:
     return (scalar, 0.0) if theta == DAMPED else (scalar / theta, scalar * (1 - theta) / theta)
 
 
-@inner
+@recurrence
 def _solve_pair(
     lu: Array, corner: float, sweeps: Array, u: Array, v: Array, before: Array, after: Array, solved: float, kept: float
 ) -> None:
     """With w = before * u, set u = after * (solved * A^-1 w - kept * w), and the same for v.
 
-    The two recurrences are bound by latency, so a second one beside the first is free.
+    The two recurrences are bound by latency. So a second one beside the first is nearly free, and each takes two nodes
+    at a time, the far one reached directly from the node before the pair.
     """
     size, pivots, belows, aboves, ys, zs = len(u), lu[PIVOT], lu[BELOW], lu[ABOVE], sweeps[0], sweeps[1]
     y = z = 0.0
+    for pair in range(size // 2):
+        j, k = np.uint64(2 * pair), np.uint64(2 * pair + 1)  # unsigned, so never tested for counting from the end
+        near, far, first, second = belows[j], belows[k], pivots[j] * before[j], pivots[k] * before[k]
+        p, q = first * u[j], first * v[j]
+        ys[j], zs[j] = p - near * y, q - near * z
+        y, z = (second * u[k] - far * p) + (far * near) * y, (second * v[k] - far * q) + (far * near) * z
+        ys[k], zs[k] = y, z
+    if size % 2:
+        first, near = pivots[size - 1] * before[size - 1], belows[size - 1]
+        ys[size - 1], zs[size - 1] = first * u[size - 1] - near * y, first * v[size - 1] - near * z
+    y = z = 0.0
+    for pair in range((size - 1) // 2):
+        j, k = np.uint64(size - 1 - 2 * pair), np.uint64(size - 2 - 2 * pair)
+        near, far, p, q = aboves[j], aboves[k], ys[j], zs[j]
+        ys[j], zs[j] = p - near * y, q - near * z
+        y, z = (ys[k] - far * p) + (far * near) * y, (zs[k] - far * q) + (far * near) * z
+        ys[k], zs[k] = y, z
+    if size % 2 == 0:
+        ys[1], zs[1] = ys[1] - aboves[1] * y, zs[1] - aboves[1] * z
+    ys[0] -= aboves[0] * ys[1] + corner * ys[2]
+    zs[0] -= aboves[0] * zs[1] + corner * zs[2]
     for i in range(size):
-        p, q, pivot, below = u[i] * before[i], v[i] * before[i], pivots[i], belows[i]
-        y, z = pivot * p - below * y, pivot * q - below * z
-        u[i], v[i], ys[i], zs[i] = p, q, y, z
-    y = z = y_before = z_before = 0.0
-    for step in range(1, size):
-        k = np.uint64(size - step)  # unsigned, so that it is not tested for counting from the end
-        above, scale, p, q = aboves[k], after[k], u[k], v[k]
-        y_before, z_before = y, z
-        y, z = ys[k] - above * y, zs[k] - above * z
-        u[k], v[k] = scale * (solved * y - kept * p), scale * (solved * z - kept * q)
-    y, z = ys[0] - aboves[0] * y - corner * y_before, zs[0] - aboves[0] * z - corner * z_before
-    u[0], v[0] = after[0] * (solved * y - kept * u[0]), after[0] * (solved * z - kept * v[0])
+        u[i] = after[i] * (solved * ys[i] - kept * before[i] * u[i])
+    for i in range(size):
+        v[i] = after[i] * (solved * zs[i] - kept * before[i] * v[i])
 
 
 @kernel

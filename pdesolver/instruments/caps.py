@@ -22,10 +22,8 @@ class _Strip(Floating):
 
     def timeline(self, as_of: datetime.date | None) -> Timeline:
         periods, notionals = self._periods(as_of)
-        options = [
-            Right(max(period.start, 0.0), self._flows(period, self._sign * notional, self.strike))
-            for period, notional in zip(periods, notionals, strict=True)
-        ]
+        flows = self._flows(periods, [self._sign * notional for notional in notionals], self.strike)
+        options = [Right(max(period.start, 0.0), flows[2 * at : 2 * at + 2]) for at, period in enumerate(periods)]
         if (fixing := self._fixed_rate(periods[0], as_of)) is None:
             return Timeline(max(notionals), options=options)
         known = notionals[0] * periods[0].accrual * max(self._sign * (fixing - self.strike), 0.0)

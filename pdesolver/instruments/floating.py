@@ -51,12 +51,12 @@ class Floating(Scheduled):
             raise terms.ended(f"The {type(self).__name__.lower()} ended", self.end)
         return periods[first:], list(notionals[first:])
 
-    def _flows(self, period: Period, notional: float, rate: float) -> tuple[Flow, Flow]:
-        """Receive the floating rate and pay the fixed one."""
-        return (
-            FloatingCoupon(period.end, notional, period.start, self.forward_curve),
-            Payment(period.end, -notional * rate * period.accrual),
-        )
+    def _flows(self, periods: list[Period], notionals: list[float], rate: float) -> list[Flow]:
+        """For each period, receive the floating rate and pay the fixed one."""
+        flows: list[Flow] = []
+        for (start, end, _, accrual, _, _), notional in zip(periods, notionals, strict=True):
+            flows += FloatingCoupon(end, notional, start, self.forward_curve), Payment(end, -notional * rate * accrual)
+        return flows
 
     def _optionlet(self, expiry: float, sign: int, strike: float, pairs: list[tuple[Period, float]]) -> Optionlet:
         floating = [

@@ -64,8 +64,7 @@ class Swap(Floating):
 
     def _legs(self, periods: list[Period], notionals: list[float]) -> list[Flow]:
         """Two flows for each period."""
-        pairs = zip(periods, notionals, strict=True)
-        return [flow for period, notional in pairs for flow in self._flows(period, self._sign * notional, self.rate)]
+        return self._flows(periods, notionals if self.payer else [-notional for notional in notionals], self.rate)
 
     def timeline(self, as_of: datetime.date | None) -> Timeline:
         periods, notionals = self._periods(as_of)
@@ -125,7 +124,7 @@ class Swaption(Instrument):
                 return Right(time, (), 2 * following)
             running = periods[following - 1]
             rest = running._replace(start=time, accrual=running.accrual - running.accrued(time))
-            return Right(time, swap._flows(rest, swap._sign * notionals[following - 1], swap.rate), 2 * following)
+            return Right(time, swap._legs([rest], [notionals[following - 1]]), 2 * following)
 
         exercise, end = self._occasions(periods, as_of), periods[-1].end
         span = 0.0, max(end, years(swap.end, as_of))

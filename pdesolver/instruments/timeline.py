@@ -19,6 +19,7 @@ before it can be had, or before today, is made at once.
 import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from pdesolver.market import Curve
@@ -133,6 +134,10 @@ class Timeline(NamedTuple):
         yield from self.underlying
         for choice in self.choices():
             yield from choice.flows
+
+    def has_contingent_flows(self) -> bool:
+        groups = self.held, self.underlying, *[choice.flows for choice in self.choices()]
+        return ContingentFlow in map(type, chain.from_iterable(groups))
 
 
 class Optionlet(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
+from operator import attrgetter
 
 from pdesolver.errors import InputError
 from pdesolver.instruments.timeline import (
@@ -19,19 +19,17 @@ from pdesolver.instruments.timeline import (
 from pdesolver.market.times import SAME_TIME, spell
 
 Coupon = FloatingCoupon | ContingentFlow
+_takes_payoff = attrgetter("payoff")
 SAME_DELAY = 1e-9  # two delays that differ by less are one; each is a difference of times, and so has their rounding
 
 
 def check_timeline(timeline: Timeline) -> None:
     held = _coupons(timeline.held)
-    for coupon in (*held, *_coupons(timeline.underlying)):
-        _check_dates(coupon)
     for coupon in held:
+        _check_dates(coupon)
         if coupon.start < -SAME_TIME:
             raise InputError(f"{_named(coupon)} was set before today; give it as a Payment.")
-    # For each index into the underlying, the earliest time at which an amount is set from there on.
-    starts = [math.inf if isinstance(flow, Payment) else flow.start for flow in reversed(timeline.underlying)]
-    set_from = [*accumulate(starts, min, initial=math.inf)][::-1]
+    set_from = _set_from(timeline.underlying)
     for option in timeline.options:
         _check_choice(option, option, [], set_from)
     for right in timeline.rights:
@@ -39,8 +37,19 @@ def check_timeline(timeline: Timeline) -> None:
     for window in timeline.windows:
         _check_window(window)
         _check_choice(*window, held, set_from)
-    if timeline.payoff or timeline.running or any(choice.payoff for choice in timeline.choices()):
+    if timeline.payoff or timeline.running or any(map(_takes_payoff, timeline.choices())):
         _check_payoffs(timeline)
+
+
+def _set_from(underlying: Sequence[Flow]) -> list[float]:
+    """For each index into the underlying, the earliest time at which an amount is set from there on."""
+    earliest, times = math.inf, [math.inf]
+    for flow in reversed(underlying):
+        if not isinstance(flow, Payment):
+            _check_dates(flow)
+            earliest = flow.start if flow.start < earliest else earliest
+        times.append(earliest)
+    return times[::-1]
 
 
 def _coupons(flows: Sequence[Flow]) -> list[Coupon]:
@@ -48,7 +57,7 @@ def _coupons(flows: Sequence[Flow]) -> list[Coupon]:
 
 
 def _check_dates(coupon: Coupon) -> None:
-    earliest = min((coupon.time, *coupon.maturities)) if isinstance(coupon, ContingentFlow) else coupon.time
+    earliest = min((coupon.time, *coupon.maturities)) if type(coupon) is ContingentFlow else coupon.time
     if earliest < coupon.start - SAME_TIME:
         raise InputError(f"{_named(coupon)} refers to {spell(earliest)} years; give no date before its start.")
 
@@ -125,7 +134,7 @@ def _check_payoffs(timeline: Timeline) -> None:
     if timeline.maturity <= SAME_TIME:
         raise InputError("The timeline has a payoff or a running payment; give it a maturity after today.")
     choices = timeline.choices()
-    if any(choice.payoff for choice in choices) and (
+    if any(map(_takes_payoff, choices)) and (
         timeline.held
         or timeline.options
         or any(each != Right(each.time, each.flows[:0], payoff=timeline.payoff) for each in choices)

@@ -81,18 +81,7 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
     rights = [valuer.right(right) for right in timeline.rights]
     rights = with_window_ends(rights, windows, timeline, valuer, held) if windows else holder_first(rights)
     choices = [*map(valuer.option, timeline.options), *rights]
-    delivered = {flow: None for each in (*choices, *windows) for flow, _ in each.contingent}  # type: ignore[attr-defined]
-    contingent = [
-        (flow, column)
-        for column, flows in ((CONTRACT, timeline.held), (UNDERLYING, timeline.underlying))
-        for flow in flows
-        if type(flow) is ContingentFlow and flow.start >= -SAME_TIME
-    ]
-    first_bond = UNDERLYING + 1 if timeline.underlying or any(value.delivers for value in choices) else UNDERLYING
-    bonds = _bond_columns(choices, windows, [*delivered, *(flow for flow, _ in contingent)], first_bond)
-    first_own = max(bonds.values(), default=first_bond - 1) + 1
-    columns = Columns(first_own + len(delivered), bonds, {flow: first_own + at for at, flow in enumerate(delivered)})
-    contingent += columns.contingent.items()
+    columns, contingent = _columns(timeline, choices, windows)
 
     operations, later = Operations(), [value for value in choices if value.time > SAME_TIME]
     for value in later:
@@ -103,7 +92,7 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
     earliest = min([value.time for value in choices] + [window.first.time for window in windows], default=0.0)
     operations.pay(CONTRACT, held, after=SAME_TIME)
     operations.pay(UNDERLYING, resolver.amounts(timeline.underlying), after=earliest + SAME_TIME)
-    for time, column in bonds.items():
+    for time, column in columns.bonds.items():
         operations.mature(time, column)
     for window in windows:
         operations.mark(window.first.time, window.last.time, window.last.time + window.delay)
@@ -124,8 +113,27 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
         windows,
         contingent,
         sum(amount for time, amount in held.items() if time <= SAME_TIME),
-        min(held.values(), default=0.0) >= 0 and all(value.costs_the_holder_nothing for value in costs),
+        min(held.values(), default=0.0) >= 0 and all(each.side > 0 or each.leaves_only_receipts for each in costs),
     )
+
+
+def _columns(
+    timeline: Timeline, choices: list[ExerciseValue], windows: list[ExerciseWindow]
+) -> tuple[Columns, list[tuple[ContingentFlow, int]]]:
+    """The columns, and each contingent flow with the one that it is added to."""
+    delivered: dict[ContingentFlow, None] = {}
+    contingent = []
+    if timeline.has_contingent_flows():
+        delivered = {flow: None for each in (*choices, *windows) for flow, _ in each.contingent}  # type: ignore[attr-defined]
+        for column, flows in (CONTRACT, timeline.held), (UNDERLYING, timeline.underlying):
+            contingent += [
+                (flow, column) for flow in flows if type(flow) is ContingentFlow and flow.start >= -SAME_TIME
+            ]
+    first_bond = UNDERLYING + 1 if timeline.underlying or any(value.delivers for value in choices) else UNDERLYING
+    bonds = _bond_columns(choices, windows, [*delivered, *(flow for flow, _ in contingent)], first_bond)
+    first_own = max(bonds.values(), default=first_bond - 1) + 1
+    own = {flow: first_own + at for at, flow in enumerate(delivered)}
+    return Columns(first_own + len(own), bonds, own), [*contingent, *own.items()]
 
 
 def _bond_columns(

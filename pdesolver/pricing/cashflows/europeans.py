@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.instruments.timeline import ContingentFlow, Flow, Right, Timeline
+from pdesolver.instruments.timeline import Flow, Right, Timeline
 from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing.cashflows.flows import Resolver, arrays
 
@@ -25,7 +25,7 @@ def beyond_europeans(timeline: Timeline) -> str | None:
         return "early exercise"
     if timeline.rights and any(option.time >= timeline.rights[0].time - SAME_TIME for option in timeline.options):
         return "a right that cancels options"
-    if ContingentFlow in map(type, timeline.flows()):
+    if timeline.has_contingent_flows():
         return "an amount that is a function of bond prices"
     return None
 

@@ -4,7 +4,6 @@ The induction runs backward, so at one time it undoes the timeline's order: cont
 the holder's rights, the issuer's rights, and last the fixed amounts that are due.
 """
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
@@ -35,10 +34,9 @@ class ExerciseValue(NamedTuple):
     ends: bool
 
     @property
-    def costs_the_holder_nothing(self) -> bool:
-        """Whether it is the holder's own choice, or leaves the holder with receipts only."""
+    def leaves_only_receipts(self) -> bool:
         certain = self.ends and not (self.delivers or self.contingent)
-        return self.side > 0 or (certain and min([self.cash, *self.later.values()]) >= 0)
+        return certain and min([self.cash, *self.later.values()]) >= 0
 
     def at_most(self, other: "ExerciseValue", noise: float) -> bool:
         """Whether it is sure to be worth no more than the other, since each of its amounts is no larger."""
@@ -82,8 +80,10 @@ class Valuer:
         A floating one's first half is among the fixed amounts, which are added after the choice, so it is taken off
         here. A contingent one was added before the choice, so one that is paid either way is added here as well.
         """
+        if not self._held_coupons:
+            return self._value(right, True, 0.0, ())
         cash, kept, now = 0.0, [], right.time + SAME_TIME
-        for coupon in self._held_coupons.at(right.time) if self._held_coupons else ():
+        for coupon in self._held_coupons.at(right.time):
             if isinstance(coupon, FloatingCoupon):
                 cash -= self.resolver.due_at_once(coupon, right.time) if coupon.time > now else 0.0
             elif coupon.time <= now:
@@ -123,8 +123,10 @@ class Valuer:
             for when, amount in self.resolver.amounts(flows[first:enters]).items():
                 if when > after:
                     amounts[when] = amounts.get(when, 0.0) - amount
-        due = flows[enters : bisect_right(self._begun_from, after)]
-        return math.fsum([self.resolver.due_at_once(flow, time) for flow in due])
+        due = 0.0
+        for flow in flows[enters : bisect_right(self._begun_from, after)]:
+            due += self.resolver.due_at_once(flow, time)
+        return due
 
     def left_out(self, enters: int, time: float) -> Multiples:
         """The same for the contingent flows that are still to be set."""

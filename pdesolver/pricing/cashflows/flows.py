@@ -7,7 +7,7 @@ exp(-spread t).
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Resolver(NamedTuple):
         for flow in flows:
             if type(flow) is ContingentFlow:
                 continue
-            time, amount = flow[0], sign * cast(float, flow[1])
+            time, amount = flow[0], sign * flow[1]  # type: ignore[operator]
             if spread:
                 amount *= math.exp(-spread * max(time, since, 0.0))
             if type(flow) is FloatingCoupon:

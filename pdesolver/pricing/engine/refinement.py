@@ -55,7 +55,7 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
     witness = _Witness(family, dynamics) if wary else None
 
     def seconds_spent() -> float:
-        return sum(function.work for function in functions)
+        return sum(function.work for function in functions) if functions else 0.0
 
     def judged(outputs: Array, errors: Array) -> tuple[Array, Array, bool]:
         """The values, their errors, and whether each is within the tolerance or so near rounding that it cannot be."""

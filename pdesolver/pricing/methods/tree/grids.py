@@ -11,7 +11,7 @@ from pdesolver.checks import Array, Integers
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.linear_drift import SquareRoot
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
-from pdesolver.models.rate_maps import Discounting
+from pdesolver.models.rate_maps import Discounting, RateMap
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED, ErrorModel
 from pdesolver.pricing.engine.grid import (
@@ -58,6 +58,7 @@ class TreeFamily(GridFamily):
         super().__init__(program, plan, error_model, smoothing=not textbook)
         self.roughness = SMOOTH if timing.complete else UNRESOLVED
         self._max_refined = MAX_REFINED if dynamics.rate_map.separable else MAX_TABULATED
+        self._pulled: tuple[Dynamics | None, float] = None, 0.0
         self._width = 0.0  # of the widest tree built so far, per root of its steps
 
     def witness(self, reach: float) -> "TreeFamily":
@@ -94,12 +95,16 @@ class TreeFamily(GridFamily):
             reach = 10.0 * self.spread, (DEVIATIONS + 0.5) * self.spread
             return geometry.square_root(lengths, process.start, *process.values_at(middles), reach)
         assert isinstance(process, OrnsteinUhlenbeck)
-        law = process.moments(0.0, steps.times[-1:])
-        slope = dynamics.rate_map.steepness(float(steps.times[-1]), math.sqrt(law.variance[0])).below_zero
-        # Discounting at a negative rate pulls the mass down, by no more deviations than the rate's integral has.
-        pull = slope * math.sqrt(law.area_variance[0])
-        reach = DEVIATIONS * self.spread + pull, DEVIATIONS * self.spread
+        if self._pulled[0] is not dynamics:
+            self._pulled = dynamics, _pull(process, dynamics.rate_map, self.plan.horizon)
+        reach = DEVIATIONS * self.spread + self._pulled[1], DEVIATIONS * self.spread
         return geometry.gaussian(lengths, process.a.at(middles), process.sigma.at(middles), self.textbook, reach)
+
+
+def _pull(process: OrnsteinUhlenbeck, rate_map: RateMap, horizon: float) -> float:
+    """Discounting at a negative rate pulls the mass down, by no more deviations than the rate's integral has."""
+    slope = rate_map.steepness(horizon, math.sqrt(process.variance(horizon))).below_zero
+    return slope * math.sqrt(process.moments(0.0, np.array([horizon])).area_variance[0]) if slope else 0.0
 
 
 def _ramp(program: Program, longest: float) -> list[float]:
