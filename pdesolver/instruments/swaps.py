@@ -113,7 +113,7 @@ class Swaption(Instrument):
         periods, notionals = swap._periods(as_of)
         starts, flows = [period.start for period in periods], swap._legs(periods, notionals)
         if self.exercise == "bermudan" and starts[-1] >= 0:
-            rights = [Right(max(time, 0.0), (), 2 * index) for index, time in enumerate(starts) if time >= -SAME_TIME]
+            rights = [Right(t if t > 0 else 0.0, (), 2 * index) for index, t in enumerate(starts) if t >= -SAME_TIME]
             return Timeline(max(notionals), underlying=flows, rights=rights)
 
         def right_at(time: float, within: float | None) -> Right:

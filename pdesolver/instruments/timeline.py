@@ -136,7 +136,7 @@ class Timeline(NamedTuple):
             yield from choice.flows
 
     def has_contingent_flows(self) -> bool:
-        groups = self.held, self.underlying, *[choice.flows for choice in self.choices()]
+        groups = self.held, self.underlying, *[choice.flows for choice in self.choices() if choice.flows]
         return ContingentFlow in map(type, chain.from_iterable(groups))
 
 

@@ -46,7 +46,8 @@ def _set_from(underlying: Sequence[Flow]) -> list[float]:
     earliest, times = math.inf, [math.inf]
     for flow in reversed(underlying):
         if not isinstance(flow, Payment):
-            _check_dates(flow)
+            if type(flow) is ContingentFlow or flow.time < flow.start:
+                _check_dates(flow)
             earliest = flow.start if flow.start < earliest else earliest
         times.append(earliest)
     return times[::-1]

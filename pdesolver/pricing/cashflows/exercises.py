@@ -63,11 +63,12 @@ class Valuer:
 
     def __init__(self, timeline: Timeline, resolver: Resolver) -> None:
         self.resolver, self.underlying, self.noise = resolver, timeline.underlying, 1e-13 * timeline.notional
-        # These two bracket the flows of the underlying that straddle a time, whatever their order.
-        self._paid_by = [*accumulate([flow[0] for flow in self.underlying], max)]
-        begins = [flow.time if isinstance(flow, Payment) else flow.start for flow in reversed(self.underlying)]
-        self._begun_from = [*accumulate(begins, min)][::-1]
-        self._contingent = [(at, flow) for at, flow in enumerate(self.underlying) if type(flow) is ContingentFlow]
+        # These two bracket the flows of the underlying that straddle a time. They need no work if those are in order.
+        paid = [flow[0] for flow in self.underlying]
+        begun = [flow[0] if type(flow) is Payment else flow[2] for flow in self.underlying]
+        self._paid_by = paid if paid == sorted(paid) else [*accumulate(paid, max)]
+        self._begun_from = begun if begun == sorted(begun) else [*accumulate(begun[::-1], min)][::-1]
+        self._contingent = ContingentFlow in map(type, self.underlying)
         coupons = [flow for flow in timeline.held if not isinstance(flow, Payment)]
         self._held_coupons = ByTime((flow.start, flow) for flow in coupons) if coupons else None
 
@@ -130,4 +131,5 @@ class Valuer:
 
     def left_out(self, enters: int, time: float) -> Multiples:
         """The same for the contingent flows that are still to be set."""
-        return tuple((flow, -1.0) for at, flow in self._contingent if at < enters and flow.start >= time - SAME_TIME)
+        passed = self.underlying[:enters]
+        return tuple((flow, -1.0) for flow in passed if type(flow) is ContingentFlow and flow.start >= time - SAME_TIME)

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -112,4 +113,4 @@ def with_window_ends(
 
 def holder_first(rights: list[ExerciseValue]) -> list[ExerciseValue]:
     """Going backward, the side that decides last has the last word."""
-    return sorted(rights, key=lambda value: -value.side)
+    return sorted(rights, key=attrgetter("side"), reverse=True)
