@@ -55,9 +55,10 @@ class StatePrices(Protocol):
     def roll_forward(self, weights: Array, step: int) -> Array:
         """Probabilities on the next layer, from those on this one. Entries beyond a layer's own nodes are zero."""
 
-    def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array:
+    def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array | None:
         """Roll the state prices forward, and set the scales and the factors in place on the way.
 
         Unless `growths` is empty, each half's scale makes their sum fall by exp(-growth). Each half's factor then
         makes that sum the target. Returns the mean of the basis under the state prices, on each layer.
+        A grid that has no quick way to do this returns None, and the map then searches for its displacements.
         """

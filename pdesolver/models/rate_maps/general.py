@@ -142,7 +142,7 @@ class RateMap(ABC):
         return Discounting(self.rate, spans, np.ones(len(spans)), GAUSS_WEIGHTS @ self._known_within(edges, spans))
 
     def _fit(self, grid: StatePrices, edges: Array, spans: Array) -> FittedRates:
-        discounting, states = self._discounting(edges, spans), grid.states(0)
+        discounting, states = RateMap._discounting(self, edges, spans), grid.states(0)
         search = DisplacementSearch(type(self).__name__, self.rate, self.argument_at)
         forwards = average_forwards(self.curve, edges, spans) if self.curve else None
         targets = self.offset_curve.discount(edges[1:]) if self.offset_curve else None

@@ -33,6 +33,8 @@ class _Separable(RateMap):
         assert curve
         integrals = curve.shape.integral(edges)
         means = grid.match(discounting, self._growths(edges, spans, integrals), np.exp(-integrals[1:]))
+        if means is None:
+            return super()._fit(grid, edges, spans)
 
         def rates(layers: Integers, times: Array, states: Array) -> Array:
             scales = self._scales(times, means[layers])

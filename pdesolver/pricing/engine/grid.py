@@ -70,11 +70,14 @@ class Grid(ABC):
         """The state at each node of a layer."""
 
     def rates(self, layers: Integers, times: Array) -> Array:
-        """The short rate at each node of these layers, one row a layer. A time may fall just short of its layer's."""
+        """The short rate at each node of these layers, one row a layer. A time may fall just short of its layer's.
+
+        A grid whose nodes move from layer to layer overrides this.
+        """
         return self.fitted.rates(layers, times, self.states(0))
 
     @abstractmethod
-    def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array:
+    def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array | None:
         """As `StatePrices` describes it."""
 
     def as_mesh(self) -> tuple[Operator, Discounts] | None:

@@ -8,9 +8,9 @@ from pdesolver.fd.jumps import landings
 from pdesolver.fd.operator import Operator
 from pdesolver.models.model import Dynamics
 from pdesolver.pricing.engine.grid import NO_HISTORY, NO_ROWS, EventVariances
+from pdesolver.pricing.engine.stepwise import Bounds, Stepwise
 from pdesolver.pricing.engine.time_grid import Steps
 from pdesolver.pricing.methods.pde.mesh_grid import MeshGrid
-from pdesolver.pricing.methods.pde.stepwise import Bounds, Stepwise
 
 
 class JumpGrid(Stepwise, MeshGrid):
@@ -47,7 +47,7 @@ class JumpGrid(Stepwise, MeshGrid):
         values += added
         return np.asarray(added[0])
 
-    def _back(self, values: Array, step: int, bounds: Bounds) -> None:
+    def step_back(self, values: Array, step: int, bounds: Bounds) -> None:
         added = self._add_jumps(values, step)
         if not bounds:
             stepping.roll_back(values, step, step + 1, self.operator, self.discounts)
@@ -67,6 +67,6 @@ class JumpGrid(Stepwise, MeshGrid):
         weights = half * super()._forward_by(diffusion, half * (weights + weights @ change), row, step)
         return np.asarray(weights + weights @ change)
 
-    def _prices_forward(self, weights: Array, step: int) -> Array:
+    def prices_forward(self, weights: Array, step: int) -> Array:
         half = np.exp(-self.steps.spans[2 * step] * self.operator.nodes)
         return self._forward_by(self.operator, weights, step, step, half)

@@ -25,7 +25,7 @@ class MeshGrid(Grid):
     def states(self, layer: int) -> Array:
         return self.operator.nodes
 
-    def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array:
+    def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array | None:
         self._matched, means = self._discounts_for(discounting), np.zeros(len(self.steps.table) + 1)
         forward.fit(self.initial_weights(), self.operator, self._matched, growths, targets, means)
         return means

@@ -12,11 +12,11 @@ from pdesolver.models.processes.two_factors import TwoFactors
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
 from pdesolver.pricing.engine.grid import WITNESS_FINENESS, EventVariances, Resolution, check_size
+from pdesolver.pricing.engine.stepwise import Bounds, Stepwise
 from pdesolver.pricing.engine.time_grid import Steps, grid_timing
 from pdesolver.pricing.methods.pde.domain.spacing import LONGEST
 from pdesolver.pricing.methods.pde.domain.two_factor_axes import Axes, drift_matrices
 from pdesolver.pricing.methods.pde.family import MeshFamily, Scheme, coarsest_plan
-from pdesolver.pricing.methods.pde.stepwise import Bounds, Stepwise
 
 MAX_REFINED, MAX_NODES = 2e8, 4e5  # on the finest level: nodes times steps, and nodes
 CANCELLATION = 5.0  # the coarsest lines are far apart, so three levels leave this many times more than with one factor
@@ -122,7 +122,7 @@ class TwoFactorGrid(Stepwise):
             self._discounted = scale, np.exp(-scale * self._sums)
         return self._discounted[1]
 
-    def _back(self, values: Array, step: int, bounds: Bounds) -> None:
+    def step_back(self, values: Array, step: int, bounds: Bounds) -> None:
         discounts, factors = self._discounts(step), self.fitted.discounting.factors
         values *= discounts * (factors[2 * step] * factors[2 * step + 1])
         self._diffuse(values, step, forward=False)
@@ -136,7 +136,7 @@ class TwoFactorGrid(Stepwise):
         self._diffuse(result, step, forward=True)
         return result
 
-    def _prices_forward(self, weights: Array, step: int) -> Array:
+    def prices_forward(self, weights: Array, step: int) -> Array:
         discounts = self._discounts(step)
         return discounts * self.roll_forward(discounts * weights, step)
 
