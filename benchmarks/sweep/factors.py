@@ -10,10 +10,9 @@ from rich.table import Table
 
 from benchmarks.sections.sweep import SEEDS, family_trials
 from benchmarks.sweep.honesty import Trial, summarise
-from pdesolver.pricing.engine import error_estimate
-from pdesolver.pricing.methods.tree import grids
+from pdesolver.pricing.engine import error_estimate, layerwise
 
-FACTORS = {name: error_estimate for name in vars(error_estimate) if name.isupper()} | {"TREE_SAFETY": grids}
+FACTORS = {name: error_estimate for name in vars(error_estimate) if name.isupper()} | {"TREE_SAFETY": layerwise}
 
 
 def _trials(name: str, value: float, family: str, seed: int) -> list[Trial]:

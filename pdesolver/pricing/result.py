@@ -50,6 +50,11 @@ def result_for(
     nodes: int | None = None,
     steps: int | None = None,
 ) -> Result:
+    if math.isnan(value):
+        raise InputError(
+            f"The {method} price is not a number, as happens when values overflow on the way. Check that rates and "
+            "volatilities are decimals, the sign of the mean reversion, and that any function of your own is finite."
+        )
     if not math.isfinite(value) or not math.isfinite(error or 0.0):
         raise InputError(
             f"The {method} price overflows: under this model the contract is worth more than a float can hold. "

@@ -18,6 +18,7 @@ CHEBYSHEV = np.cos(np.pi * (np.arange(11) + 0.5) / 11)  # enough for 1e-13 over 
 class OrnsteinUhlenbeck(Process):
     """dx = -a x dt + sigma dW from zero."""
 
+    start = 0.0
     normal = exact_steps = True
 
     def __init__(self, a: TimeFunction, sigma: TimeFunction) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pdesolver.checks import Array
+from pdesolver.errors import InputError
 from pdesolver.features import Panels, Timing
 from pdesolver.functions import RateFunction
 from pdesolver.models.parameters import TimeFunction, parameters_timing
@@ -15,14 +16,17 @@ from pdesolver.models.processes.noise import Noise
 class Process:
     """dx = drift(t, x) dt + sqrt(variance(t, x)) dW from `start`.
 
-    A one-factor process needs only `coefficients`, its `parameters` if they change with time, and its `support` if
-    that has an end. That is enough for the PDE and for simulation. The rest lets a method use what else is known.
-    A process with more `factors` has no `coefficients`.
+    Most new ones need no class: `UserProcess` takes a drift and a volatility, and finds their features and bounds.
+    A subclass is quicker, since it is taken on trust: its coefficients must be smooth in the state, and in time but
+    for what its `parameters` show. Those are its numbers, `Piecewise` and functions of time, each as a `TimeFunction`.
+
+    With one factor it needs only `start`, `coefficients`, and its `support` if that has an end. The rest lets a method
+    use what else is known. A process with more `factors` has no `coefficients`.
     """
 
-    start = 0.0
+    start: float
     factors = 1
-    has_mesh = True  # whether the PDE can be solved for it
+    is_matrix = False
     normal = False  # whether `joint_law` gives its law
     exact_steps = False  # whether `advance` draws from the exact transition
     parameters: Sequence[TimeFunction] = ()
@@ -43,12 +47,25 @@ class Process:
     @property
     def is_one_number(self) -> bool:
         """Whether the state lies on a line, as a matrix does not, however small."""
-        return self.factors == 1 and self.has_mesh
+        return self.factors == 1 and not self.is_matrix
 
     @property
     def stepped(self) -> bool:
-        """Whether the coefficients change with time at the breaks only."""
-        return all(parameter.stepped for parameter in self.parameters)
+        """Whether the coefficients are known to change with time at the breaks only."""
+        return bool(self.parameters) and all(parameter.stepped for parameter in self.parameters)
+
+    def check(self, horizon: float) -> None:
+        """Raise if a one-factor process contradicts itself at its start."""
+        name, (lower, upper) = type(self).__name__, self.support(horizon)
+        if not lower <= self.start <= upper:
+            raise InputError(
+                f"{name} starts at {self.start:g}; give a start within its support, {lower:g} to {upper:g}."
+            )
+        drift, variance = self.coefficients(np.array([0.25, 0.75]) * horizon, np.full(3, self.start))
+        if np.shape(drift) != (2, 3) or np.shape(variance) != (2, 3):
+            raise InputError(f"The coefficients of {name} need a row for each time and a column for each state.")
+        if (variance < 0).any():
+            raise InputError(f"The variance of {name} is {variance.min():g} at its start; give zero or more.")
 
     def timing(self, horizon: float) -> Timing:
         return parameters_timing(self.parameters, horizon)

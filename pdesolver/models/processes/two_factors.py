@@ -14,7 +14,7 @@ _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 class TwoFactors(Process):
     """Two Ornstein–Uhlenbeck factors from zero, with their `speeds` and the covariance of their `noise` a year."""
 
-    factors = 2
+    start, factors = 0.0, 2
     normal = exact_steps = True
 
     def __init__(self, speeds: Array, noise: Array) -> None:

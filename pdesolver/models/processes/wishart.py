@@ -16,7 +16,7 @@ class WishartProcess(Process):
     """`noise` is Q'Q. States have the paths along their last axis."""
 
     exact_steps = True
-    has_mesh = False
+    is_matrix = True
 
     def __init__(self, x0: Array, alpha: float, m: Array, noise: Array, weights: Array) -> None:
         self.x0, self.alpha, self.m, self.noise, self.weights = x0, alpha, m, noise, weights

@@ -43,6 +43,12 @@ class EventVariances(NamedTuple):
     accumulated: Array
     current: Array
 
+    @classmethod
+    def added_by(cls, steps: Steps, noises: Array) -> "EventVariances":
+        """From the variance that each step adds, in cells squared, taking none of it to be lost to reversion."""
+        accumulated = np.append(0.0, noises.cumsum())[steps.layers]
+        return cls(accumulated, accumulated)
+
     def finer(self, times: float) -> "EventVariances":
         """On cells that are so many times smaller."""
         return EventVariances(self.accumulated * times**2, self.current * times**2)

@@ -20,7 +20,7 @@ class Stepwise(Grid):
 
         That is to discount over the late half, to apply the transpose of `roll_forward`, and to discount over the early
         half, each by `fitted.discounting.over`. Row 0 is held to the `bounds` afterwards, so a grid need heed them only
-        if it can do better within its step.
+        if it can do better within its step. One that does not belongs in a `LayerwiseFamily`, which allows for that.
         """
 
     def prices_forward(self, weights: Array, step: int) -> Array:

@@ -43,6 +43,7 @@ class _Chord(NamedTuple):
 
 class Euler:
     def __init__(self, process: Process, horizon: float) -> None:
+        process.check(horizon)
         self.process, self.bounds = process, process.support(horizon)
         low, high = np.clip(process.start + FEATURE_REACH * np.array([-1, 1]), *self.bounds).tolist()
         panels = process.panels(low, high, horizon)

@@ -55,7 +55,7 @@ class CrankNicolson(GridMethod):
 
     def refusal(self, problem: Problem) -> str | None:
         process = problem.dynamics.process
-        if not process.has_mesh:
+        if process.is_matrix:
             return f"the state of {type(problem.model).__name__} is a matrix, which no grid holds"
         if process.factors > 1 and self.theta != 0.5:
             return f"theta is {self.theta:g}, but with two factors it must be 0.5"

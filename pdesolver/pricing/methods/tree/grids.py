@@ -13,70 +13,41 @@ from pdesolver.models.processes.linear_drift import SquareRoot
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from pdesolver.models.rate_maps import Discounting, RateMap
 from pdesolver.pricing.cashflows.program import Program
-from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED, ErrorModel
 from pdesolver.pricing.engine.grid import (
     DEVIATIONS,
     MAX_TABULATED,
     MAX_TABULATED_FIXED,
     MAX_WORK,
-    WITNESS_FINENESS,
     EventVariances,
     Grid,
-    GridFamily,
     Resolution,
     check_size,
 )
-from pdesolver.pricing.engine.time_grid import Steps, TimePlan, grid_timing
+from pdesolver.pricing.engine.layerwise import LayerwiseFamily
+from pdesolver.pricing.engine.time_grid import Steps
 
-LONGEST, BEFORE_KINK = 0.25, 8.0  # the coarsest level's longest step in years, and its steps before the first kink
-# A tree's error can stand still for three levels by accident. On 3,000 trees it then exceeded the estimate by up to
-# 1.55. To measure it again, see `error_estimate`.
-TREE_SAFETY = 1.7
 MAX_REFINED = 5e7  # nodes times steps on the finest level
+SQUARE_ROOT_REACH = 10.0, 8.0  # in deviations of the root, below and above, where a normal state has DEVIATIONS
 
 
-class TreeFamily(GridFamily):
-    """`spread` multiplies the deviations at which the layers stop."""
-
+class TreeFamily(LayerwiseFamily):
     widest_level = 2
 
     def __init__(self, program: Program, dynamics: Dynamics, textbook: bool, breadth: float) -> None:
-        process, horizon = dynamics.process, float(program.times[-1])
+        process = dynamics.process
         assert isinstance(process, OrnsteinUhlenbeck | SquareRoot)
-        self.textbook, self.spread, timing = textbook, math.sqrt(breadth), grid_timing(program, dynamics)
-        speed = max(timing.pace, 4 * process.a.largest(horizon), 1e-9)
-        # On a coarse tree a narrow region of early exercise can stay hidden for several levels.
-        finer = breadth * (4 if program.windows else 1)
-        longest = min(LONGEST, horizon / 8, 1 / speed) / finer
-        check_size(1, 4 * horizon / longest)
-        extra = dynamics.timing(horizon).knots if textbook else timing.knots + _ramp(program, longest)
-        plan = TimePlan(program, extra, longest, BEFORE_KINK * finer)
-        second_order = not (textbook or program.windows)
+        super().__init__(program, dynamics, breadth, process.a.largest(float(program.times[-1])), textbook)
         if isinstance(process, SquareRoot):
-            second_order &= geometry.widely_spaced(*process.values_at(plan.steps(plan.counts).middles))
-        error_model = ErrorModel(4.0 if second_order else 2.0, regular=False, safety=TREE_SAFETY)
-        super().__init__(program, plan, error_model, smoothing=not textbook)
-        self.roughness = SMOOTH if timing.complete else UNRESOLVED
+            parameters = process.values_at(self.plan.steps(self.plan.counts).middles)
+            if not geometry.widely_spaced(*parameters):
+                self.error_model = self.error_model._replace(ratio=2.0)
         self._max_refined = MAX_REFINED if dynamics.rate_map.separable else MAX_TABULATED
         self._pulled: tuple[Dynamics | None, float] = None, 0.0
         self._width = 0.0  # of the widest tree built so far, per root of its steps
 
-    def witness(self, reach: float) -> "TreeFamily":
-        return self.changed(plan=self.plan.finer(WITNESS_FINENESS), spread=self.spread * reach)
-
-    def level(self, level: int) -> Resolution:
-        # Nearly equal steps matter more to a tree than nested ones: each change of spacing leaves an erratic error.
-        return Resolution(np.rint(self.plan.ideal * 2**level).astype(np.int64))
-
     def affordable(self, level: int) -> bool:
         steps = int(self.plan.counts.sum()) << level
         return self._width * steps**1.5 <= self._max_refined and steps <= 300_000
-
-    def fixed(self, nodes: int | None, steps: int | None) -> Resolution:
-        return Resolution(self.plan.share(steps or 1, evenly=self.textbook))
-
-    def check(self, resolution: Resolution) -> None:
-        check_size(1, sum(resolution.counts.tolist()))
 
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
         self.check(resolution)
@@ -92,12 +63,12 @@ class TreeFamily(GridFamily):
         process = dynamics.process
         middles, lengths = steps.middles, steps.lengths
         if isinstance(process, SquareRoot):
-            reach = 10.0 * self.spread, (DEVIATIONS + 0.5) * self.spread
-            return geometry.square_root(lengths, process.start, *process.values_at(middles), reach)
+            below, above = (reach * self.deviations / DEVIATIONS for reach in SQUARE_ROOT_REACH)
+            return geometry.square_root(lengths, process.start, *process.values_at(middles), (below, above))
         assert isinstance(process, OrnsteinUhlenbeck)
         if self._pulled[0] is not dynamics:
             self._pulled = dynamics, _pull(process, dynamics.rate_map, self.plan.horizon)
-        reach = DEVIATIONS * self.spread + self._pulled[1], DEVIATIONS * self.spread
+        reach = self.deviations + self._pulled[1], self.deviations
         return geometry.gaussian(lengths, process.a.at(middles), process.sigma.at(middles), self.textbook, reach)
 
 
@@ -105,15 +76,6 @@ def _pull(process: OrnsteinUhlenbeck, rate_map: RateMap, horizon: float) -> floa
     """Discounting at a negative rate pulls the mass down, by no more deviations than the rate's integral has."""
     slope = rate_map.steepness(horizon, math.sqrt(process.variance(horizon))).below_zero
     return slope * math.sqrt(process.moments(0.0, np.array([horizon])).area_variance[0]) if slope else 0.0
-
-
-def _ramp(program: Program, longest: float) -> list[float]:
-    """Knots at doubling times after an early kink, so that no step is longer than the time before it.
-
-    A longer step's nodes would be farther apart than the state has spread, which leaves an error of first order.
-    """
-    first = max(float(program.times[program.kinks].min(initial=longest)), longest / 4096)
-    return [first * 2.0**power for power in range(1, math.ceil(math.log2(longest / first)) + 1)]
 
 
 def _in_first_halves(steps: Steps) -> Steps:
@@ -126,9 +88,9 @@ class TreeGrid(Grid):
     def __init__(self, dynamics: Dynamics, steps: Steps, shape: Geometry, roughness: float) -> None:
         self.shape, self._sizes, table = shape, shape.sizes.tolist(), shape.steps
         noises = table[:, branching.GROWTH] / 4 if shape.squared else table[:, branching.NOISE]
-        accumulated = np.append(0.0, (noises / table[:, branching.NEXT_SPACING] ** 2).cumsum())[steps.layers]
+        variances = EventVariances.added_by(steps, noises / table[:, branching.NEXT_SPACING] ** 2)
         self._matched: Rollback | None = None
-        super().__init__(dynamics, steps, max(self._sizes), EventVariances(accumulated, accumulated), roughness)
+        super().__init__(dynamics, steps, max(self._sizes), variances, roughness)
         self._rollback = self._matched or self._rollback_for(self.fitted.discounting)
 
     def size(self, layer: int) -> int:

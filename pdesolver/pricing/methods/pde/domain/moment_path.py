@@ -56,6 +56,7 @@ def moment_path(process: Process, times: Array) -> MomentPath:
     The variance feels the slope across the state's whole spread. So it levels off where the drift turns back, even if
     the path sits on a point from which the drift pushes away.
     """
+    process.check(float(times[-1]))
     lower, upper = process.support(float(times[-1]))
     rows, speed = [(process.start, 0.0, 0.0)], 0.0
     for start, end in pairwise(times.tolist()):

@@ -21,6 +21,8 @@ class NoPath(InputError):
 class MovingFrame(Process):
     """A process less the path of its own drift, so that it stays near zero."""
 
+    start = 0.0
+
     def __init__(self, process: Process, horizon: float) -> None:
         self.process, (self.lower, self.upper) = process, process.support(horizon)
         self.knots = np.array([0.0, *sorted(process.breaks(horizon)), horizon])
@@ -48,10 +50,6 @@ class MovingFrame(Process):
         rates = self.origins(times)[:, None] + np.append(states, 0.0)
         drift, variance = self.process.coefficients(times, rates.clip(self.lower, self.upper))
         return drift[:, :-1] - drift[:, -1:], np.ascontiguousarray(variance[:, :-1])
-
-    @property
-    def stepped(self) -> bool:
-        return False
 
 
 def in_moving_frame(dynamics: Dynamics, horizon: float) -> Dynamics:
