@@ -3,6 +3,7 @@
 import importlib
 from types import ModuleType
 
+from pdesolver import fd
 from pdesolver.analysis import (
     Quote,
     calibrate,
@@ -93,6 +94,7 @@ __all__ = [
     "cross_check",
     "estimate",
     "exercise_profile",
+    "fd",
     "fit_to_curve",
     "oas",
     "price",

@@ -94,6 +94,28 @@ def number_list(name: str, values: object) -> list[float]:
     ]
 
 
+def array(name: str, values: Any) -> Array:
+    """A copy of a number, or of an array of any shape, as finite floats."""
+    try:
+        given = np.asarray(values)
+    except ValueError:
+        given = np.asarray(None)
+    if given.dtype.kind not in "fiu":
+        raise InputError(f"{name} must be a number or an array of numbers, not {values!r:.60}.")
+    if not np.isfinite(given).all():
+        place = np.argwhere(~np.isfinite(given))[0].tolist()
+        raise InputError(f"{name}{place or ''} is {given[tuple(place)]}; give a finite number.")
+    return np.array(given, dtype=float, order="C")
+
+
+def broadcast(**arrays: Array) -> list[Array]:
+    try:
+        return list(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        shapes = " and ".join(f"{name} has shape {each.shape}" for name, each in arrays.items())
+        raise InputError(f"{shapes}; give shapes that NumPy can broadcast together.") from None
+
+
 def instance(name: str, value: object, kind: type | tuple[type, ...], wanted: str) -> None:
     if not isinstance(value, kind):
         raise InputError(f"{name} must be {wanted}, not {type(value).__name__} {value!r:.60}.")

@@ -14,20 +14,25 @@ CALL_SECONDS, ROW_SECONDS, POINT_SECONDS, SCALAR_SECONDS = 4e-5, 5e-6, 5e-9, 2.5
 SEARCH_SECONDS = 1.5  # that one search for its features may take
 
 
-def evaluate(name: str, function: Callable[..., Any], points: Array, time: float | None = None) -> Array:
-    """`function(points)`, or `function(time, points)`, as finite floats in the shape of `points`."""
-    leading = () if time is None else (time,)
+def evaluate(
+    name: str, function: Callable[..., Any], points: Array, time: float | None = None, remedy: str = ""
+) -> Array:
+    """`function(points)`, or `function(time, points)`, as finite floats in the shape of `points`.
+
+    `remedy` is what an error advises, where the function has no value.
+    """
+    leading, remedy = () if time is None else (time,), remedy or f"Make {name} return a finite number there."
     with np.errstate(all="ignore"):
         try:
             raw = function(*leading, points.copy())
         except Exception:  # written for scalars, or faulty: the call point by point tells which
-            raw = [_call(name, function, *leading, point) for point in points.tolist()]
+            raw = [_call(name, function, remedy, *leading, point) for point in points.tolist()]
     values = _as_floats(name, raw)
     if values.shape != points.shape:
         values = _spread_scalar(name, function, leading, points, values)
     if not np.isfinite(values).all():
         index = int(np.argmin(np.isfinite(values)))
-        raise InputError(f"{_spell(name, *leading, points[index])} is {values[index]}. {_remedy(name)}")
+        raise InputError(f"{_spell(name, *leading, points[index])} is {values[index]}. {remedy}")
     return values
 
 
@@ -54,13 +59,11 @@ def _spread_scalar(
     return np.full(points.shape, values)
 
 
-def _call(name: str, function: Callable[..., Any], *arguments: float) -> Any:
+def _call(name: str, function: Callable[..., Any], remedy: str, *arguments: float) -> Any:
     try:
         return function(*arguments)
     except Exception as error:
-        raise InputError(
-            f"{_spell(name, *arguments)} raised {type(error).__name__}: {error}. {_remedy(name)}"
-        ) from error
+        raise InputError(f"{_spell(name, *arguments)} raised {type(error).__name__}: {error}. {remedy}") from error
 
 
 def _as_floats(name: str, raw: Any) -> Array:
@@ -69,18 +72,12 @@ def _as_floats(name: str, raw: Any) -> Array:
     except ValueError:
         values = np.asarray(None)
     if values.dtype.kind not in "fiub":
-        raise InputError(f"{name} must return real numbers, not {raw!r:.60}. {_remedy(name)}")
+        raise InputError(f"{name} must return real numbers, not {raw!r:.60}.")
     return values.astype(float, copy=False)
 
 
 def _spell(name: str, *arguments: float) -> str:
     return f"{name}({', '.join(f'{argument:.6g}' for argument in arguments)})"
-
-
-def _remedy(name: str) -> str:
-    if name in ("drift", "volatility"):
-        return f"Make {name}(t, r) finite there, or bound the rate with lower= or upper=."
-    return f"Make {name} return a finite number there."
 
 
 def _ignores_time(function: Callable[..., Any], points: Array) -> bool:
@@ -129,8 +126,8 @@ class RateFunction:
     It is counted and not timed, so that where refinement stops does not depend on the machine's load.
     """
 
-    def __init__(self, name: str, function: Callable[..., Any]) -> None:
-        self.name, self.function, self.work = name, function, 0.0
+    def __init__(self, name: str, function: Callable[..., Any], remedy: str = "") -> None:
+        self.name, self.function, self.remedy, self.work = name, function, remedy, 0.0
         self.pointwise = False  # whether it was written for one rate at a time
         self._takes_columns: bool | None = None  # whether it takes many times at once, as most do
         self._steady: bool | None = None
@@ -138,7 +135,7 @@ class RateFunction:
 
     def __call__(self, time: float, rates: Array) -> Array:
         self._count(1, rates.size)
-        return evaluate(self.name, self.function, rates, time)
+        return evaluate(self.name, self.function, rates, time, self.remedy)
 
     def is_steady(self, rates: Array) -> bool:
         """Whether it ignores the time. One written for scalars may look at it for some rates only."""
@@ -195,7 +192,7 @@ class RateFunction:
                     return row.astype(float, copy=False)
                 if not row.shape and row.dtype.kind in "fiub" and self._constant(time, rates, float(row)):
                     return np.full(rates.shape, row, dtype=float)
-                return evaluate(self.name, self.function, rates, time)  # which says what is wrong
+                return evaluate(self.name, self.function, rates, time, self.remedy)  # which says what is wrong
         return _one_by_one(self.function, time, rates)
 
     def _constant(self, time: float, rates: Array, value: float) -> bool:

@@ -40,6 +40,12 @@ def test_own_model(run):
     assert names["result"].value == pytest.approx(names["study"].reference, abs=1e-4)
 
 
+def test_solver(run):
+    names, _ = run("solver")
+    assert names["errors"][-2] / names["errors"][-1] == pytest.approx(4, abs=0.3)
+    assert names["put"](0, 36) == pytest.approx(4.4867, abs=2e-4)
+
+
 def test_closed_forms(run):
     errors = [list(map(float, line.split()[-2:])) for line in run("closed_forms")[1].splitlines()[1:]]
     assert [true <= reported <= 1e-4 for true, reported in errors] == [True] * 8

@@ -1,1 +1,7 @@
-"""Crank–Nicolson for V_t + drift V_x + variance V_xx / 2 - rate V = 0, on plain arrays. It knows no finance."""
+"""Finite differences on plain arrays. Start with `solve`."""
+
+from pdesolver.fd.solver.boundaries import Dirichlet, Neumann
+from pdesolver.fd.solver.solution import Solution
+from pdesolver.fd.solver.solve import solve
+
+__all__ = ["Dirichlet", "Neumann", "Solution", "solve"]

@@ -59,31 +59,43 @@ def is_factored(factored: Any, steps: Array, step: int) -> bool:
 @inner
 def factor(operator: Operator, step: int) -> None:
     """Factor a step's matrix."""
-    row, weight, lu = int(operator.steps[step, COEFFICIENTS]), implicit_weight(operator.steps, step), operator.lu
-    corner = _bands(operator, row, weight) / lu[PIVOT, 0]
-    lu[ABOVE, 1] -= lu[BELOW, 1] * corner
-    above = 0.0
-    for i in range(lu.shape[1]):
-        pivot = 1 / (lu[PIVOT, i] - lu[BELOW, i] * above)
-        above = lu[ABOVE, i] * pivot
-        lu[PIVOT, i], lu[BELOW, i], lu[ABOVE, i] = pivot, lu[BELOW, i] * pivot, above
-    factored = operator.factored[0]
+    row, weight = int(operator.steps[step, COEFFICIENTS]), implicit_weight(operator.steps, step)
+    corner, factored = decompose(operator.lu, write_bands(operator, row, weight)), operator.factored[0]
     factored.row, factored.weight, factored.corner = row, weight, corner
 
 
 @inner
 def factor_both_ways(operator: Operator, step: int) -> None:
     """Factor a step's matrix, and find RISE too."""
-    _bands(operator, int(operator.steps[step, COEFFICIENTS]), implicit_weight(operator.steps, step))
-    rise, lu = 0.0, operator.lu
-    for i in range(lu.shape[1] - 1, -1, -1):
-        rise = -lu[BELOW, i] / (lu[PIVOT, i] + lu[ABOVE, i] * rise)
-        lu[RISE, i] = rise
+    write_bands(operator, int(operator.steps[step, COEFFICIENTS]), implicit_weight(operator.steps, step))
+    find_rises(operator.lu)
     factor(operator, step)
 
 
 @inner
-def _bands(operator: Operator, row: int, weight: float) -> float:
+def decompose(lu: Array, corner: float) -> float:
+    """Turn a matrix's bands into its factors, in place. Returns the corner as the factors have it."""
+    corner /= lu[PIVOT, 0]
+    lu[ABOVE, 1] -= lu[BELOW, 1] * corner
+    above = 0.0
+    for i in range(lu.shape[1]):
+        pivot = 1 / (lu[PIVOT, i] - lu[BELOW, i] * above)
+        above = lu[ABOVE, i] * pivot
+        lu[PIVOT, i], lu[BELOW, i], lu[ABOVE, i] = pivot, lu[BELOW, i] * pivot, above
+    return float(corner)
+
+
+@inner
+def find_rises(bands: Array) -> None:
+    """Write RISE, from bands that are not yet factored."""
+    rise = 0.0
+    for i in range(bands.shape[1] - 1, -1, -1):
+        rise = -bands[BELOW, i] / (bands[PIVOT, i] + bands[ABOVE, i] * rise)
+        bands[RISE, i] = rise
+
+
+@inner
+def write_bands(operator: Operator, row: int, weight: float) -> float:
     """Write the bands of I - weight L to `lu`, and return the corner."""
     nodes, drift, variance, bands = operator.nodes, operator.drift[row], operator.variance[row], operator.lu
     last = len(nodes) - 1

@@ -28,7 +28,7 @@ def theta_weights(theta: float, scalar: float) -> tuple[float, float]:
 
 
 @recurrence
-def _solve_pair(
+def solve_pair(
     lu: Array, corner: float, sweeps: Array, u: Array, v: Array, before: Array, after: Array, solved: float, kept: float
 ) -> None:
     """With w = before * u, set u = after * (solved * A^-1 w - kept * w), and the same for v.
@@ -79,7 +79,7 @@ def roll_back(values: Array, start: int, stop: int, operator: Operator, discount
             u, v = values[column], values[column + 1] if column + 1 < len(values) else sweeps[2]
             for part in range(0 if damped else 1, 2):
                 before, after = current[ONES if part and damped else LATE], current[EARLY if part else ONES]
-                _solve_pair(operator.lu, corner, sweeps, u, v, before, after, solved if part else 1.0, kept)
+                solve_pair(operator.lu, corner, sweeps, u, v, before, after, solved if part else 1.0, kept)
 
 
 @kernel

@@ -11,7 +11,7 @@ from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.functions import evaluate
 from pdesolver.models.model import Dynamics, Model
-from pdesolver.models.processes.user import UserProcess
+from pdesolver.models.processes.user import REMEDY, UserProcess
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class ShortRateModel(Model):
             )
         for name, function in (("drift", self.drift), ("volatility", self.volatility)):
             checks.function(name, function, "of (t, r), such as lambda t, r: 0.01")
-            today = evaluate(name, function, np.full(3, r0), 0.0)[0]
+            today = evaluate(name, function, np.full(3, r0), 0.0, REMEDY)[0]
         checks.non_negative(f"volatility(0, {r0:g})", today)
 
     @property

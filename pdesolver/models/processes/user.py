@@ -22,6 +22,7 @@ POINTWISE_SHARE = 4  # a function written for one rate at a time gets this many 
 FURTHEST = 1.0  # from the start, at which features are sought
 INSIDE = 1e-12  # where a function has no value on a bound, it is read this far inside
 CHUNK = 4096  # times in one table, which keeps it in the cache
+REMEDY = "Make it finite there, or bound the model with lower= or upper=."
 
 
 class UserProcess(Process):
@@ -30,7 +31,7 @@ class UserProcess(Process):
     def __init__(
         self, drift: Callable[..., Any], volatility: Callable[..., Any], start: float, lower: float, upper: float
     ) -> None:
-        self.functions = RateFunction("drift", drift), RateFunction("volatility", volatility)
+        self.functions = RateFunction("drift", drift, REMEDY), RateFunction("volatility", volatility, REMEDY)
         self.start, self.lower, self.upper = start, lower, upper
         self._timings: dict[float, Timing] = {}
         self._panels: dict[float, Panels] = {}

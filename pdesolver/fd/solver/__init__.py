@@ -1,0 +1,1 @@
+"""The solver by itself, on the caller's own mesh and times."""

@@ -1,0 +1,59 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdesolver import checks
+from pdesolver.checks import Array
+from pdesolver.errors import InputError
+from pdesolver.fd.mesh import interpolate
+from pdesolver.tables import Table, Tabular, sample
+
+ROUNDING = 1e-12  # of the range: a point this far outside it is on its end
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(Tabular):
+    """`values[i, j]` is V at `times[i]` and `x[j]`. Call it as `solution(t, x)` for any point between them.
+
+    Arrays are broadcast. Between nodes it follows a parabola that does not overshoot a kink, and between times a
+    straight line, so it keeps the scheme's second order.
+    """
+
+    x: Array
+    times: Array
+    values: Array
+
+    def __call__(self, t: ArrayLike, x: ArrayLike) -> Any:
+        when, where = checks.broadcast(t=_within("t", t, self.times), x=_within("x", x, self.x))
+        rows = (self.times.searchsorted(when, "right") - 1).clip(0, len(self.times) - 2)
+        later = (when - self.times[rows]) / (self.times[rows + 1] - self.times[rows])
+        result = np.empty(when.shape)
+        for row in np.unique(rows).tolist():
+            own = rows == row
+            before, after = (interpolate(self.x, line, where[own]) for line in self.values[row : row + 2])
+            result[own] = (1 - later[own]) * before + later[own] * after
+        return result if result.ndim else float(result)
+
+    def _table(self) -> Table:
+        columns = sample(len(self.x), 7)
+        rows = [
+            [f"{self.times[row]:.4g}", *(f"{value:.6g}" for value in self.values[row, columns])]
+            for row in sample(len(self.times), 11)
+        ]
+        note = f"Part of {len(self.times):,} times by {len(self.x):,} nodes."
+        return Table(["time", *(f"x = {node:.4g}" for node in self.x[columns])], rows, note)
+
+
+def _within(name: str, given: ArrayLike, grid: Array) -> Array:
+    points, slack = checks.array(name, given), ROUNDING * (grid[-1] - grid[0])
+    outside = points[(points < grid[0] - slack) | (points > grid[-1] + slack)]
+    if outside.size:
+        raise InputError(
+            f"{name} is {outside[0]:g}, but the solution runs from {grid[0]:g} to {grid[-1]:g}; "
+            "ask within that, or solve on a wider grid."
+        )
+    return points.clip(grid[0], grid[-1])
