@@ -29,6 +29,12 @@ class Geometry(NamedTuple):
         nodes = np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1) * spacing
         return np.asarray(nodes**2 if self.squared else nodes)
 
+    def rows(self, layers: Integers) -> Array:
+        """The states of these layers, each padded to the tree's width with its last."""
+        low, high = (self.layers[layers, end][:, None] for end in (LOW, HIGH))
+        nodes = np.minimum(low + np.arange(self.sizes.max()), high) * self.spacings[layers][:, None]
+        return np.asarray(nodes**2 if self.squared else nodes)
+
     def branches(self, layer: int) -> tuple[Integers, Array]:
         """Each node's children, as indices into the next layer, and their probabilities."""
         low, high = self.layers[layer, :2]

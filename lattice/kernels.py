@@ -6,9 +6,12 @@ Step i discounts in two halves: half 2i on layer i, and half 2i + 1 on layer i +
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from lattice.branching import HIGH, LENGTH, LOW, RUN, RUN_HIGH, RUN_LOW, Array, Integers, tabulate
+from lattice.geometry import Geometry
 from lattice.jit import inner, kernel
-from lattice.scales import fit_scale
+from lattice.scales import earn_half, fit_scale
 
 CHILDREN, CHANCES = 0, 3  # the first of each three rows in a table of branches
 
@@ -30,6 +33,13 @@ class Tree(NamedTuple):
     branches: Array
     loaded: Integers
     spare: Array
+
+
+def bare(geometry: Geometry, scales: Array, factors: Array) -> Tree:
+    """A tree that has no basis yet."""
+    width, starts = int(geometry.sizes.max()), np.zeros(len(scales), np.int64)
+    room = np.empty((6, 2 * width + 8)), np.full(1, -1), np.empty(width)
+    return Tree(*geometry, np.empty(0), starts, scales, factors, *room)
 
 
 @inner
@@ -101,6 +111,45 @@ def roll_path(
                 values[0, index] += running[row, index] * tree.steps[layer - 1, LENGTH] / 2
 
 
+@inner
+def _branch_forward(prices: Array, step: int, tree: Tree) -> int:
+    """Move weights along a step's branches, in place. Returns the size of the layer that they reach."""
+    _load_run(tree, step)
+    layers, branches, earlier = tree.layers, tree.branches, tree.spare
+    first_row, low = layers[step, LOW] - layers[step, RUN_LOW], layers[step + 1, LOW]
+    count, size = _size(layers, step), _size(layers, step + 1)
+    for index in range(max(count, size)):
+        earlier[index], prices[index] = prices[index], 0.0
+    for index in range(count):
+        for side in range(3):
+            child = min(max(int(branches[CHILDREN + side, first_row + index]) - low, 0), size - 1)
+            prices[child] += branches[CHANCES + side, first_row + index] * earlier[index]
+    return size
+
+
+@kernel
+def earn(
+    weights: Array,
+    tree: Tree,
+    first: int,
+    spans: Array,
+    forwards: Array,
+    rates: Array,
+    slopes: Array,
+    shifts: Array,
+    shortfalls: Array,
+    laws: Array,
+) -> None:
+    """Roll `weights` through the half-steps from `first` on, by `earn_half`. `laws` receives them on each layer."""
+    for row in range(len(spans)):
+        half = first + row
+        size = _branch_forward(weights, half // 2, tree) if half % 2 else _size(tree.layers, half // 2)
+        law = laws[half // 2 + 1]
+        shifts[row], shortfalls[row] = earn_half(weights, size, rates, slopes, row, spans[row], forwards[row], law)
+        for index in range(len(weights)):
+            law[index] = weights[index]
+
+
 @kernel
 def fit(prices: Array, start: int, stop: int, tree: Tree, growths: Array, targets: Array, means: Array) -> None:
     """Take the state prices from layer `start` to layer `stop`, fitting each half-step on the way.
@@ -108,8 +157,7 @@ def fit(prices: Array, start: int, stop: int, tree: Tree, growths: Array, target
     Its scale makes their sum fall by exp(-growth), unless `growths` is empty. Its factor then makes that sum the
     target. `means` receives the mean of the basis under each layer's state prices.
     """
-    layers, branches, earlier = tree.layers, tree.branches, tree.spare
-    size, total, mean = _size(layers, start), 0.0, 0.0
+    size, total, mean = _size(tree.layers, start), 0.0, 0.0
     for index in range(size):
         total += prices[index]
         mean += prices[index] * tree.basis[tree.starts[2 * start] + index]
@@ -117,15 +165,7 @@ def fit(prices: Array, start: int, stop: int, tree: Tree, growths: Array, target
     for half in range(2 * start, 2 * stop):
         step = half // 2
         if half % 2:
-            _load_run(tree, step)
-            first_row, low = layers[step, LOW] - layers[step, RUN_LOW], layers[step + 1, LOW]
-            count, size = size, _size(layers, step + 1)
-            for index in range(max(count, size)):
-                earlier[index], prices[index] = prices[index], 0.0
-            for index in range(count):
-                for side in range(3):
-                    child = min(max(int(branches[CHILDREN + side, first_row + index]) - low, 0), size - 1)
-                    prices[child] += branches[CHANCES + side, first_row + index] * earlier[index]
+            size = _branch_forward(prices, step, tree)
         basis = tree.basis[tree.starts[half] : tree.starts[half] + size]
         if len(growths):
             tree.scales[half] = 0.0

@@ -36,9 +36,7 @@ class Rollback:
         self._opens[1:] = varies or rows[1:, RUN] != rows[:-1, RUN]
         blocks = (self._counts * self._opens).cumsum()[1::2] // BLOCK
         self._edges: list[int] = [0, *((blocks[1:] != blocks[:-1]).nonzero()[0] + 1).tolist(), len(blocks)]
-        width, starts = int(geometry.sizes.max()), np.zeros(len(scales), np.int64)
-        room = np.empty((6, 2 * width + 8)), np.full(1, -1), np.empty(width)
-        self._tree, self._block = kernels.Tree(*geometry, np.empty(0), starts, scales, factors, *room), -1
+        self._tree, self._block = kernels.bare(geometry, scales, factors), -1
 
     def roll_back(self, values: Array, start: int, stop: int) -> None:
         for first, last in self._spans(start, stop, backward=True):

@@ -1,4 +1,4 @@
-"""Fitting a positive rate to a curve, one half-step at a time. Trees and meshes share this."""
+"""Fitting a rate to a curve, one half-step at a time. Trees and meshes share this."""
 
 import math
 
@@ -6,6 +6,7 @@ from lattice.branching import Array
 from lattice.jit import inner
 
 MAX_NEWTON_STEPS = 200  # one or two are usual; a volatility of several hundred percent can take dozens
+SMALL_EXPONENT = 0.03  # up to here, seven terms of the exponential's series are exact to rounding
 
 
 @inner
@@ -44,3 +45,37 @@ def fit_scale(prices: Array, basis: Array, total: float, growth: float, scale: f
         if change * change * growth <= (1e-10 if series else 1e-14) * scale * scale:
             break
     return scale
+
+
+@inner
+def earn_half(
+    weights: Array, size: int, rates: Array, slopes: Array, row: int, span: float, forward: float, room: Array
+) -> tuple[float, float]:
+    """Discount probabilities over `span` at a row of `rates`, moved so as to earn `forward`, and keep their sum at 1.
+
+    The move is one step of Newton's along that row of `slopes`, or a constant if there are none. Returns its size,
+    which is NaN if the rates do not rise with it, and by how much they fell short before it.
+    """
+    if not span:
+        return 0.0, 0.0
+    line, excess, slope = rates[row], 0.0, 0.0
+    for i in range(size):  # the series runs along the vector lanes, and few nodes need more
+        z = span * (forward - line[i])
+        room[i] = z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * (1 / 720 + z * (1 / 5040)))))))
+    for i in range(size):
+        if abs(span * (forward - line[i])) > SMALL_EXPONENT:
+            room[i] = math.expm1(span * (forward - line[i]))
+    for i in range(size):
+        excess += weights[i] * room[i]
+        weights[i] *= 1 + room[i]
+    if not len(slopes):
+        for i in range(size):
+            weights[i] /= 1 + excess
+        return math.log1p(excess) / span, excess / span
+    line = slopes[row]
+    for i in range(size):
+        slope += weights[i] * line[i]
+    move = excess / slope if slope > 0 else math.nan
+    for i in range(size):
+        weights[i] *= 1 - move * line[i]
+    return move / span, excess / span

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lattice.jit import kernel, recurrence
-from lattice.scales import fit_scale, grown
+from lattice.scales import earn_half, fit_scale, grown
 from pdesolver.checks import Array
 from pdesolver.fd.discounts import Discounts, load
 from pdesolver.fd.operator import ABOVE, BELOW, DAMPED, PIVOT, THETA, Operator, factor, is_factored
@@ -85,3 +85,29 @@ def fit(weights: Array, operator: Operator, discounts: Discounts, growths: Array
         carried *= factors[half]
     for i in range(len(weights)):
         weights[i] *= carried
+
+
+@kernel
+def earn(
+    weights: Array,
+    operator: Operator,
+    first: int,
+    spans: Array,
+    forwards: Array,
+    rates: Array,
+    slopes: Array,
+    shifts: Array,
+    shortfalls: Array,
+    laws: Array,
+) -> None:
+    """Roll `weights` through the half-steps from `first` on, by `earn_half`. `laws` receives them on each layer."""
+    for row in range(len(spans)):
+        half = first + row
+        if half % 2:
+            diffuse(weights, half // 2, operator)
+        law = laws[half // 2 + 1]
+        shifts[row], shortfalls[row] = earn_half(
+            weights, len(weights), rates, slopes, row, spans[row], forwards[row], law
+        )
+        for i in range(len(weights)):
+            law[i] = weights[i]

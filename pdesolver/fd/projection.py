@@ -6,7 +6,7 @@ fourth order for any function at all, wherever its features fall between the nod
 and mean something only once they have diffused over a cell or so.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -91,6 +91,13 @@ class Projection:
         places = cells % self._width + np.arange(-1, 3)[:, None]
         self._weights[(places < 0) | (places >= self._sizes[cells // self._width])] = 0.0
         self._receivers = receivers.clip(0, len(self._flat) - 1).ravel()
+
+    def by_rows(self, function: Callable[[Integers, Array], Array]) -> Array:
+        """The values at the `points` of a function that takes some of the rows, and a row of points for each."""
+        counts = np.diff(self.firsts)
+        rows, places = np.flatnonzero(counts), np.arange(counts.max())
+        padded = self.points[self.firsts[rows, None] + np.minimum(places, counts[rows, None] - 1)]
+        return np.asarray(function(rows, padded)[places < counts[rows, None]])
 
     def hides(self, values: Array, sampled: Array) -> bool:
         """Whether the function, at the `points`, strays well outside its values on the nodes around them."""

@@ -2,9 +2,10 @@
 
 from pdesolver.models.affine import Affine
 from pdesolver.models.cir import CIR, CKLS
-from pdesolver.models.custom import ShortRateModel
+from pdesolver.models.custom import ShortRateModel, StateModel
 from pdesolver.models.g2 import G2
 from pdesolver.models.gaussian import HullWhite, Vasicek
+from pdesolver.models.generalized import GeneralizedHullWhite
 from pdesolver.models.jumps import WithJumps
 from pdesolver.models.lognormal import BlackKarasinski, ExponentialVasicek
 from pdesolver.models.parameters import Piecewise
@@ -18,10 +19,12 @@ __all__ = [
     "Affine",
     "BlackKarasinski",
     "ExponentialVasicek",
+    "GeneralizedHullWhite",
     "HullWhite",
     "Piecewise",
     "Shifted",
     "ShortRateModel",
+    "StateModel",
     "Vasicek",
     "Wishart",
     "WithJumps",

@@ -9,12 +9,13 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from pdesolver.checks import Array, unchecked_copy
 from pdesolver.errors import InputError
-from pdesolver.features import Timing, joint_timing
+from pdesolver.features import NO_TIMING, Timing, joint_timing
 from pdesolver.market import Curve
 from pdesolver.models.parameters import in_years
 from pdesolver.models.processes.jumps import Jumps
 from pdesolver.models.processes.process import Process
 from pdesolver.models.rate_maps import Additive, RateMap
+from pdesolver.models.user_functions import Parameters
 
 AnyModel = TypeVar("AnyModel", bound="Model")
 
@@ -38,8 +39,8 @@ class Dynamics:
 
     def timing(self, horizon: float) -> Timing:
         """What the parameters ask of a time grid."""
-        own = self.process.timing(horizon)
-        return joint_timing([own, self.rate_map.timing(horizon)]) if self.rate_map.path else own
+        own, mapped = self.process.timing(horizon), self.rate_map.timing(horizon)
+        return own if mapped is NO_TIMING else joint_timing([own, mapped])
 
     def rate_today(self) -> float:
         return self.rate_map.today(self.process.start)
@@ -106,4 +107,6 @@ def _in_years(value: Any, as_of: datetime.date | None) -> Any:
         return with_dates_in_years(value, as_of)
     if isinstance(value, tuple):
         return tuple(in_years(item, as_of) for item in value)
+    if isinstance(value, Parameters) and value:
+        return Parameters({name: in_years(item, as_of) for name, item in value.items()})
     return in_years(value, as_of)

@@ -5,9 +5,10 @@ from typing import Any, TypeVar
 
 from pdesolver.errors import InputError
 from pdesolver.io.files import located
-from pdesolver.io.specs.catalogue import DISTRIBUTION, INLINE_TABLES, PAIRS, PYTHON_ONLY, UNDERLYINGS
+from pdesolver.io.specs.catalogue import DISTRIBUTION, INLINE_TABLES, PAIRS, PYTHON_ONLY, RATES, UNDERLYINGS
 from pdesolver.io.specs.distributions import read_distribution
 from pdesolver.io.specs.keys import Table, arguments, refuse_missing, refuse_unknown, required, suggestion
+from pdesolver.models import GeneralizedHullWhite
 
 T = TypeVar("T")
 
@@ -32,7 +33,8 @@ def build(constructor: Callable[..., T], table: Table, **supplied: object) -> T:
     """Call `constructor` with the table's values, and with the `supplied` arguments that come from elsewhere."""
     refuse_unknown(table, [key for key in accepted_keys(constructor) if key not in supplied])
     own = [name for name in arguments(constructor) if name not in UNDERLYINGS]
-    values = {name: _value(name, table[name]) for name in own if name in table} | supplied
+    read = {"rate": _named_rate} if constructor is GeneralizedHullWhite else {}
+    values = {name: read.get(name, _value)(name, table[name]) for name in own if name in table} | supplied
     for name in UNDERLYINGS.keys() & arguments(constructor):
         values[name] = _build_first_fit(UNDERLYINGS[name], without(table, *own))
     refuse_missing(values, required(constructor))
@@ -50,6 +52,12 @@ def accepted_keys(constructor: Callable[..., object]) -> list[str]:
 def _build_first_fit(classes: Sequence[type], table: Table) -> Any:
     """Build the first of the classes that knows the most of the table's keys."""
     return build(min(classes, key=lambda cls: len(table.keys() - accepted_keys(cls))), table)
+
+
+def _named_rate(name: str, value: object) -> object:
+    table = value if isinstance(value, dict) else {"type": value}
+    with located(name):
+        return build(named_class(table, RATES), without(table, "type"))
 
 
 def _value(name: str, value: object) -> object:

@@ -3,6 +3,7 @@
 import re
 
 from pdesolver import instruments, models
+from pdesolver.models.generalized import NamedRate
 
 
 def type_name(cls: type) -> str:
@@ -21,6 +22,7 @@ MODELS = _by_name(
     models.CKLS,
     models.ExponentialVasicek,
     models.G2,
+    models.GeneralizedHullWhite,
     models.HullWhite,
     models.Shifted,
     models.Vasicek,
@@ -58,5 +60,8 @@ PAIRS = ("drift", "variance")
 # An argument of this name is a probability distribution.
 DISTRIBUTION = "size"
 
+# The `rate` of a generalized Hull–White model is one of these: a name, or an inline table with that `type`.
+RATES = _by_name(*NamedRate.__subclasses__())
+
 # Their arguments are functions, and nothing in a file is evaluated.
-PYTHON_ONLY = _by_name(instruments.Claim, models.ShortRateModel)
+PYTHON_ONLY = _by_name(instruments.Claim, models.ShortRateModel, models.StateModel)

@@ -7,6 +7,7 @@ from pdesolver.io.specs.catalogue import DISTRIBUTION, MODELS, type_name
 from pdesolver.io.specs.distributions import distribution_table
 from pdesolver.io.specs.keys import arguments
 from pdesolver.models import Piecewise
+from pdesolver.models.generalized import NamedRate
 from pdesolver.models.model import Model
 
 
@@ -22,8 +23,9 @@ def model_table(model: Model, heading: str = "model") -> str:
 
 
 def _spelled(name: str, value: Any) -> str:
-    if name == DISTRIBUTION or isinstance(value, Piecewise):
+    if name == DISTRIBUTION or isinstance(value, Piecewise | NamedRate):
         table = distribution_table(value) if name == DISTRIBUTION else vars(value)
+        table = {"type": type_name(type(value)), **table} if isinstance(value, NamedRate) else table
         return f"{{ {', '.join(f'{key} = {_spelled(key, item)}' for key, item in table.items())} }}"
     if isinstance(value, str):
         return f'"{value}"'

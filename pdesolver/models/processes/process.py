@@ -25,6 +25,7 @@ class Process:
     """
 
     start: float
+    unit = 1.0  # what the model's own state is, for each 1 of this one
     factors = 1
     is_matrix = False
     normal = False  # whether `joint_law` gives its law

@@ -1,4 +1,4 @@
-"""A rate map of any shape, which is fitted to a curve by one root search for each half-step."""
+"""A rate map of any shape, which is fitted to a curve by a search for each half-step's displacement."""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,13 +9,15 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from pdesolver import features
 from pdesolver.checks import Array, Integers
 from pdesolver.errors import InputError
-from pdesolver.features import NO_TIMING, Timing
+from pdesolver.features import NO_TIMING, Panels, Timing
+from pdesolver.functions import RateFunction
 from pdesolver.market import Curve
 from pdesolver.models.parameters import TimeFunction, parameters_timing
-from pdesolver.models.rate_maps.fitting import Discounting, FittedRates, StatePrices
-from pdesolver.models.rate_maps.search import DisplacementSearch, average_forwards
+from pdesolver.models.rate_maps.fitting import Basis, Discounting, FittedRates, StatePrices
+from pdesolver.models.rate_maps.search import Search, average_forwards
 
 GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 # Beyond this many points the forward rate's jumps are too small to be worth a layer each. They count for more in a
@@ -23,6 +25,7 @@ GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.arr
 MAX_CURVE_POINTS, MAX_READ_CURVE_POINTS = 200, 400
 # Where the map's shape is read. The argument may be a rate, a root of one or a logarithm, so every scale is tried.
 ARGUMENTS = 1e-5 * np.sinh(np.linspace(-16, 16, 1281))
+HIGH_RATE = 0.25  # above the forward rate. The slope beyond it is of no account, since a bond there is worth so little
 
 
 class KnownPath(NamedTuple):
@@ -70,6 +73,32 @@ class RateMap(ABC):
     def rate(self, arguments: Array) -> Array:
         """The short rate at each displaced state. It rises, perhaps only from its minimum on."""
 
+    @property
+    def name(self) -> str:
+        """What an error calls it."""
+        return type(self).__name__
+
+    @property
+    def functions(self) -> Sequence[RateFunction]:
+        """The user's own."""
+        return ()
+
+    def table(self, times: Array, arguments: Array) -> Array:
+        """`rate` at a row of arguments for each time. A map that changes with time overrides it."""
+        return self.rate(arguments)
+
+    def basis(self, horizon: float) -> Basis:
+        return Basis(self.table, None if self.separable else self._panels)
+
+    def _panels(self, low: float, high: float) -> Panels:
+        """Where it is rough between these arguments. Since it rises, no feature can hide between two samples."""
+        known = self._surveys[-1] if self._surveys else None
+        if not (known and known.low <= low and high <= known.high):
+            low, high = min(low, known.low if known else low), max(high, known.high if known else high)
+            blocks = np.linspace(low - (high - low) / 3, high + (high - low) / 3, 33)
+            self._surveys.append(features.resolve(lambda z: features.known(self._tolerant(z)), blocks, unit=0.01))
+        return self._surveys[-1]
+
     def today(self, state: float) -> float:
         if curve := self.offset_curve or self.curve:
             return float(curve.shape.forward(np.zeros(1))[0])
@@ -105,7 +134,7 @@ class RateMap(ABC):
         arguments, values = self._rising
         return np.asarray(np.interp(rates, values, arguments))
 
-    def rough_rates(self, states: Array, start: float) -> Array:
+    def rough_rates(self, states: Array, start: float, horizon: float) -> Array:
         """The short rate at these states under today's displacement, which is enough to size a domain."""
         return self.rate(states - start + self.argument_at(np.array([self.today(start)])))
 
@@ -114,9 +143,11 @@ class RateMap(ABC):
         times = np.linspace(0, horizon, 17)
         centres = self.argument_at(self.curve.shape.forward(times)) if self.curve else self._known(times)
         distances = max(deviation, 1e-9) * np.array([1.0, 2.0, 4.0, 8.0])
-        here, below, above = (self.rate(centres[:, None] + side * distances) for side in (0, -1, 1))
+        here, below = self.rate(centres[:, None]), self.rate(centres[:, None] - distances)
         below_zero = (np.minimum(here, 0.0) - np.minimum(below, 0.0)) / distances
-        return Steepness(float(below_zero.max(initial=0.0)), float(((above - here) / distances)[:, 1].max()))
+        rises = np.clip(self.argument_at(here[:, 0] + HIGH_RATE) - centres, distances[0] / 100, distances[1])
+        usual = (self.rate(centres + rises) - here[:, 0]) / rises
+        return Steepness(float(below_zero.max(initial=0.0)), float(usual.max()))
 
     def offsets(self, times: Array, means: Array) -> Array:
         """If the map is `linear`: r - x at each time, given the mean of x under the state prices then."""
@@ -128,52 +159,60 @@ class RateMap(ABC):
 
         `spans` are the differences of the edges, free of rounding.
         """
-
-        def rates(layers: Integers, times: Array, states: Array) -> Array:
-            return self.rate(self._known(times)[:, None] + states)
-
-        return FittedRates(self._discounting(edges, spans), rates)
+        return FittedRates(self._discounting(edges, spans), self.table, self._known_terms)
 
     def fit(self, grid: StatePrices, edges: Array, spans: Array) -> FittedRates:
         """The same, such that the grid reprices the curve at every edge."""
         return self._fit(grid, edges, spans) if self.curve or self.offset_curve else self.unfitted(edges, spans)
 
     def _discounting(self, edges: Array, spans: Array) -> Discounting:
-        return Discounting(self.rate, spans, np.ones(len(spans)), GAUSS_WEIGHTS @ self._known_within(edges, spans))
+        displacements = GAUSS_WEIGHTS @ self._known_within(edges, spans)
+        return Discounting(
+            self.basis(float(edges[-1])), spans, np.ones(len(spans)), edges[:-1] + spans / 2, displacements
+        )
 
     def _fit(self, grid: StatePrices, edges: Array, spans: Array) -> FittedRates:
-        discounting, states = RateMap._discounting(self, edges, spans), grid.states(0)
-        search = DisplacementSearch(type(self).__name__, self.rate, self.argument_at)
-        forwards = average_forwards(self.curve, edges, spans) if self.curve else None
-        targets = self.offset_curve.discount(edges[1:]) if self.offset_curve else None
-        prices = grid.initial_weights()[: len(states)]
-        laws = [(states, prices)]  # on each layer, the states and their probabilities under the forward measure
-        for half in range(len(spans)):
-            if half % 2:
-                states = grid.states(half // 2 + 1)
-                prices = grid.roll_forward(prices, half // 2)[: len(states)]
-            if forwards is not None:
-                weights = prices / prices.sum()
-                discounting.displacements[half] = search.find(forwards[half], states, weights, edges[half], spans[half])
-            prices = prices * discounting.over(half, states)
-            if targets is not None:
-                discounting.factors[half] = targets[half] / prices.sum()
-                prices *= discounting.factors[half]
-            if half % 2:
-                laws.append((states, prices / prices.sum()))
+        discounting = RateMap._discounting(self, edges, spans) if self.separable else self._discounting(edges, spans)
+        search, curve, offset_curve = (
+            Search(self.name, discounting, self.argument_at, grid.nodes),
+            self.curve,
+            self.offset_curve,
+        )
+        if curve:
+            forwards = average_forwards(curve, edges, spans)
+            discounting = discounting._replace(table=search.fit(grid, forwards, self._fits))
+        if offset_curve:
+            wanted = average_forwards(offset_curve, edges, spans)
+            discounting.factors[:] = np.exp(-spans * (wanted - forwards if curve else search.offsets(grid, wanted)))
 
-        def rates(layers: Integers, times: Array, states: Array) -> Array:
+        def terms(layers: Integers, times: Array) -> tuple[Array, Array]:
             """At an instant, the mean short rate under the forward measure is the forward rate."""
-            moves, offsets = np.array(self._known(times)), np.zeros(len(times))
-            for row, layer in enumerate(layers.tolist()):
-                (nodes, weights), time = laws[layer], times[row : row + 1]
-                if self.curve:
-                    moves[row] = search.find(self.curve.shape.forward(time)[0], nodes, weights, time[0], 0.0)
-                if self.offset_curve:
-                    offsets[row] = self.offset_curve.shape.forward(time)[0] - weights @ self.rate(moves[row] + nodes)
-            return np.asarray(offsets[:, None] + self.rate(moves[:, None] + states))
+            if curve:
+                means = curve.shape.forward(times)
+                displacements = search.at_instants(layers, times, means)
+            else:
+                displacements = self._known(times)
+                means = search.mean_rates(layers, times, displacements)
+            return offset_curve.shape.forward(times) - means if offset_curve else 0 * times, displacements
 
-        return FittedRates(discounting, rates)
+        return FittedRates(discounting, self.table, terms)
+
+    def _known_terms(self, layers: Integers, times: Array) -> tuple[Array, Array]:
+        return np.zeros(len(times)), self._known(times)
+
+    def _tolerant(self, arguments: Array) -> Array:
+        """`rate` where the state may never go, so with NaN where it has no value."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self.rate(arguments), dtype=float)
+
+    # A map lasts for one price, whose grids share what it has learnt.
+    @cached_property
+    def _fits(self) -> list[tuple[Array, Array]]:
+        return []
+
+    @cached_property
+    def _surveys(self) -> list[Panels]:
+        return []
 
     def _known(self, times: Array) -> Array:
         return self.path.at(times) if self.path else np.zeros(len(times))
@@ -188,10 +227,9 @@ class RateMap(ABC):
     @cached_property
     def _rising(self) -> tuple[Array, Array]:
         """Arguments from the map's minimum on, and the rates there."""
-        with np.errstate(all="ignore"):
-            values = np.asarray(self.rate(ARGUMENTS), dtype=float)
+        values = self._tolerant(ARGUMENTS)
         arguments, values = ARGUMENTS[np.isfinite(values)], values[np.isfinite(values)]
         lowest = len(values) - 1 - int(values[::-1].argmin()) if len(values) else 0
         if lowest >= len(values) - 1 or (np.diff(values[lowest:]) < -1e-12 * np.abs(values[lowest + 1 :])).any():
-            raise InputError(f"The rate of {type(self).__name__} must rise with its argument, from its minimum on.")
+            raise InputError(f"The rate of {self.name} must rise with its argument, from its minimum on.")
         return arguments[lowest:], values[lowest:]

@@ -10,7 +10,7 @@ import numpy as np
 from pdesolver.checks import Array, Integers
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
-from pdesolver.models.rate_maps.fitting import Discounting, FittedRates, StatePrices
+from pdesolver.models.rate_maps.fitting import Basis, Discounting, FittedRates, StatePrices
 from pdesolver.models.rate_maps.general import GAUSS_WEIGHTS, RateMap, Steepness
 
 NOTHING = np.empty(0)
@@ -21,8 +21,12 @@ class _Separable(RateMap):
     separable: ClassVar[bool] = True
 
     @abstractmethod
-    def _scales(self, times: Array, means: Array) -> Array:
-        """At each time, given the mean of g under the state prices then."""
+    def _displacements(self, forwards: Array, means: Array) -> Array:
+        """Those at which the mean short rate is each of these, given the mean of g under the state prices."""
+
+    @abstractmethod
+    def _mean_rates(self, displacements: Array, means: Array) -> Array:
+        """The inverse of that."""
 
     def _growths(self, edges: Array, spans: Array, integrals: Array) -> Array:
         """For `StatePrices.match`. `integrals` are those of the forward rate that is finally repriced."""
@@ -36,12 +40,12 @@ class _Separable(RateMap):
         if means is None:
             return super()._fit(grid, edges, spans)
 
-        def rates(layers: Integers, times: Array, states: Array) -> Array:
-            scales = self._scales(times, means[layers])
-            offsets = curve.shape.forward(times) - scales * means[layers]
-            return np.asarray(offsets[:, None] + scales[:, None] * discounting.basis(states))
+        def terms(layers: Integers, times: Array) -> tuple[Array, Array]:
+            own = self.curve
+            found = self._displacements(own.shape.forward(times), means[layers]) if own else self._known(times)
+            return curve.shape.forward(times) - self._mean_rates(found, means[layers]), found
 
-        return FittedRates(discounting, rates)
+        return FittedRates(discounting, self.table, terms)
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ class Additive(_Separable):
     def argument_at(self, rates: Array) -> Array:
         return rates
 
-    def rough_rates(self, states: Array, start: float) -> Array:
+    def rough_rates(self, states: Array, start: float, horizon: float) -> Array:
         return states  # a displacement is the same factor in every path's discount
 
     def steepness(self, horizon: float, deviation: float) -> Steepness:
@@ -67,10 +71,13 @@ class Additive(_Separable):
 
     def _discounting(self, edges: Array, spans: Array) -> Discounting:
         known = np.exp(-spans * (GAUSS_WEIGHTS @ self._known_within(edges, spans))) if self.path else None
-        return Discounting(self.rate, spans, np.ones(len(spans)) if known is None else known, NOTHING)
+        return Discounting(Basis(self.table), spans, np.ones(len(spans)) if known is None else known)
 
-    def _scales(self, times: Array, means: Array) -> Array:
-        return np.ones(len(times))
+    def _displacements(self, forwards: Array, means: Array) -> Array:
+        return forwards - means
+
+    def _mean_rates(self, displacements: Array, means: Array) -> Array:
+        return displacements + means
 
 
 @dataclass(frozen=True)
@@ -94,10 +101,13 @@ class Exponential(_Separable):
     def _discounting(self, edges: Array, spans: Array) -> Discounting:
         scales = spans * (GAUSS_WEIGHTS @ np.exp(self._known_within(edges, spans))) if self.path else spans.copy()
         factors = np.exp(self.shift * spans) if self.shift else np.ones(len(spans))
-        return Discounting(_exponential, scales, factors, NOTHING, positive=True)
+        return Discounting(EXPONENTIAL, scales, factors, positive=True)
 
-    def _scales(self, times: Array, means: Array) -> Array:
-        return (self.curve.shape.forward(times) + self.shift) / means if self.curve else np.exp(self._known(times))
+    def _displacements(self, forwards: Array, means: Array) -> Array:
+        return np.log(np.maximum((forwards + self.shift) / means, 1e-300))
+
+    def _mean_rates(self, displacements: Array, means: Array) -> Array:
+        return np.exp(displacements) * means - self.shift
 
     def _growths(self, edges: Array, spans: Array, integrals: Array) -> Array:
         if not self.curve:
@@ -126,3 +136,6 @@ class Exponential(_Separable):
 
 def _exponential(arguments: Array) -> Array:
     return np.asarray(np.exp(np.minimum(arguments, MAX_EXPONENT)))
+
+
+EXPONENTIAL = Basis(lambda times, arguments: _exponential(arguments))

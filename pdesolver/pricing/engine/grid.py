@@ -11,9 +11,10 @@ from pdesolver.errors import InputError
 from pdesolver.fd.discounts import Discounts
 from pdesolver.fd.operator import Operator
 from pdesolver.models.model import Dynamics
-from pdesolver.models.rate_maps import Discounting
+from pdesolver.models.rate_maps import Discounting, Halves
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.error_estimate import ErrorModel
+from pdesolver.pricing.engine.nodes import Nodes
 from pdesolver.pricing.engine.time_grid import Steps, TimePlan
 
 NEGLIGIBLE = 1e-13  # the probability that an ordinary domain cuts off
@@ -65,8 +66,17 @@ class Grid(ABC):
         self, dynamics: Dynamics, steps: Steps, width: int, variances: EventVariances, roughness: float, lines: int = 1
     ) -> None:
         self.dynamics, self.steps, self.width, self.lines = dynamics, steps, width, lines
-        self.variances, self.roughness = variances, roughness
+        self.variances, self._roughness, self.nodes = variances, roughness, self._nodes()
         self.fitted = dynamics.rate_map.fit(self, steps.edges, steps.spans)
+
+    def _nodes(self) -> Nodes:
+        """A grid whose nodes move from layer to layer overrides this."""
+        states = self.states(0)[None]
+        return Nodes(lambda layers: states)
+
+    @property
+    def roughness(self) -> float:
+        return max(self._roughness, self.nodes.roughness)
 
     def size(self, layer: int) -> int:
         return self.width
@@ -76,11 +86,12 @@ class Grid(ABC):
         """The state at each node of a layer."""
 
     def rates(self, layers: Integers, times: Array) -> Array:
-        """The short rate at each node of these layers, one row a layer. A time may fall just short of its layer's.
+        """The short rate at each node of these layers, one row a layer. A time may fall just short of its layer's."""
+        return self.fitted.rates(layers, times, self.nodes.states(layers))
 
-        A grid whose nodes move from layer to layer overrides this.
-        """
-        return self.fitted.rates(layers, times, self.states(0))
+    @abstractmethod
+    def earn(self, weights: Array, halves: Halves) -> None:
+        """As `StatePrices` describes it."""
 
     @abstractmethod
     def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array | None:

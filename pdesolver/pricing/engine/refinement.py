@@ -18,6 +18,7 @@ from pdesolver.pricing.engine.value_limits import within_limits
 MAX_SECONDS, NEXT_LEVEL = 5.0, 5.0
 # How much further a witness reaches. If the user's functions have no value out there, it takes the second.
 WITNESS_REACHES = 1.25, 0.95
+LOWEST_FLOOR = -0.1  # a rate map that falls further counts as having no floor
 
 
 class Refined(NamedTuple):
@@ -49,10 +50,13 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
     """
     program, model = family.program, family.error_model
     notionals = np.array([contract.timeline.notional for contract in program.contracts])
-    functions = [*dynamics.process.functions, *program.functions]
+    functions = [*dynamics.process.functions, *dynamics.rate_map.functions, *program.functions]
     # Nothing may be assumed of a function that the toolkit did not write.
-    wary = bool(functions or program.contingent) or not dynamics.rate_map.separable
+    unknown = bool(dynamics.process.functions or program.functions or program.contingent)
+    wary = unknown or not dynamics.rate_map.separable
     witness = _Witness(family, dynamics) if wary else None
+    # But a map that rises hides nothing from its survey, and one with a floor asks for no more than the usual domain.
+    plain = wary and not unknown and model.regular and dynamics.rate_map.bounds(-np.inf, np.inf)[0] > LOWEST_FLOOR
 
     def seconds_spent() -> float:
         return sum(function.work for function in functions) if functions else 0.0
@@ -77,7 +81,7 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
             found = estimate(outputs, roughness, model, wary)
             values, errors, done = judged(*found)
             exhausted = not done and (spent + NEXT_LEVEL * (spent - before) > MAX_SECONDS or is_last(level))
-            if witness and (done or exhausted):
+            if witness and (done or exhausted) and not (plain and done and not any(roughness)):
                 values, errors, done = judged(*witnessed(*found, witness.outputs(level), model))
                 exhausted = exhausted or is_last(level) or seconds_spent() > MAX_SECONDS / 2
             if done or exhausted:

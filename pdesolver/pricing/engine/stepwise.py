@@ -4,8 +4,10 @@ from abc import abstractmethod
 
 import numpy as np
 
+from lattice.jit import kernel
+from lattice.scales import earn_half
 from pdesolver.checks import Array
-from pdesolver.models.rate_maps import Discounting
+from pdesolver.models.rate_maps import Discounting, Halves
 from pdesolver.pricing.engine.grid import Grid
 
 Bounds = list[tuple[float, Array]]  # each a sign and a bound, which keep sign * (values - bound) >= 0
@@ -19,9 +21,23 @@ class Stepwise(Grid):
         """Take each row of `values` from layer `step + 1` to layer `step`, in place.
 
         That is to discount over the late half, to apply the transpose of `roll_forward`, and to discount over the early
-        half, each by `fitted.discounting.over`. Row 0 is held to the `bounds` afterwards, so a grid need heed them only
+        half, each by `discounts_over`. Row 0 is held to the `bounds` afterwards, so a grid need heed them only
         if it can do better within its step. One that does not belongs in a `LayerwiseFamily`, which allows for that.
         """
+
+    def discounts_over(self, half: int) -> Array:
+        discounting = self.fitted.discounting
+        basis = discounting.on(self.nodes, np.array([half]))[0]
+        return np.asarray(discounting.factors[half] * np.exp(-discounting.scales[half] * basis))
+
+    def earn(self, weights: Array, halves: Halves) -> None:
+        first, spans, forwards, rates, slopes, shifts, shortfalls, laws = halves
+        for row, half in enumerate(range(first, first + len(spans))):
+            if half % 2:
+                weights[:] = self.roll_forward(weights, half // 2)
+            law = laws[half // 2 + 1]
+            shifts[row], shortfalls[row] = _earn_half(weights, rates, slopes, row, spans[row], forwards[row], law)
+            law[:] = weights
 
     def prices_forward(self, weights: Array, step: int) -> Array:
         """The transpose of `step_back`, if the short rate is the state itself."""
@@ -63,3 +79,10 @@ class Stepwise(Grid):
             values[0] += early
             if len(history):
                 history[row] = values
+
+
+@kernel
+def _earn_half(
+    weights: Array, rates: Array, slopes: Array, row: int, span: float, forward: float, room: Array
+) -> tuple[float, float]:
+    return earn_half(weights, len(weights), rates, slopes, row, span, forward, room)

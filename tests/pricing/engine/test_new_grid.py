@@ -42,7 +42,7 @@ class ChainFamily(LayerwiseFamily):
 
 class ChainGrid(Stepwise):
     def __init__(self, dynamics, steps, nodes, roughness):
-        self.nodes, cell = nodes, nodes[1] - nodes[0]
+        self.line, cell = nodes, nodes[1] - nodes[0]
         drift, variance = (table[0] for table in dynamics.process.coefficients(np.zeros(1), nodes))
         moves = np.diag((variance + drift * cell)[:-1], 1) + np.diag((variance - drift * cell)[1:], -1)
         generator = (moves - np.diag(moves.sum(axis=1))) / (2 * cell**2)
@@ -51,16 +51,16 @@ class ChainGrid(Stepwise):
         super().__init__(dynamics, steps, len(nodes), variances, roughness)
 
     def states(self, layer):
-        return self.nodes
+        return self.line
 
     def start_weights(self):
-        return len(self.nodes) // 2, np.ones(1)
+        return len(self.line) // 2, np.ones(1)
 
     def roll_forward(self, weights, step):
         return weights @ self.over(self.steps.lengths[step])
 
     def step_back(self, values, step, bounds):
-        early, late = (self.fitted.discounting.over(2 * step + half, self.nodes) for half in (0, 1))
+        early, late = (self.discounts_over(2 * step + half) for half in (0, 1))
         values[:] = early * ((late * values) @ self.over(self.steps.lengths[step]).T)
 
 

@@ -8,9 +8,11 @@ from pdesolver.fd.discounts import Discounts, discounts
 from pdesolver.fd.mesh import interpolation
 from pdesolver.fd.operator import COEFFICIENTS, Operator, operator
 from pdesolver.models.model import Dynamics
-from pdesolver.models.rate_maps import Discounting
+from pdesolver.models.rate_maps import Discounting, Halves
 from pdesolver.pricing.engine.grid import EventVariances, Grid
 from pdesolver.pricing.engine.time_grid import Steps
+
+ANY_HALF = np.array([1])
 
 
 class MeshGrid(Grid):
@@ -30,9 +32,11 @@ class MeshGrid(Grid):
         forward.fit(self.initial_weights(), self.operator, self._matched, growths, targets, means)
         return means
 
+    def earn(self, weights: Array, halves: Halves) -> None:
+        forward.earn(weights, self.operator, *halves)
+
     def _discounts_for(self, discounting: Discounting) -> Discounts:
-        halves = np.arange(len(discounting.displacements))[:, None] if len(discounting.displacements) else 0
-        basis = np.ascontiguousarray(discounting.basis_at(self.operator.nodes[None], halves), dtype=float)
+        basis = discounting.on(self.nodes, np.arange(len(discounting.scales)) if discounting.varies else ANY_HALF)
         return discounts(basis, discounting.scales, discounting.factors, series=discounting.positive)
 
     def as_mesh(self) -> tuple[Operator, Discounts] | None:

@@ -1,17 +1,18 @@
 """The adapter between the backward induction and `lattice`."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from lattice import branching, geometry
+from lattice import branching, geometry, kernels
 from lattice.geometry import Geometry
 from lattice.rollback import Rollback
 from pdesolver.checks import Array, Integers
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.linear_drift import SquareRoot
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
-from pdesolver.models.rate_maps import Discounting, RateMap
+from pdesolver.models.rate_maps import Discounting, Halves, RateMap
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.grid import (
     DEVIATIONS,
@@ -24,6 +25,7 @@ from pdesolver.pricing.engine.grid import (
     check_size,
 )
 from pdesolver.pricing.engine.layerwise import LayerwiseFamily
+from pdesolver.pricing.engine.nodes import Nodes
 from pdesolver.pricing.engine.time_grid import Steps
 
 MAX_REFINED = 5e7  # nodes times steps on the finest level
@@ -57,7 +59,7 @@ class TreeFamily(LayerwiseFamily):
             int(shape.sizes.max()), len(steps.table), MAX_WORK if dynamics.rate_map.separable else MAX_TABULATED_FIXED
         )
         self._width = max(self._width, int(shape.sizes.max()) / math.sqrt(len(steps.table)))
-        return TreeGrid(dynamics, _in_first_halves(steps) if self.textbook else steps, shape, self.roughness)
+        return TreeGrid(dynamics, steps, shape, self.roughness, self.textbook)
 
     def _geometry(self, dynamics: Dynamics, steps: Steps) -> Geometry:
         process = dynamics.process
@@ -85,13 +87,17 @@ def _in_first_halves(steps: Steps) -> Steps:
 
 
 class TreeGrid(Grid):
-    def __init__(self, dynamics: Dynamics, steps: Steps, shape: Geometry, roughness: float) -> None:
+    def __init__(self, dynamics: Dynamics, steps: Steps, shape: Geometry, roughness: float, textbook: bool) -> None:
+        self._textbook, steps = textbook, _in_first_halves(steps) if textbook else steps
         self.shape, self._sizes, table = shape, shape.sizes.tolist(), shape.steps
         noises = table[:, branching.GROWTH] / 4 if shape.squared else table[:, branching.NOISE]
         variances = EventVariances.added_by(steps, noises / table[:, branching.NEXT_SPACING] ** 2)
         self._matched: Rollback | None = None
         super().__init__(dynamics, steps, max(self._sizes), variances, roughness)
         self._rollback = self._matched or self._rollback_for(self.fitted.discounting)
+
+    def _nodes(self) -> Nodes:
+        return Nodes(self.shape.rows, self.shape.sizes, smoothing=not self._textbook)
 
     def size(self, layer: int) -> int:
         return int(self._sizes[layer])
@@ -104,8 +110,23 @@ class TreeGrid(Grid):
         return self._matched.fit(growths, targets)
 
     def _rollback_for(self, discounting: Discounting) -> Rollback:
-        varies = len(discounting.displacements) > 0
-        return Rollback(self.shape, discounting.basis_at, discounting.scales, discounting.factors, varies)
+        nodes, sizes, (basis, scales, factors, *_) = self.nodes, self.shape.sizes, discounting
+        if not (discounting.varies or basis.panels):
+            return Rollback(self.shape, lambda states, halves: basis.at(np.zeros(1), states[None])[0], scales, factors)
+
+        def by_layers(states: Array, halves: Integers) -> Array:
+            each = np.arange(halves[0], halves[-1] + 1)
+            table = discounting.on(nodes, each)
+            return np.asarray(table[np.arange(table.shape[1]) < sizes[(each + 1) // 2, None]])
+
+        return Rollback(self.shape, by_layers, scales, factors, varies=True)
+
+    def earn(self, weights: Array, halves: Halves) -> None:
+        kernels.earn(weights, self._bare, *halves)
+
+    @cached_property
+    def _bare(self) -> kernels.Tree:
+        return kernels.bare(self.shape, np.empty(0), np.empty(0))
 
     def roll_back(self, values: Array, start: int, stop: int) -> None:
         self._rollback.roll_back(values, start, stop)
@@ -122,9 +143,3 @@ class TreeGrid(Grid):
 
     def start_weights(self) -> tuple[int, Array]:
         return 0, np.ones(1)
-
-    def rates(self, layers: Integers, times: Array) -> Array:
-        """Beyond a layer's last node, its rate is repeated."""
-        low, high = (self.shape.layers[layers, end][:, None] for end in (branching.LOW, branching.HIGH))
-        positions = np.minimum(low + np.arange(self.width), high) * self.shape.spacings[layers][:, None]
-        return self.fitted.rates(layers, times, positions**2 if self.shape.squared else positions)

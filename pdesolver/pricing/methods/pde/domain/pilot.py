@@ -44,7 +44,9 @@ def explored_domain(dynamics: Dynamics, path: MomentPath, pilot: Steps, steps: S
         )
         nodes = mesh.nodes(mesh.cells)
         panels = process.panels(float(nodes[0]), float(nodes[-1]), horizon)
-        rates = dynamics.rate_map.rough_rates(np.append(nodes, means.min() - 8 * path.deviation), process.start)
+        rates = dynamics.rate_map.rough_rates(
+            np.append(nodes, means.min() - 8 * path.deviation), process.start, horizon
+        )
         tails = _tails(process, nodes, rates[:-1], panels, pilot, float(rates[-1]))
         inside = np.array([nodes[0] - axis.lower, axis.upper - nodes[-1]]) > 1e-3 * (nodes[[1, -1]] - nodes[[0, -2]])
         leaks = np.where(inside, tails[:, 2], 0.0)

@@ -1,0 +1,87 @@
+"""Rate maps that are the user's own functions."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from pdesolver.checks import Array
+from pdesolver.features import Timing
+from pdesolver.functions import RateFunction, evaluate
+from pdesolver.models.rate_maps.fitting import Basis, Discounting
+from pdesolver.models.rate_maps.general import RateMap
+from pdesolver.models.surveys import Survey
+
+HIGHEST_RATE = 1e26  # stands in for an overflow. It discounts any step to nothing
+TODAY = np.zeros(1)
+REMEDY = "A normal state takes every value, so make it finite for all, as with np.maximum(z, 0)."
+
+
+@dataclass(frozen=True)
+class Generalized(RateMap):
+    """r = function(level(t) + x)."""
+
+    _: KW_ONLY
+    function: Callable[..., Any]
+
+    @property
+    def name(self) -> str:
+        return "GeneralizedHullWhite"
+
+    @cached_property
+    def functions(self) -> Sequence[RateFunction]:
+        return [RateFunction("rate", lambda time, arguments: self.function(arguments))]
+
+    def rate(self, arguments: Array) -> Array:
+        values = self._tolerant(arguments)
+        if np.isfinite(values).all():
+            return values
+        evaluate("rate", self.function, arguments[~(values > -math.inf)], remedy=REMEDY)  # which says what is wrong
+        return np.minimum(values, HIGHEST_RATE)
+
+    def _tolerant(self, arguments: Array) -> Array:
+        return self.functions[0].table(TODAY, arguments.ravel()).reshape(arguments.shape)
+
+
+@dataclass(frozen=True)
+class OfState(RateMap):
+    """r = function(t, x), of any shape, where the function is the one in `survey`. It has no level to fit."""
+
+    _: KW_ONLY
+    survey: Survey
+    support: Callable[[float], tuple[float, float]]  # of the state, up to a horizon
+
+    @property
+    def functions(self) -> Sequence[RateFunction]:
+        return self.survey.functions
+
+    def rate(self, arguments: Array) -> Array:
+        return self.table(TODAY, arguments.reshape(1, -1)).reshape(arguments.shape)
+
+    def table(self, times: Array, arguments: Array) -> Array:
+        survey = self.survey  # a mesh that follows the drift may reach a little past a bound
+        return survey.functions[0].finite_table(times, arguments.clip(survey.lower, survey.upper), survey.start)
+
+    def timing(self, horizon: float) -> Timing:
+        return self.survey.timing(horizon)
+
+    def bounds(self, lowest: float, highest: float) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    def rough_rates(self, states: Array, start: float, horizon: float) -> Array:
+        times = np.linspace(0, horizon, 9)
+        arguments = (self._known(times)[:, None] + states).clip(*self.support(horizon))
+        rates = np.nan_to_num(self.functions[0].table(times, arguments), nan=math.inf)
+        return np.asarray(rates.min(axis=0).clip(-1e3, 1e3))
+
+    def basis(self, horizon: float) -> Basis:
+        panels = partial(self.survey.panels, horizon=horizon, support=self.support(horizon))
+        return Basis(self.table, panels, steady=not self.survey.changing)
+
+    def _discounting(self, edges: Array, spans: Array) -> Discounting:
+        if self.path or self.survey.changing or self.survey.steps:
+            return super()._discounting(edges, spans)
+        return Discounting(self.basis(float(edges[-1])), spans, np.ones(len(spans)))

@@ -1,0 +1,50 @@
+"""A grid's nodes, and a rate map's values on them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pdesolver.checks import Array, Integers
+from pdesolver.fd.projection import Projection
+from pdesolver.models.rate_maps import Basis
+from pdesolver.pricing.engine.error_estimate import ERRATIC, SMOOTH, UNRESOLVED
+
+AVERAGED = 0.01  # the roughness that is left at a feature of the map. Any at all calls for a witness
+
+
+class Nodes:
+    """As the rate maps' `Nodes` describes them. `roughness` is that of a `Solution`, as far as the map bears on it.
+
+    `sizes` counts each layer's nodes, if they differ. Without `smoothing` nothing is averaged.
+    """
+
+    def __init__(
+        self, states: Callable[[Integers], Array], sizes: Integers | None = None, smoothing: bool = True
+    ) -> None:
+        self.states, self.sizes, self.smoothing, self.roughness = states, sizes, smoothing, SMOOTH
+
+    def tabulate(self, basis: Basis, layers: Integers, times: Array, displacements: Array) -> Array:
+        states = self.states(layers)
+        arguments = states + displacements[:, None]
+        table = np.ascontiguousarray(basis.at(times, arguments), dtype=float)
+        if not (basis.panels and self.smoothing and arguments.shape[1] > 1):
+            return table
+        low, high = float(arguments[:, 0].min()), float(arguments[:, -1].max())
+        panels, cell = basis.panels(low, high), float((states[:, 1:] - states[:, :-1]).max())
+        inside = (low < panels.cuts) & (panels.cuts < high)
+        if not panels.complete:
+            self.roughness = UNRESOLVED
+        if not (panels.scales[inside] <= cell / 2).any():
+            return table
+        if len(layers) > 8 and np.median(np.abs(np.diff(displacements))) > cell:
+            self.roughness = UNRESOLVED  # the feature passes between two layers
+        # Today's state is a point, and needs no average.
+        sizes = (np.full(len(layers), arguments.shape[1]) if self.sizes is None else self.sizes[layers]) * (layers > 0)
+        cuts, scales = ([each[inside]] * len(layers) for each in (panels.cuts, panels.scales))
+        projection = Projection(arguments, sizes, cuts, scales)
+        if len(projection.marked):
+            table = table.copy()
+            projection.apply(table, projection.by_rows(lambda rows, points: basis.at(times[rows], points)))
+            # A feature that moves is surveyed at some times only.
+            self.roughness = max(self.roughness, AVERAGED if basis.steady else ERRATIC)
+        return table
