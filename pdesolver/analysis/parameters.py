@@ -12,9 +12,21 @@ from pdesolver.models import Piecewise
 from pdesolver.models.model import Model
 
 
+def _own(model: Model) -> dict[str, Any]:
+    """Its arguments, and the `parameters` of a model of the user's own."""
+    fields = {name: value for name, value in vars(model).items() if not name.startswith("_")}
+    return {**fields, **fields["parameters"]} if "parameters" in fields else fields
+
+
+def value_of(model: Model, name: str) -> Any:
+    """A parameter of this model or of one that it wraps, or None."""
+    holder = owner(model, name)
+    return _own(holder)[name] if holder else None
+
+
 def owner(model: Model, name: str) -> Model | None:
     """The model that has this parameter: this one, or one that it wraps."""
-    if name in vars(model):
+    if name in _own(model):
         return model
     inner = vars(model).get("model")
     return owner(inner, name) if isinstance(inner, Model) else None
@@ -22,6 +34,8 @@ def owner(model: Model, name: str) -> Model | None:
 
 def changed(model: Model, name: str, value: Any) -> Model:
     """A copy with one parameter changed, unchecked."""
+    if name in vars(model).get("parameters", ()):
+        return unchecked_copy(model, parameters=vars(model)["parameters"] | {name: value})
     if name in vars(model):
         return unchecked_copy(model, **{name: value})
     return unchecked_copy(model, model=changed(vars(model)["model"], name, value))
@@ -42,12 +56,12 @@ class Free:
         self.limits: list[tuple[float, float]] = []
         for name in dict.fromkeys(names):
             holder = owner(model, name) if isinstance(name, str) else None
-            if holder is None or not (numbers := _flatten(vars(holder)[name])):
+            if holder is None or not (numbers := _flatten(value_of(holder, name))):
                 raise InputError(
                     f"free names {name!r}, which is not a number or a Piecewise in this {type(model).__name__}; "
                     f"choose from {', '.join(map(repr, _names(model))) or 'the parameters of a model that has some'}."
                 )
-            self.parameters[name] = vars(holder)[name]
+            self.parameters[name] = value_of(holder, name)
             self.start += numbers
             self.limits += [holder.parameter_limits.get(name, (-math.inf, math.inf))] * len(numbers)
         if not self.start:
@@ -70,12 +84,25 @@ class Free:
         return model
 
 
+def parameters(model: Model) -> dict[str, Any]:
+    """Each one that is a number, a `Piecewise`, a function of time, or a pair of those. A bound is none."""
+    found: dict[str, Any] = {}
+    own = vars(model).get("parameters", {})
+    for name, value in _own(model).items():
+        if isinstance(value, Model):
+            found = parameters(value) | found
+        elif name in own or (name not in model.not_parameters and _is_parameter(value)):
+            found[name] = value
+    return found
+
+
+def _is_parameter(value: Any) -> bool:
+    parts = value if isinstance(value, tuple) else (value,)
+    return all(isinstance(part, float) or callable(part) for part in parts)
+
+
 def _names(model: Model) -> list[str]:
-    found = [
-        _names(value) if isinstance(value, Model) else [name] * bool(_flatten(value))
-        for name, value in vars(model).items()
-    ]
-    return [name for names in found for name in names]
+    return [name for name, value in parameters(model).items() if _flatten(value)]
 
 
 def _flatten(value: Any) -> list[float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class GeneralizedHullWhite(Model):
 
     >>> model = GeneralizedHullWhite(Curve.flat(0.01), a=0.1, sigma=0.008, rate=lambda z: np.maximum(z, 0))
     """
+
+    not_parameters: ClassVar = ("rate",)
 
     curve: Curve
     a: Parameter

@@ -80,6 +80,7 @@ class Model(ABC):
     # The ranges within which a calibration may move parameters, and whether it may make sigma a Piecewise.
     parameter_limits: ClassVar[dict[str, tuple[float, float]]] = {"sigma": (0.0, math.inf)}
     sigma_can_step: ClassVar[bool] = True
+    not_parameters: ClassVar[tuple[str, ...]] = ()  # fields that are bounds, or functions of more than the time
 
     @abstractmethod
     def dynamics(self) -> Dynamics:

@@ -1,6 +1,7 @@
 """One contract under many nearby models, on a grid that is held fixed so that the differences are smooth."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -11,10 +12,20 @@ from pdesolver.pricing.method import GridMethod, Method
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.result import Result, result_for
 
-Repricer = Callable[[Model], float]
-# A model that the grid does not hold is priced on its own. That happens only where the rate is all but certain, so
-# that this tolerance, which keeps the noise out of the differences, is cheap.
-AFRESH = 1e-10
+# A model that the grid does not hold is priced on its own, to this share of the tolerance. Where the rate is all but
+# certain the second tolerance is cheap, and keeps the noise out of the differences.
+AFRESH, TIGHTEST = 0.25, 1e-10
+
+
+@dataclass(frozen=True)
+class Repricer:
+    """Called with a model, it gives the value. Differences are smooth only among the models that it `holds`."""
+
+    value: Callable[[Model], float]
+    holds: Callable[[Model], bool] = lambda model: True
+
+    def __call__(self, model: Model) -> float:
+        return self.value(model)
 
 
 def repricer(problem: Problem, method: Method, tol: float) -> tuple[Result, float, Repricer]:
@@ -24,7 +35,7 @@ def repricer(problem: Problem, method: Method, tol: float) -> tuple[Result, floa
     if isinstance(method, GridMethod):
         return _on_grid(problem, method, tol)
     result = method.price(problem, tol)
-    return result, result.value, lambda model: method.price(problem.under(model), tol).value
+    return result, result.value, Repricer(lambda model: method.price(problem.under(model), tol).value)
 
 
 def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, float, Repricer]:
@@ -46,16 +57,18 @@ def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, 
             outputs = extrapolate(outputs, family.error_model.ratio**power)
         return float(family.program.decide(outputs[0], 0 * outputs[0])[0][0])
 
+    afresh = min(tol, TIGHTEST if family.certain else AFRESH * tol)
+
     @cache
     def base_afresh() -> float:
-        return method.price(problem, min(tol, AFRESH)).value
+        return method.price(problem, afresh).value
 
     def value_under(model: Model) -> float:
         dynamics = model.dynamics()
         if not family.holds(dynamics):
-            return base + method.price(problem.under(model), min(tol, AFRESH)).value - base_afresh()
+            return base + method.price(problem.under(model), afresh).value - base_afresh()
         with np.errstate(all="ignore"):
             return combined([solve(family, dynamics, grid).outputs for grid in grids])
 
     base = combined(known) if known else result.value
-    return result, base, value_under
+    return result, base, Repricer(value_under, lambda model: family.certain or family.holds(model.dynamics()))

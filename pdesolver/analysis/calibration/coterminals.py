@@ -8,7 +8,7 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.analysis.calibration.option_fits import Calibration, calibrate
 from pdesolver.analysis.calibration.quotes import Quote, annuity_and_forward
-from pdesolver.analysis.parameters import changed, owner
+from pdesolver.analysis.parameters import changed, owner, value_of
 from pdesolver.errors import InputError
 from pdesolver.instruments import Swaption
 from pdesolver.market import VolatilityMatrix
@@ -87,7 +87,7 @@ def calibrate_to_coterminals(
         raise InputError(
             f"{type(model).__name__} has no sigma that can step; use calibrate(model, coterminals(...), free=...)."
         )
-    sigma, expiries = vars(holder)["sigma"], [vars(quote.instrument)["exercise"] for quote in quotes]
+    sigma, expiries = value_of(model, "sigma"), [vars(quote.instrument)["exercise"] for quote in quotes]
     start = float(np.max(sigma(0.0))) if callable(sigma) else sigma
     stepped = changed(model, "sigma", Piecewise(expiries[:-1], [start] * len(expiries)))
     return calibrate(stepped, quotes, tol=tol, as_of=as_of)

@@ -1,18 +1,19 @@
 """Sensitivities, by bumps on the grid of the base price."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pdesolver import checks
-from pdesolver.analysis.parameters import changed, owner
+from pdesolver.analysis.parameters import changed, owner, value_of
+from pdesolver.analysis.risk.parameter_bumps import ParameterBumps
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME
-from pdesolver.models import Piecewise
 from pdesolver.models.model import Model, fitted_curve
 from pdesolver.pricing import Result
 from pdesolver.pricing.method import Method
@@ -35,7 +36,8 @@ class Risk(Tabular):
     ----------
     price : Result
     dv01 : float
-        -1e-4 times the derivative in a parallel shift of continuous zero rates, or in r0 where there is no curve.
+        -1e-4 times the derivative in a parallel shift of continuous zero rates, or in today's short rate where there
+        is no curve. Under a `StateModel` that is moved through x0, and is NaN if x0 does not move it.
     key_rates : dict
         The same for each curve point, by its time. They add up to `dv01`. Empty where there is no curve.
     duration, convexity : float or None
@@ -46,6 +48,9 @@ class Risk(Tabular):
         The same for each piece of a stepped sigma, by the time at which it starts.
     eta_vega : float or None
         d value / d eta, the volatility of a second factor. None if there is none.
+    sensitivities : dict
+        d value / d parameter for each of the model's parameters, with the others held, and any curve fitted again.
+        One that changes with time is shifted as a whole. It is NaN if the model has no price to either side.
     """
 
     price: Result
@@ -56,6 +61,7 @@ class Risk(Tabular):
     vega: float | None
     vegas: dict[float, float]
     eta_vega: float | None
+    sensitivities: dict[str, float] = field(default_factory=dict)
 
     def _table(self) -> Table:
         rows: list[tuple[str, float | None]] = [("value", self.price.value), ("dv01", self.dv01)]
@@ -63,6 +69,8 @@ class Risk(Tabular):
         rows += [("duration", self.duration), ("convexity", self.convexity), ("vega", self.vega)]
         rows += [(f"  from {time:.4g}y", value) for time, value in self.vegas.items() if len(self.vegas) > 1]
         rows += [("eta vega", self.eta_vega)] if self.eta_vega is not None else []
+        others = {name: value for name, value in self.sensitivities.items() if name not in ("sigma", "eta")}
+        rows += [(f"d value / d {name}", value) for name, value in others.items()]
         return Table(["risk", ""], [[name, cell(value, ".6g")] for name, value in rows])
 
 
@@ -89,7 +97,8 @@ def risk(
     """
     problem = pose(instrument, model, spread, as_of)
     model, tol = problem.model, checks.positive("tol", tol)
-    if not fitted_curve(model) and owner(model, "r0") is None:
+    start = getattr(model, "start_name", "r0")
+    if not fitted_curve(model) and owner(model, start) is None:
         raise InputError(
             f"{type(model).__name__} has neither a curve nor an r0 to shift; reprice it with changed parameters."
         )
@@ -99,6 +108,7 @@ def risk(
     # An edge of exercise that sticks to nodes makes the price ripple, which only a wide difference sees past.
     rough = bool(problem.timeline.windows)
     bend = BEND * (10 if rough else 1)
+    known: dict[str, float] = {}
     if curve := fitted_curve(model):
         claim = bool(problem.timeline.maturity)
         last, step = (
@@ -107,8 +117,11 @@ def risk(
         )
         key_rates, (slope, curvature) = _curve_risk(value, base, model, curve, last, bend, step)
     else:
-        key_rates, (slope, curvature) = {}, _start_risk(value, base, model, bend, bend if rough else SHIFT)
-    vegas, eta_vegas = (_vegas(value, base, model, name, problem.horizon, rough) for name in ("sigma", "eta"))
+        known[start], curvature = _start_risk(value, base, model, start, bend, bend if rough else SHIFT)
+        key_rates, (slope, curvature) = {}, _in_the_rate(model, start, known[start], curvature)
+    bumps = ParameterBumps(value, base, model, problem.horizon, rough)
+    vegas, eta_vegas = bumps.pieces("sigma"), bumps.pieces("eta")
+    known = {name: sum(pieces.values()) for name, pieces in (("sigma", vegas), ("eta", eta_vegas)) if pieces} | known
     per_value = abs(base) > 1e-11 * problem.timeline.notional
     return Risk(
         result,
@@ -116,9 +129,10 @@ def risk(
         {time: 0 - 1e-4 * part for time, part in key_rates.items()},
         -slope / base if per_value else None,
         curvature / base if per_value else None,
-        sum(vegas.values()) if vegas else None,
+        known.get("sigma"),
         vegas,
-        eta_vegas.get(0.0),
+        known.get("eta"),
+        bumps.all(known),
     )
 
 
@@ -149,18 +163,21 @@ def _curve_risk(
     return parts, (sum(parts.values()), curvature)
 
 
-def _start_risk(value: Repricer, base: float, model: Model, bend: float, step: float) -> tuple[float, float]:
-    """The first derivative in r0, over `step`, and the second, over `bend`."""
-    r0, dynamics = vars(owner(model, "r0"))["r0"], model.dynamics()
-    low, high = dynamics.rate_map.bounds(*dynamics.process.support(1.0))
+def _start_risk(value: Repricer, base: float, model: Model, name: str, bend: float, step: float) -> tuple[float, float]:
+    """The first derivative in today's state, over `step`, and the second, over `bend`. Both are sizes of a rate."""
+    start, dynamics = value_of(model, name), model.dynamics()
+    support, unit = dynamics.process.support(1.0), dynamics.process.unit
+    low, high = dynamics.rate_map.bounds(*support) if name == "r0" else sorted(np.multiply(support, unit).tolist())
 
     def differences(size: float) -> tuple[float, float]:
         # A map that bends has a floor that the rate never reaches, and near which prices vary by ratios.
-        size = min(size, (high - low) / 4 if dynamics.rate_map.linear else (r0 - low) / 100)
+        size = min(
+            size * abs(unit), (high - low) / 4 if dynamics.rate_map.linear or name != "r0" else (start - low) / 100
+        )
         # At a bound the three points lie to one side.
-        middle = 1 if r0 - size < low else -1 if r0 + size > high else 0
+        middle = 1 if start - size < low else -1 if start + size > high else 0
         below, at, above = (
-            value(changed(model, "r0", r0 + k * size)) if k else base for k in range(middle - 1, middle + 2)
+            value(changed(model, name, start + k * size)) if k else base for k in range(middle - 1, middle + 2)
         )
         curvature = (above - 2 * at + below) / size**2
         return (above - below) / (2 * size) - middle * size * curvature, curvature
@@ -169,24 +186,13 @@ def _start_risk(value: Repricer, base: float, model: Model, bend: float, step: f
     return wide if step == bend else (differences(step)[0], wide[1])
 
 
-def _vegas(value: Repricer, base: float, model: Model, name: str, horizon: float, rough: bool) -> dict[float, float]:
-    holder = owner(model, name)
-    if holder is None:
-        return {}
-    sigma = vars(holder)[name]
-    stepped = isinstance(sigma, Piecewise)
-    levels = list(sigma.values) if stepped else [float(np.max(sigma(0.0))) if callable(sigma) else sigma]
-
-    def raised(piece: int, size: float) -> float:
-        if stepped:
-            new: Any = Piecewise(sigma.times, [level + size * (index == piece) for index, level in enumerate(levels)])
-        else:
-            new = (lambda time: np.add(sigma(time), size)) if callable(sigma) else sigma + size
-        return value(changed(model, name, new))
-
-    starts = [0.0, *sigma.times] if stepped else [0.0]
-    step = max(*levels, 1e-3) * (1e-2 if rough or not any(levels) else 1e-6)
-    return {
-        start: _slope(partial(raised, piece), base, step, rough and levels[piece] > step) if start < horizon else 0.0
-        for piece, start in enumerate(starts)
-    }
+def _in_the_rate(model: Model, name: str, slope: float, curvature: float) -> tuple[float, float]:
+    """The two derivatives in today's state, as derivatives in today's short rate."""
+    if name == "r0":
+        return slope, curvature
+    today = model.dynamics().rate_today()
+    rate = Repricer(lambda moved: moved.dynamics().rate_today())
+    rise, bend = _start_risk(rate, today, model, name, SHIFT * 10, SHIFT)
+    if not abs(rise) > abs(bend * model.dynamics().process.unit) * BEND:  # a flat, a turning point or a corner
+        return math.nan, math.nan
+    return slope / rise, (curvature - slope / rise * bend) / rise**2

@@ -32,6 +32,7 @@ class Process:
     exact_steps = False  # whether `advance` draws from the exact transition
     parameters: Sequence[TimeFunction] = ()
     functions: Sequence[RateFunction] = ()  # the user's own, of the time and the state
+    named: object = None  # the parameters that those are given
 
     def coefficients(self, times: Array, states: Array) -> tuple[Array, Array]:
         """The drift and the variance, a row for each time. `states` is one row for all times, or one for each."""

@@ -40,6 +40,7 @@ class UserProcess(Process):
         )
         self.unit, self.start, (self.lower, self.upper) = unit, start / unit, sorted([lower / unit, upper / unit])
         self._survey = Survey(self.functions, self.start, self.lower, self.upper, _comparable)
+        self.named = parameters
         self._supports: dict[float, tuple[float, float]] = {}
 
     @property

@@ -25,6 +25,7 @@ GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.arr
 MAX_CURVE_POINTS, MAX_READ_CURVE_POINTS = 200, 400
 # Where the map's shape is read. The argument may be a rate, a root of one or a logarithm, so every scale is tried.
 ARGUMENTS = 1e-5 * np.sinh(np.linspace(-16, 16, 1281))
+TODAY = np.zeros(1)
 HIGH_RATE = 0.25  # above the forward rate. The slope beyond it is of no account, since a bond there is worth so little
 
 
@@ -87,6 +88,11 @@ class RateMap(ABC):
         """`rate` at a row of arguments for each time. A map that changes with time overrides it."""
         return self.rate(arguments)
 
+    def tolerant(self, times: Array, arguments: Array) -> Array:
+        """The same where the state may never go, so with NaN where it has no value."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self.table(times, arguments), dtype=float)
+
     def basis(self, horizon: float) -> Basis:
         return Basis(self.table, None if self.separable else self._panels)
 
@@ -96,7 +102,7 @@ class RateMap(ABC):
         if not (known and known.low <= low and high <= known.high):
             low, high = min(low, known.low if known else low), max(high, known.high if known else high)
             blocks = np.linspace(low - (high - low) / 3, high + (high - low) / 3, 33)
-            self._surveys.append(features.resolve(lambda z: features.known(self._tolerant(z)), blocks, unit=0.01))
+            self._surveys.append(features.resolve(lambda z: features.known(self.tolerant(TODAY, z)), blocks, unit=0.01))
         return self._surveys[-1]
 
     def today(self, state: float) -> float:
@@ -200,11 +206,6 @@ class RateMap(ABC):
     def _known_terms(self, layers: Integers, times: Array) -> tuple[Array, Array]:
         return np.zeros(len(times)), self._known(times)
 
-    def _tolerant(self, arguments: Array) -> Array:
-        """`rate` where the state may never go, so with NaN where it has no value."""
-        with np.errstate(all="ignore"):
-            return np.asarray(self.rate(arguments), dtype=float)
-
     # A map lasts for one price, whose grids share what it has learnt.
     @cached_property
     def _fits(self) -> list[tuple[Array, Array]]:
@@ -227,7 +228,7 @@ class RateMap(ABC):
     @cached_property
     def _rising(self) -> tuple[Array, Array]:
         """Arguments from the map's minimum on, and the rates there."""
-        values = self._tolerant(ARGUMENTS)
+        values = self.tolerant(TODAY, ARGUMENTS)
         arguments, values = ARGUMENTS[np.isfinite(values)], values[np.isfinite(values)]
         lowest = len(values) - 1 - int(values[::-1].argmin()) if len(values) else 0
         if lowest >= len(values) - 1 or (np.diff(values[lowest:]) < -1e-12 * np.abs(values[lowest + 1 :])).any():

@@ -12,11 +12,10 @@ from pdesolver.checks import Array
 from pdesolver.features import Timing
 from pdesolver.functions import RateFunction, evaluate
 from pdesolver.models.rate_maps.fitting import Basis, Discounting
-from pdesolver.models.rate_maps.general import RateMap
+from pdesolver.models.rate_maps.general import TODAY, RateMap
 from pdesolver.models.surveys import Survey
 
 HIGHEST_RATE = 1e26  # stands in for an overflow. It discounts any step to nothing
-TODAY = np.zeros(1)
 REMEDY = "A normal state takes every value, so make it finite for all, as with np.maximum(z, 0)."
 
 
@@ -36,13 +35,13 @@ class Generalized(RateMap):
         return [RateFunction("rate", lambda time, arguments: self.function(arguments))]
 
     def rate(self, arguments: Array) -> Array:
-        values = self._tolerant(arguments)
+        values = self.tolerant(TODAY, arguments)
         if np.isfinite(values).all():
             return values
         evaluate("rate", self.function, arguments[~(values > -math.inf)], remedy=REMEDY)  # which says what is wrong
         return np.minimum(values, HIGHEST_RATE)
 
-    def _tolerant(self, arguments: Array) -> Array:
+    def tolerant(self, times: Array, arguments: Array) -> Array:
         return self.functions[0].table(TODAY, arguments.ravel()).reshape(arguments.shape)
 
 
@@ -64,6 +63,9 @@ class OfState(RateMap):
     def table(self, times: Array, arguments: Array) -> Array:
         survey = self.survey  # a mesh that follows the drift may reach a little past a bound
         return survey.functions[0].finite_table(times, arguments.clip(survey.lower, survey.upper), survey.start)
+
+    def tolerant(self, times: Array, arguments: Array) -> Array:
+        return self.functions[0].table(times, arguments.clip(self.survey.lower, self.survey.upper))
 
     def timing(self, horizon: float) -> Timing:
         return self.survey.timing(horizon)

@@ -27,6 +27,7 @@ class SurveyedPayoff:
     def __init__(self, name: str, payoff: Payoff) -> None:
         self.function, self.lowest, self.highest = RateFunction(name, payoff), 0.0, 0.0
         self.steady = False
+        self.composed: tuple[object, Panels] | None = None  # a rate map, and the panels of this function after it
         self._panels: dict[float, Panels] = {}
         self._latest: Panels | None = None
 

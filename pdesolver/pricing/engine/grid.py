@@ -146,6 +146,7 @@ class GridFamily(ABC):
     """
 
     widest_level = 0  # the first whose grid reaches as far as any
+    certain = False  # whether the state has no noise at all
 
     def __init__(
         self, program: Program, plan: TimePlan, error_model: ErrorModel, smoothing: bool, leak: float = 0.0

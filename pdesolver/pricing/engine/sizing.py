@@ -53,17 +53,7 @@ def _extreme_rates(family: GridFamily, dynamics: Dynamics) -> tuple[Array, Array
     layers = np.union1d(np.linspace(1, count, 8).astype(np.int64), knots[1 :: 1 + len(knots) // 16])
     times = grid.steps.times[layers]
     rates = grid.rates(layers, times)
-    check_rising(rates.reshape(len(rates) * grid.lines, -1))
     return times, np.array([rates.min(axis=1), rates.max(axis=1)]).T
-
-
-def check_rising(rates: Array) -> None:
-    """A function of the short rate is averaged and read along each row, which needs the rates in order."""
-    if (np.diff(rates) < -1e-12 * (1 + np.abs(rates[:, 1:]))).any():
-        raise InputError(
-            "Under this model two states can have the same short rate, so a grid cannot carry a function of that rate; "
-            "for a claim, use method='monte-carlo'."
-        )
 
 
 def _largest(program: Program, times: Array, rates: Array) -> float:

@@ -5,6 +5,7 @@ import pdesolver as ps
 from pdesolver.io import read_job
 from pdesolver.io.specs.catalogue import MODELS
 from pdesolver.io.specs.model_tables import model_table
+from pdesolver.models.generalized import SoftFloor
 
 CURVE, STEPS = ps.Curve.flat(0.03), ps.Piecewise([1 / 3], [0.1 / 7, 0.1 / 9])
 CASES = [
@@ -13,6 +14,7 @@ CASES = [
     ps.CIR(0.03, 1 / 3, 0.04, 0.05),
     ps.CKLS(0.03, 1 / 3, 0.04, 0.1, 0.7),
     ps.ExponentialVasicek(0.03, 1 / 3, 0.04, 0.2),
+    ps.GeneralizedHullWhite(CURVE, 1 / 30, STEPS, SoftFloor(0.01 / 3, -0.001)),
     ps.HullWhite(CURVE, 1 / 30, STEPS),
     ps.Shifted(ps.Vasicek(0.03, 1 / 3, 0.04, STEPS), CURVE),
     ps.Vasicek(0.03, 1 / 3, 0.04, 0.01),

@@ -18,6 +18,7 @@ from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
 from pdesolver.pricing.engine.grid import NO_ROWS, Grid
 from pdesolver.pricing.engine.settlement import RESOLVED
 from pdesolver.pricing.engine.special_terms.barriers import Barriers, find_barriers
+from pdesolver.pricing.engine.special_terms.composed import Composed
 
 OfRate = Callable[[Array], Array]
 BESIDE = 1e-11  # a rate this far from a jump is surely on one side of it
@@ -26,9 +27,13 @@ READABLE = 0.5
 
 
 class Payoffs:
-    """`roughness` is that of a `Solution`, as far as the payoffs bear on it."""
+    """`roughness` is that of a `Solution`, as far as the payoffs bear on it.
 
-    def __init__(self, program: Program, grid: Grid, smoothing: bool) -> None:
+    A node's *place* is its short rate. Where the rate map may be rough it is the state instead, unless `by_rate`.
+    """
+
+    def __init__(self, program: Program, grid: Grid, smoothing: bool, by_rate: bool = False) -> None:
+        self.by_rate = by_rate or grid.dynamics.rate_map.separable
         self.program, self.grid, self.smoothing = program, grid, smoothing
         self.timeline, self.roughness = program.contract.timeline, SMOOTH
         self.rate_today = grid.dynamics.rate_today() if program.functions else math.nan
@@ -54,9 +59,18 @@ class Payoffs:
             return 0.0
         return float(self.of_rate(0.0)(np.array([self.rate_today]))[0])
 
-    def of_rate(self, time: float) -> OfRate:
-        scale = self._scale(np.array(time))
-        return lambda rates: scale * self._payoff(time, rates)
+    def of_rate(self, time: float, payoff: SurveyedPayoff | Composed | None = None) -> OfRate:
+        scale, function = self._scale(np.array(time)), payoff or self._payoff
+        return lambda places: scale * function(time, places)
+
+    def _placed(
+        self, payoff: SurveyedPayoff, layers: Integers, times: Array
+    ) -> tuple[SurveyedPayoff | Composed, Array]:
+        """The payoff as a function of the place, and the places of these layers' nodes."""
+        if self.by_rate:
+            return payoff, self.grid.rates(layers, times)
+        states = np.broadcast_to(self.grid.nodes.states(layers), (len(layers), self.grid.width))
+        return Composed(payoff, self.grid, layers, times), np.array(states)
 
     def mature(self, event: int, values: Array) -> None:
         if self.program.payoff and event == self.program.event(self.timeline.maturity):
@@ -71,18 +85,19 @@ class Payoffs:
             return
         layers, times = self.grid.steps.layers[event : event + 1], self.program.times[event : event + 1]
         size, lines, time = self.grid.size(layers[0]), self.grid.lines, float(times[0])
-        rates, held = self.grid.rates(layers, times)[0, :size].reshape(lines, -1), values[:size].reshape(lines, -1)
-        payoff, noise = self.of_rate(time), self.grid.variances.accumulated
+        placed, places = self._placed(self._payoff, layers, times)
+        places, held = places[0, :size].reshape(lines, -1), values[:size].reshape(lines, -1)
+        payoff, noise = self.of_rate(time, placed), self.grid.variances.accumulated
         if self._sharp_event is not None and noise[self._sharp_event] - noise[event] < READABLE and noise[event]:
             self.roughness = UNRESOLVED
-        gains = np.maximum(payoff(rates.ravel()).reshape(rates.shape) - held, 0.0)
-        if self._resolved(event) and size >= MIN_NODES * lines and (np.diff(rates) > 0).all():
-            panels = self.panels(self._payoff, time, rates)
-            between = [net_of(payoff, *line) for line in zip(rates, held, strict=True)]
+        gains = np.maximum(payoff(places.ravel()).reshape(places.shape) - held, 0.0)
+        if self._resolved(event) and size >= MIN_NODES * lines and (np.diff(places) > 0).all():
+            panels = self.panels(placed, time, places)
+            between = [net_of(payoff, *line) for line in zip(places, held, strict=True)]
             cuts, scales = zip(
-                *(exercise_cuts(*line, panels) for line in zip(between, rates, strict=True)), strict=True
+                *(exercise_cuts(*line, panels) for line in zip(between, places, strict=True)), strict=True
             )
-            projection = Projection(rates, np.full(lines, size // lines), cuts, scales)
+            projection = Projection(places, np.full(lines, size // lines), cuts, scales)
             parts = np.split(projection.points, projection.firsts[1:-1])
             sampled = np.concatenate([gain(part) for gain, part in zip(between, parts, strict=True)])
             projection.apply(gains, np.maximum(sampled, 0.0))
@@ -108,26 +123,27 @@ class Payoffs:
     def barriers(self, layer: int) -> Barriers | None:
         """Where the payoff stands out between the nodes of a layer, or of its middle line."""
         times = self.grid.steps.times[layer : layer + 1]
-        lines = self.grid.rates(np.array([layer]), times)[0, : self.grid.size(layer)].reshape(self.grid.lines, -1)
-        rates = lines[len(lines) // 2]
-        cuts = self.panels(self._payoff, float(times[0]), rates).sharp(rates)
-        return find_barriers(self.of_rate(float(times[0])), rates, cuts, BESIDE, 1e-9 * self.timeline.notional)
+        placed, rows = self._placed(self._payoff, np.array([layer]), times)
+        lines = rows[0, : self.grid.size(layer)].reshape(self.grid.lines, -1)
+        places = lines[len(lines) // 2]
+        cuts = self.panels(placed, float(times[0]), places).sharp(places)
+        return find_barriers(self.of_rate(float(times[0]), placed), places, cuts, BESIDE, 1e-9 * self.timeline.notional)
 
-    def panels(self, payoff: SurveyedPayoff, time: float, rates: Array) -> Panels:
-        found = payoff.panels(time, float(rates.min()), float(rates.max()), self.rate_today)
+    def panels(self, payoff: SurveyedPayoff | Composed, time: float, places: Array) -> Panels:
+        found = payoff.panels(time, float(places.min()), float(places.max()), self.rate_today)
         self.roughness = self.roughness if found.complete else UNRESOLVED
         return found
 
-    def _averaged(self, payoff: SurveyedPayoff, layers: Integers, times: Array, average: bool) -> tuple[Array, bool]:
+    def _averaged(self, given: SurveyedPayoff, layers: Integers, times: Array, average: bool) -> tuple[Array, bool]:
         """A function on the nodes of these layers, and whether it has features that are too sharp for them."""
-        rates, lines = self.grid.rates(layers, times), self.grid.lines
-        values, extremes = np.array(payoff.table(times, rates)), np.array([rates.min(), rates.max()])
+        (payoff, places), lines = self._placed(given, layers, times), self.grid.lines
+        values, extremes = np.array(payoff.table(times, places)), np.array([places.min(), places.max()])
         panels = [self.panels(payoff, time, extremes) for time in times.tolist()]
         sizes = np.repeat([self.grid.size(layer) // lines for layer in layers.tolist()], lines)
         cuts, scales = zip(*(each[2:4] for each in panels for _ in range(lines)), strict=True)
         sharp = any(map(len, cuts))
         if sharp:
-            projection = Projection(rates.reshape(len(sizes), -1), sizes, cuts, scales)
+            projection = Projection(places.reshape(len(sizes), -1), sizes, cuts, scales)
             sharp = bool(len(projection.marked))
         if sharp:
             parts = (

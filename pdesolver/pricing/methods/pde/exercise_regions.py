@@ -103,7 +103,10 @@ class _Regions:
 
     def __init__(self, program: Program, grid: MeshGrid) -> None:
         self.program, self.grid, self.nodes = program, grid, np.arange(grid.width, dtype=float)
-        self.payoffs, self.noise = Payoffs(program, grid, False), 1e-12 * program.contract.timeline.notional
+        self.payoffs, self.noise = (
+            Payoffs(program, grid, False, by_rate=True),
+            1e-12 * program.contract.timeline.notional,
+        )
         self.found: dict[tuple[int, float], Region] = {}
         self.rights: list[list[ExerciseValue]] = [[] for _ in program.times]
         for choice in (*program.contract.today, *program.contract.exercises):

@@ -17,6 +17,7 @@ from pdesolver.pricing.engine.grid import MAX_TABULATED, MAX_TABULATED_FIXED, MA
 from pdesolver.pricing.engine.time_grid import Steps, TimePlan, grid_timing
 from pdesolver.pricing.methods.pde.domain.coefficients import on_nodes
 from pdesolver.pricing.methods.pde.domain.jumps import with_jumps
+from pdesolver.pricing.methods.pde.domain.layout import Layout
 from pdesolver.pricing.methods.pde.domain.moment_path import moment_path
 from pdesolver.pricing.methods.pde.domain.moving_frame import NoPath, in_moving_frame
 from pdesolver.pricing.methods.pde.domain.normal import Domain, normal_domain
@@ -53,7 +54,8 @@ class OneFactorFamily(MeshFamily):
         super().__init__(program, plan, self.scheme.error_model(program), scheme.smoothing, domain.leak)
         self.mesh, self.variances = coarsest_mesh(domain, diffused, steps, program, max_cells, breadth)
         self.roughness = SMOOTH if timing.complete and (not domain.panels or domain.panels.complete) else UNRESOLVED
-        self._jumps, self._panels, self._certain = dynamics.jumps, domain.panels, not domain.variances.any()
+        self._jumps, self._panels, self.certain = dynamics.jumps, domain.panels, not domain.variances.any()
+        self._layout = Layout(dynamics, horizon, domain)
         self._moves, self._last_framed = framed is not dynamics, (dynamics, framed)
         self._breaks = np.array(process.breaks(horizon)) if framed.process.stepped else None
         self._tabulated = self._breaks is None or not dynamics.rate_map.separable
@@ -67,7 +69,9 @@ class OneFactorFamily(MeshFamily):
 
     def holds(self, dynamics: Dynamics) -> bool:
         process, mesh = self._framed(dynamics).process, self.mesh
-        if self._certain:  # there is no room for any noise, nor for another start
+        if not self._layout.fits(dynamics):
+            return False
+        if self.certain:  # there is no room for any noise, nor for another start
             times = self.plan.steps(self.plan.counts).middles
             drift, variance = process.coefficients(times, np.array([process.start]))
             if drift.any() or variance.any():

@@ -13,7 +13,7 @@ from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine import settlement
 from pdesolver.pricing.engine.grid import Grid
 from pdesolver.pricing.engine.induction import induct
-from pdesolver.pricing.engine.sizing import check_rising, sized
+from pdesolver.pricing.engine.sizing import sized
 from pdesolver.pricing.engine.special_terms.payoffs import Payoffs
 from pdesolver.pricing.methods.pde.family import Scheme
 from pdesolver.pricing.methods.pde.one_factor import OneFactorFamily
@@ -33,7 +33,12 @@ def one_factor_family(problem: Problem, smoothing: bool) -> OneFactorFamily:
     program, dynamics = Program([problem.cashflows.contract]), problem.dynamics
     family = sized(partial(OneFactorFamily, scheme=Scheme(smoothing=smoothing)), program, dynamics)
     grid = family.grid(dynamics, family.level(0))
-    check_rising(grid.rates(grid.steps.layers, program.times))
+    rates = grid.rates(grid.steps.layers, program.times)
+    if (np.diff(rates) < -1e-12 * (1 + np.abs(rates[:, 1:]))).any():
+        raise InputError(
+            f"Under this {type(problem.model).__name__} two states can have the same short rate, so values cannot be "
+            "shown against that rate; use a model whose rate rises with its state."
+        )
     return family
 
 
