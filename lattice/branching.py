@@ -2,6 +2,8 @@
 
 Node j of a layer stands at j * spacing, or at its square on a square-root tree. Over a step, a state x has the mean
 push + decay x and the variance noise + growth x. A tree's geometry is two tables: `steps` and `layers`.
+
+A tree for any other diffusion has its nodes, and their means and variances over a step, `listed` end to end in a third.
 """
 
 import math
@@ -16,6 +18,9 @@ Integers = NDArray[np.int64]
 
 # Columns of `steps`. TURN is the node at which the textbook tree branches inward.
 LENGTH, PUSH, DECAY, NOISE, GROWTH, TURN, SPACING, NEXT_SPACING = range(8)
+# And where, in `listed`, the nodes of its two layers start, the later ones end, and the means and variances start.
+NODES, NEXT_NODES, NEXT_END, MEANS, VARIANCES = range(8, 13)
+COLUMNS = 13
 # Columns of `layers`. Steps of one run branch alike, so they share one table over the nodes RUN_LOW to RUN_HIGH.
 LOW, HIGH, RUN, RUN_LOW, RUN_HIGH = range(5)
 
@@ -34,15 +39,20 @@ def _weights(mean: float, variance: float, a: float, b: float, c: float) -> tupl
 
 
 @inner
-def branch(steps: Array, step: int, node: int, squared: bool) -> tuple[int, int, int, float, float, float]:
+def branch(
+    steps: Array, step: int, node: int, squared: bool, listed: Array
+) -> tuple[int, int, int, float, float, float]:
     """A node's three children and their probabilities, none negative."""
+    if len(listed):
+        mean, variance = listed[int(steps[step, MEANS]) + node], listed[int(steps[step, VARIANCES]) + node]
+        return _narrowest(mean, variance, listed[int(steps[step, NEXT_NODES]) : int(steps[step, NEXT_END])])
     x = position(node, steps[step, SPACING], squared)
     spacing = steps[step, NEXT_SPACING]
     unit = spacing * spacing if squared else spacing
     mean = (steps[step, PUSH] + steps[step, DECAY] * x) / unit
     variance = (steps[step, NOISE] + steps[step, GROWTH] * x) / (unit * unit)
     if squared:
-        return _square_root_branch(mean, variance)
+        return _narrowest(mean, variance, listed)
     nearest = math.floor(mean + 0.5)
     middle = int(min(max(nearest, 1 - steps[step, TURN]), steps[step, TURN] - 1))
     if (mean - middle) ** 2 + variance > 1:
@@ -53,22 +63,43 @@ def branch(steps: Array, step: int, node: int, squared: bool) -> tuple[int, int,
 
 
 @inner
-def _square_root_branch(mean: float, variance: float) -> tuple[int, int, int, float, float, float]:
-    """The narrowest three nodes that match the mean and the variance, in units in which node j stands at j^2."""
-    b = max(int(math.sqrt(mean) + 0.5), 1)
+def _at(nodes: Array, node: int) -> float:
+    return nodes[node] if len(nodes) else float(node * node)
+
+
+@inner
+def _cell(nodes: Array, point: float) -> int:
+    """The last node that is not above a point, short of the very last."""
+    if not len(nodes):
+        return int(math.sqrt(point))
+    low, high = 0, len(nodes) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if nodes[middle] <= point else (low, middle)
+    return low
+
+
+@inner
+def _narrowest(mean: float, variance: float, nodes: Array) -> tuple[int, int, int, float, float, float]:
+    """The narrowest three of the `nodes` that match the mean and the variance. If there are none, j stands at j^2."""
+    below, last = _cell(nodes, mean), len(nodes) - 1 if len(nodes) else 2**62
+    share = min(max((mean - _at(nodes, below)) / (_at(nodes, below + 1) - _at(nodes, below)), 0.0), 1.0)
+    b = min(max(below + int(share > 0.5) if len(nodes) else int(math.sqrt(mean) + 0.5), 1), last - 1)
     a, c, inner = b - 1, b + 1, b
-    while variance > (mean - a * a) * (c * c - mean) * (1 + 1e-12) and mean > 0:
-        if a > 0 and mean - a * a < c * c - mean:
+    while variance > (mean - _at(nodes, a)) * (_at(nodes, c) - mean) * (1 + 1e-12) and mean > _at(nodes, 0):
+        if a > 0 and (c == last or mean - _at(nodes, a) < _at(nodes, c) - mean):
             a, inner = a - 1, a
-        else:
+        elif c < last:
             c, inner = c + 1, c
+        else:
+            break
     for middle in (b, inner):
-        down, stay, up = _weights(mean, variance, float(a * a), float(middle * middle), float(c * c))
+        down, stay, up = _weights(mean, variance, _at(nodes, a), _at(nodes, middle), _at(nodes, c))
         if min(down, stay, up) > -1e-12:
             return a, middle, c, max(down, 0.0), max(stay, 0.0), max(up, 0.0)
     # A step much shorter than the spacing was made for: keep the mean, with the least variance that the nodes allow.
-    below = int(math.sqrt(mean))
-    share = min(max((mean - below * below) / (2 * below + 1), 0.0), 1.0)
+    if below + 2 > last:
+        return below - 1, below, below + 1, 0.0, 1 - share, share
     return below, below + 1, below + 2, 1 - share, share, 0.0
 
 
@@ -95,18 +126,39 @@ def lay_out(steps: Array, layers: Integers, root: float, squared: bool, below: f
         steps[step, NEXT_SPACING] = spacing
         mean = steps[step, PUSH] + decay * mean
         centre, deviation = (math.sqrt(mean) if squared else mean) / spacing, math.sqrt(spread) / spacing
-        low, high = _children_span(steps, step, layers[step, LOW], layers[step, HIGH], squared)
+        low, high = _children_span(steps, step, layers[step, LOW], layers[step, HIGH], squared, steps[0, :0])
         layers[step + 1, LOW] = max(low, min(int(max(centre - below * deviation, -4e18)) - 3, high))
         layers[step + 1, HIGH] = max(min(high, int(min(centre + above * deviation, 4e18)) + 3), layers[step + 1, LOW])
     _mark_runs(steps, layers)
 
 
+@kernel
+def lay_out_listed(steps: Array, layers: Integers, listed: Array) -> None:
+    """Give each layer the nodes that can be reached from the first."""
+    for step in range(len(steps)):
+        low, high = layers[step, LOW], layers[step, HIGH]
+        settled = step > 0 and low == layers[step - 1, LOW] and high == layers[step - 1, HIGH]
+        if not (settled and _alike(steps, step, step - 1)):
+            low, high = _children_span(steps, step, low, high, False, listed)
+        layers[step + 1, LOW], layers[step + 1, HIGH] = low, high
+    _mark_runs(steps, layers)
+
+
 @inner
-def _children_span(steps: Array, step: int, first: int, last: int, squared: bool) -> tuple[int, int]:
+def _alike(steps: Array, one: int, other: int) -> bool:
+    alike = True
+    for column in range(steps.shape[1]):
+        alike = alike and steps[one, column] == steps[other, column]
+    return alike
+
+
+@inner
+def _children_span(steps: Array, step: int, first: int, last: int, squared: bool, listed: Array) -> tuple[int, int]:
     low, high = 2**62, -(2**62)
-    for offset in range(min(4, last - first + 1)):
+    # With a linear drift, the outermost children are those of the outermost nodes.
+    for offset in range((last - first) // 2 + 1 if len(listed) else min(4, last - first + 1)):
         for node in (first + offset, last - offset):
-            children = branch(steps, step, node, squared)
+            children = branch(steps, step, node, squared, listed)
             low, high = min(low, children[0]), max(high, children[2])
     return low, high
 
@@ -118,10 +170,9 @@ def _mark_runs(steps: Array, layers: Integers) -> None:
         low, high, stop = layers[start, LOW], layers[start, HIGH], start + 1
         while stop < len(steps):
             wider_low, wider_high = min(low, layers[stop, LOW]), max(high, layers[stop, HIGH])
-            alike = wider_high - wider_low <= 2 * (layers[stop, HIGH] - layers[stop, LOW]) + 8
-            for column in range(steps.shape[1]):
-                alike = alike and steps[stop, column] == steps[start, column]
-            if not alike:
+            if wider_high - wider_low > 2 * (layers[stop, HIGH] - layers[stop, LOW]) + 8 or not _alike(
+                steps, stop, start
+            ):
                 break
             low, high, stop = wider_low, wider_high, stop + 1
         for step in range(start, stop):
@@ -131,9 +182,9 @@ def _mark_runs(steps: Array, layers: Integers) -> None:
 
 
 @kernel
-def tabulate(steps: Array, step: int, low: int, high: int, squared: bool, table: Array) -> None:
+def tabulate(steps: Array, step: int, low: int, high: int, squared: bool, listed: Array, table: Array) -> None:
     """Write the three children and then their probabilities for the nodes from `low` to `high`, one column a node."""
     for index in range(high - low + 1):
-        a, b, c, down, stay, up = branch(steps, step, low + index, squared)
+        a, b, c, down, stay, up = branch(steps, step, low + index, squared, listed)
         table[0, index], table[1, index], table[2, index] = a, b, c
         table[3, index], table[4, index], table[5, index] = down, stay, up

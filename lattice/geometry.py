@@ -9,37 +9,46 @@ from lattice.branching import HIGH, LOW, Array, Integers
 
 WHOLE = (1e30, 1e30)  # a reach that cuts nothing off
 FINEST = 1e-14  # the spacing of a tree with no volatility
+SPACINGS = branching.SPACING, branching.NEXT_SPACING
 
 
 class Geometry(NamedTuple):
     steps: Array
     layers: Integers
     squared: bool
+    listed: Array = np.empty(0)
 
     @property
     def sizes(self) -> Integers:
         return self.layers[:, HIGH] - self.layers[:, LOW] + 1
 
-    @property
-    def spacings(self) -> Array:
-        return np.append(self.steps[0, branching.SPACING], self.steps[:, branching.NEXT_SPACING])
+    def at(self, layers: Integers, nodes: Integers) -> Array:
+        """The state at each of these nodes, on its one of the layers."""
+        here, following = (branching.NODES, branching.NEXT_NODES) if len(self.listed) else SPACINGS
+        marks = np.where(layers > 0, self.steps[layers - 1, following], self.steps[0, here])
+        if len(self.listed):
+            return np.asarray(self.listed[marks.astype(np.int64) + nodes])
+        return np.asarray((nodes * marks) ** 2 if self.squared else nodes * marks)
 
     def states(self, layer: int) -> Array:
-        spacing = self.steps[layer - 1, branching.NEXT_SPACING] if layer else self.steps[0, branching.SPACING]
-        nodes = np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1) * spacing
-        return np.asarray(nodes**2 if self.squared else nodes)
+        return self.at(np.array(layer), np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1))
 
     def rows(self, layers: Integers) -> Array:
         """The states of these layers, each padded to the tree's width with its last."""
         low, high = (self.layers[layers, end][:, None] for end in (LOW, HIGH))
-        nodes = np.minimum(low + np.arange(self.sizes.max()), high) * self.spacings[layers][:, None]
-        return np.asarray(nodes**2 if self.squared else nodes)
+        return self.at(layers[:, None], np.minimum(low + np.arange(self.sizes.max()), high))
+
+    @property
+    def noises(self) -> Array:
+        """The variance that each step adds, in the next layer's cells squared."""
+        added = self.steps[:, branching.GROWTH] / 4 if self.squared else self.steps[:, branching.NOISE]
+        return np.asarray(added / self.steps[:, branching.NEXT_SPACING] ** 2)
 
     def branches(self, layer: int) -> tuple[Integers, Array]:
         """Each node's children, as indices into the next layer, and their probabilities."""
         low, high = self.layers[layer, :2]
         table = np.empty((6, high - low + 1))
-        branching.tabulate(self.steps, layer, low, high, self.squared, table)
+        branching.tabulate(self.steps, layer, low, high, self.squared, self.listed, table)
         next_low, next_high = self.layers[layer + 1, :2]
         return np.clip(table[:3].T.astype(np.int64), next_low, next_high) - next_low, table[3:].T.copy()
 
@@ -89,7 +98,7 @@ def widely_spaced(a: Array, b: Array, sigma: Array) -> bool:
 
 
 def _table(lengths: Array) -> Array:
-    steps = np.zeros((len(lengths), 8))
+    steps = np.zeros((len(lengths), branching.COLUMNS))
     steps[:, branching.LENGTH], steps[:, branching.TURN] = lengths, 1e15
     return steps
 

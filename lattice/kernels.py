@@ -26,6 +26,7 @@ class Tree(NamedTuple):
     steps: Array
     layers: Integers
     squared: bool
+    listed: Array
     basis: Array
     starts: Integers
     scales: Array
@@ -46,7 +47,8 @@ def bare(geometry: Geometry, scales: Array, factors: Array) -> Tree:
 def _load_run(tree: Tree, step: int) -> None:
     layers = tree.layers
     if tree.loaded[0] != layers[step, RUN]:
-        tabulate(tree.steps, step, layers[step, RUN_LOW], layers[step, RUN_HIGH], tree.squared, tree.branches)
+        low, high = layers[step, RUN_LOW], layers[step, RUN_HIGH]
+        tabulate(tree.steps, step, low, high, tree.squared, tree.listed, tree.branches)
         tree.loaded[0] = layers[step, RUN]
 
 

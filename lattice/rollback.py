@@ -10,6 +10,7 @@ from lattice.branching import HIGH, LOW, RUN, RUN_HIGH, RUN_LOW, Array, Integers
 from lattice.geometry import Geometry
 
 BLOCK = 1_000_000  # about the most values of the basis that are held at once
+ROOT = np.ones(1)
 
 
 class Rollback:
@@ -49,10 +50,13 @@ class Rollback:
             rows = (table[first - start :] for table in (running, lower, upper, history))
             kernels.roll_path(values, first, last, self._tree, *rows)
 
-    def fit(self, growths: Array, targets: Array) -> Array:
-        """Set the scales and the factors in place, as `kernels.fit` says, and return the means."""
+    def fit(self, growths: Array, targets: Array, start: Array = ROOT) -> Array:
+        """Set the scales and the factors in place, as `kernels.fit` says, and return the means.
+
+        `start` is today's state, as weights on the first layer.
+        """
         prices, means = np.zeros(len(self._tree.spare)), np.empty(len(self._geometry.layers))
-        prices[0] = 1.0
+        prices[: len(start)] = start
         for first, last in self._spans(0, len(means) - 1, backward=False):
             kernels.fit(prices, first, last, self._tree, growths, targets, means)
         return means
@@ -74,6 +78,5 @@ class Rollback:
         offsets = counts.cumsum() - counts
         self._tree.starts[first:last] = offsets[opens.cumsum() - 1] + self._skipped[first:last]
         nodes = np.arange(counts.sum()) + np.repeat(self._low[halves] - offsets, counts)
-        positions = nodes * np.repeat(self._geometry.spacings[self._layers[halves]], counts)
-        states = positions**2 if self._geometry.squared else positions
+        states = self._geometry.at(np.repeat(self._layers[halves], counts), nodes)
         return np.ascontiguousarray(self._basis(states, np.repeat(halves, counts)), dtype=float)

@@ -152,7 +152,7 @@ class RateFunction:
         shape = len(times), rates.shape[-1]
         with np.errstate(all="ignore"):
             if len(times) == 1 or (self._steady and len(times)):
-                rows = self._row(float(times[0]), rates.ravel()).reshape(-1, shape[1])
+                rows = self._row(float(times[0]), rates.ravel()).reshape(len(np.atleast_2d(rates)), shape[1])
                 return rows if rows.shape == shape else np.broadcast_to(rows, shape)
             if len(times) > CHECKED_ROWS and self._takes_columns is not False:
                 whole = self._at_once(times, rates)

@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks.sweep import random_cases, risk_cases, rough_cases
+from benchmarks.sweep import mapped_cases, random_cases, risk_cases, rough_cases
 from benchmarks.sweep.honesty import Trial, summarise, trials
 from benchmarks.tables import verdict
 from pdesolver import InputError
@@ -15,6 +15,7 @@ from pdesolver import InputError
 # No constant of the estimate was set on these seeds. To retune one, use others.
 SEEDS = {
     "rough": range(500_000, 502_400),
+    "rate maps": range(500_000, 500_600),
     "diffusion": range(500_000, 502_000),
     "two factors": range(500_000, 500_200),
     "jumps": range(500_000, 500_200),
@@ -25,8 +26,11 @@ MUST_COVER, MAX_SILENT_MISS, MAX_SECONDS = 0.999, 1, 10
 
 def family_trials(family: str, seed: int) -> list[Trial] | str:
     """The case's prices, or the words with which it was refused."""
+    draw = {"rough": rough_cases.case, "rate maps": mapped_cases.case}.get(
+        family, partial(random_cases.case, family=family)
+    )
     try:
-        return trials(rough_cases.case(seed) if family == "rough" else random_cases.case(seed, family))
+        return trials(draw(seed))
     except InputError as error:
         return f"{family}, seed {seed}, refused: {error}"
 

@@ -157,6 +157,7 @@ class Steady(NamedTuple):
     low: float
     high: float
     corners: Sequence[float] = ()
+    rate: Callable = np.asarray  # of the state, which the rest then speak of
 
     def value(self, payoff: Callable, corners: Sequence[float], time: float, barrier: float | None = None):
         """The value, and a doubt about it from a second solve. With a `barrier` above r0, 1 is paid on touching it."""
@@ -186,7 +187,7 @@ class Steady(NamedTuple):
                 drift, variance = drift / rates - variance / rates**2 / 2, variance / rates**2
             block = np.array(first)
             block[1:-1] = drift[:, None] * first[1:-1] + variance[:, None] / 2 * (first @ first)[1:-1]
-            block[1:-1, 1:-1] -= np.diag(rates)
+            block[1:-1, 1:-1] -= np.diag(self.rate(rates))
             block[0] *= -1  # the slopes on either side of a joint add up to nothing, and an end reflects
             own = slice(element * degree, (element + 1) * degree + 1)
             operator[own, own] += block

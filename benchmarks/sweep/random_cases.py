@@ -49,13 +49,13 @@ def case(seed: int, family: str = "diffusion") -> Case:
         warnings.simplefilter("ignore", ps.UnitWarning)
         life = draws.usually(draws.scale(1, 30), 2 / 365, 0.1, 50)
         model, twin = FAMILIES[family](draws, life)
-        instrument = _instrument(draws, life, twin)
+        instrument = contract(draws, life, twin)
     # An American right converges too slowly for any grid to give an exact value to compare with below this.
     tightest = 1e-6 if "American" in repr(instrument) else 1e-8
     return Case(seed, instrument, model, draws.scale(tightest * LOOSER[family], 1e-4), twin)
 
 
-def _curve(draws: Draws, positive: bool) -> ps.Curve:
+def curve(draws: Draws, positive: bool) -> ps.Curve:
     level = draws.usually(draws.uniform(0.005, 0.08), 0.45, 0.003 if positive else -0.01)
     if draws.random() < 0.15:
         return ps.Curve.nelson_siegel(level, level * draws.uniform(-0.5, 0.5), level * draws.uniform(-0.5, 0.5), 2)
@@ -77,14 +77,14 @@ def _model(draws: Draws, life: float) -> tuple[Any, Any]:
     cir, vasicek = ps.CIR(r0, a, b, root), ps.Vasicek(r0, a, b, normal)
     builders = [
         lambda: ps.Vasicek(draws.usually(r0, -0.01), a, draws.varying(b), draws.varying(normal)),
-        lambda: ps.HullWhite(_curve(draws, False), draws.usually(draws.varying(a), -0.5 / life), draws.varying(normal)),
-        lambda: ps.HullWhite(_curve(draws, False), a, normal),
-        lambda: ps.BlackKarasinski(_curve(draws, True), a, draws.varying(lognormal)),
-        lambda: ps.BlackKarasinski(_curve(draws, False), a, lognormal / 2, shift=0.04),
+        lambda: ps.HullWhite(curve(draws, False), draws.usually(draws.varying(a), -0.5 / life), draws.varying(normal)),
+        lambda: ps.HullWhite(curve(draws, False), a, normal),
+        lambda: ps.BlackKarasinski(curve(draws, True), a, draws.varying(lognormal)),
+        lambda: ps.BlackKarasinski(curve(draws, False), a, lognormal / 2, shift=0.04),
         lambda: ps.ExponentialVasicek(r0 + 0.001, a, draws.varying(b), lognormal),
         lambda: cir,
         lambda: ps.CIR(r0, a, draws.varying(b), draws.varying(root)),
-        lambda: ps.Shifted(cir, _curve(draws, False)),
+        lambda: ps.Shifted(cir, curve(draws, False)),
         lambda: ps.CKLS(r0, a, b, root * 0.05 ** (0.5 - (beta := draws.uniform(0.5, 1.5))) / 2, beta),
         lambda: ps.Affine(r0, (a * b, -a), (root**2 * draws.uniform(0, 0.03), root**2)),
     ]
@@ -102,7 +102,7 @@ def _two_factors(draws: Draws, life: float) -> tuple[Any, Any]:
     a, b = draws.usually(draws.scale(0.1, 1.5), 0, 5), draws.usually(draws.scale(0.01, 0.2), 0, -0.3 / life)
     sigma, eta = (draws.usually(draws.scale(0.003, 0.025), 0, 1e-5) for _ in range(2))
     rho = draws.choice([draws.uniform(-0.95, 0.95), draws.uniform(-0.95, -0.5), draws.choice([-0.99, 0.99, -1, 1])])
-    model = ps.G2(_curve(draws, False), draws.usually(a, b), sigma, b, min(eta, 1.5 / life**1.5), rho)
+    model = ps.G2(curve(draws, False), draws.usually(a, b), sigma, b, min(eta, 1.5 / life**1.5), rho)
     return model, model
 
 
@@ -122,7 +122,7 @@ def _jumps(draws: Draws, life: float) -> tuple[Any, Any]:
     else:
         plain, sizes = ps.Vasicek(r0, a, b, draws.usually(draws.varying(draws.scale(0.003, 0.015)), 0, 1e-4)), either
     model = ps.WithJumps(plain, intensity, draws.choice(sizes))
-    model = draws.usually(model, ps.Shifted(model, _curve(draws, False)))
+    model = draws.usually(model, ps.Shifted(model, curve(draws, False)))
     return model, model
 
 
@@ -130,7 +130,7 @@ FAMILIES = {"diffusion": _model, "two factors": _two_factors, "jumps": _jumps}
 LOOSER = {"diffusion": 1, "two factors": 30, "jumps": 10}  # than the tightest tolerance of a diffusion
 
 
-def _instrument(draws: Draws, life: float, model: Any) -> Any:
+def contract(draws: Draws, life: float, model: Any) -> Any:
     expiry = min(draws.usually(life * draws.uniform(0.05, 0.8), 1 / 365, 0.05), life / 2)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

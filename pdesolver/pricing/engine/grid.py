@@ -147,6 +147,7 @@ class GridFamily(ABC):
 
     widest_level = 0  # the first whose grid reaches as far as any
     certain = False  # whether the state has no noise at all
+    wary = False  # whether its order of convergence is not to be taken on trust, whatever the model
 
     def __init__(
         self, program: Program, plan: TimePlan, error_model: ErrorModel, smoothing: bool, leak: float = 0.0

@@ -40,6 +40,11 @@ class Steps(NamedTuple):
     def lengths(self) -> Array:
         return self.table[:, LENGTH]
 
+    @property
+    def rows(self) -> Array:
+        """Steps that have the same one have the same coefficients."""
+        return self.table[:, COEFFICIENTS]
+
 
 def grid_timing(program: Program, dynamics: Dynamics) -> Timing:
     """What the model and the payoffs ask of a time grid, besides a layer on each event."""

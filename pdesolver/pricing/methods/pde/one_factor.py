@@ -1,7 +1,6 @@
 """Nested meshes and time steps for one factor."""
 
 import math
-from contextlib import suppress
 from typing import Self
 
 import numpy as np
@@ -12,16 +11,15 @@ from pdesolver.fd.operator import operator
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from pdesolver.pricing.cashflows.program import Program
+from pdesolver.pricing.engine.domain.coefficients import on_nodes
+from pdesolver.pricing.engine.domain.exploration import Exploration
+from pdesolver.pricing.engine.domain.layout import Layout
+from pdesolver.pricing.engine.domain.moving_frame import Frame
+from pdesolver.pricing.engine.domain.normal import normal_domain
 from pdesolver.pricing.engine.error_estimate import ERRATIC, SMOOTH, UNRESOLVED
 from pdesolver.pricing.engine.grid import MAX_TABULATED, MAX_TABULATED_FIXED, MAX_WORK, Resolution, check_size
-from pdesolver.pricing.engine.time_grid import Steps, TimePlan, grid_timing
-from pdesolver.pricing.methods.pde.domain.coefficients import on_nodes
+from pdesolver.pricing.engine.time_grid import grid_timing
 from pdesolver.pricing.methods.pde.domain.jumps import with_jumps
-from pdesolver.pricing.methods.pde.domain.layout import Layout
-from pdesolver.pricing.methods.pde.domain.moment_path import moment_path
-from pdesolver.pricing.methods.pde.domain.moving_frame import NoPath, in_moving_frame
-from pdesolver.pricing.methods.pde.domain.normal import Domain, normal_domain
-from pdesolver.pricing.methods.pde.domain.pilot import explored_domain
 from pdesolver.pricing.methods.pde.domain.spacing import LONGEST, coarsest_mesh
 from pdesolver.pricing.methods.pde.family import MeshFamily, Scheme, coarsest_plan
 from pdesolver.pricing.methods.pde.jump_grid import JumpGrid
@@ -43,10 +41,14 @@ class OneFactorFamily(MeshFamily):
         longest = (min(longest, 1 / dynamics.jumps.intensity) if dynamics.jumps else longest) / breadth
         if isinstance(process, OrnsteinUhlenbeck):
             plan = coarsest_plan(program, timing.knots, min(longest, 0.5 / max(process.a.largest(horizon), 1e-9)))
-            framed, steps = dynamics, plan.steps(plan.counts)
+            self._frame, steps = Frame(dynamics), plan.steps(plan.counts)
             domain = normal_domain(process, dynamics.rate_map, steps, breadth)
         else:
-            framed, plan, steps, domain = _explore(program, dynamics, timing.knots, longest, breadth)
+            explored = Exploration(program, dynamics, timing.knots, longest, breadth)
+            plan = coarsest_plan(program, timing.knots, explored.longest)
+            self._frame, steps = explored.frame, plan.steps(plan.counts)
+            domain = explored.domain(steps)
+        framed = self._frame.base
         diffused, max_cells = domain.variances, MAX_JOINED / 8.2 if dynamics.jumps else math.inf
         if dynamics.jumps:
             domain = with_jumps(domain, dynamics.jumps, framed.process, steps.times, breadth)
@@ -54,29 +56,14 @@ class OneFactorFamily(MeshFamily):
         super().__init__(program, plan, self.scheme.error_model(program), scheme.smoothing, domain.leak)
         self.mesh, self.variances = coarsest_mesh(domain, diffused, steps, program, max_cells, breadth)
         self.roughness = SMOOTH if timing.complete and (not domain.panels or domain.panels.complete) else UNRESOLVED
-        self._jumps, self._panels, self.certain = dynamics.jumps, domain.panels, not domain.variances.any()
-        self._layout = Layout(dynamics, horizon, domain)
-        self._moves, self._last_framed = framed is not dynamics, (dynamics, framed)
+        self._layout = Layout(dynamics, self._frame, plan, domain)
+        self._jumps, self._panels, self.certain = dynamics.jumps, domain.panels, self._layout.certain
         self._breaks = np.array(process.breaks(horizon)) if framed.process.stepped else None
         self._tabulated = self._breaks is None or not dynamics.rate_map.separable
 
-    def _framed(self, dynamics: Dynamics) -> Dynamics:
-        if not self._moves:
-            return dynamics
-        if self._last_framed[0] is not dynamics:
-            self._last_framed = dynamics, in_moving_frame(dynamics, self.plan.horizon)
-        return self._last_framed[1]
-
     def holds(self, dynamics: Dynamics) -> bool:
-        process, mesh = self._framed(dynamics).process, self.mesh
-        if not self._layout.fits(dynamics):
-            return False
-        if self.certain:  # there is no room for any noise, nor for another start
-            times = self.plan.steps(self.plan.counts).middles
-            drift, variance = process.coefficients(times, np.array([process.start]))
-            if drift.any() or variance.any():
-                return False
-        return bool(abs(mesh.axis.coordinate(process.start) - mesh.centre) <= mesh.width / 4)
+        start, mesh = self._frame(dynamics).process.start, self.mesh
+        return self._layout.fits(dynamics) and bool(abs(mesh.axis.coordinate(start) - mesh.centre) <= mesh.width / 4)
 
     def affordable(self, level: int) -> bool:
         steps, cells = int(self.plan.counts.sum()) << level, self.mesh.cells << level
@@ -118,30 +105,8 @@ class OneFactorFamily(MeshFamily):
         if self._breaks is not None:
             edges = [0.0, *self._breaks.tolist(), self.plan.horizon]
             times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
-        framed, nodes = self._framed(dynamics), self.mesh.nodes(cells)
+        framed, nodes = self._frame(dynamics), self.mesh.nodes(cells)
         drift, variance, averaged = on_nodes(framed.process, times, nodes, self._panels)
-        roughness = max(self.roughness, ERRATIC if averaged else SMOOTH)
+        roughness = max(self.roughness, ERRATIC if len(averaged) else SMOOTH)
         kind, variances = JumpGrid if dynamics.jumps else MeshGrid, self.variances.finer(cells / self.mesh.cells)
         return kind(framed, steps, operator(nodes, drift, variance, steps.table), variances, roughness)
-
-
-def _explore(
-    program: Program, dynamics: Dynamics, knots: list[float], longest: float, breadth: float
-) -> tuple[Dynamics, TimePlan, Steps, Domain]:
-    """For a process with no formula for its spread: the dynamics in the frame to be used, the steps and the domain."""
-    horizon, process, framed = float(program.times[-1]), dynamics.process, dynamics
-    usual = min(max(longest, horizon / 2000), horizon / 48 / breadth)
-    plan = coarsest_plan(program, knots, usual)
-    pilot = plan.steps(plan.counts, theta=1.0)
-    path = moment_path(process, pilot.times)
-    longest = min(longest, 0.5 / max(path.speed, 1e-9))
-    if path.drifts_away(process):
-        with suppress(NoPath):
-            framed = in_moving_frame(dynamics, horizon)
-    # A short step is short because of a feature, which it already resolves.
-    velocity = float((np.abs(np.diff(path.means)) / np.maximum(pilot.lengths, usual / 2)).max())
-    if velocity and framed is dynamics:
-        longest = max(min(longest, path.deviation / velocity), longest / 8)
-    plan = coarsest_plan(program, knots, longest)
-    steps = plan.steps(plan.counts)
-    return framed, plan, steps, explored_domain(framed, path, pilot, steps, breadth)

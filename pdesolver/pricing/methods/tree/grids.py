@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from lattice import branching, geometry, kernels
+from lattice import geometry, kernels
 from lattice.geometry import Geometry
-from lattice.rollback import Rollback
+from lattice.rollback import ROOT, Rollback
 from pdesolver.checks import Array, Integers
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.linear_drift import SquareRoot
@@ -59,7 +59,7 @@ class TreeFamily(LayerwiseFamily):
             int(shape.sizes.max()), len(steps.table), MAX_WORK if dynamics.rate_map.separable else MAX_TABULATED_FIXED
         )
         self._width = max(self._width, int(shape.sizes.max()) / math.sqrt(len(steps.table)))
-        return TreeGrid(dynamics, steps, shape, self.roughness, self.textbook)
+        return TreeGrid(dynamics, steps, shape, shape.noises, self.roughness, textbook=self.textbook)
 
     def _geometry(self, dynamics: Dynamics, steps: Steps) -> Geometry:
         process = dynamics.process
@@ -87,11 +87,21 @@ def _in_first_halves(steps: Steps) -> Steps:
 
 
 class TreeGrid(Grid):
-    def __init__(self, dynamics: Dynamics, steps: Steps, shape: Geometry, roughness: float, textbook: bool) -> None:
+    """`noises` is the variance that each step adds, in cells squared, and `start` what `start_weights` gives."""
+
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        steps: Steps,
+        shape: Geometry,
+        noises: Array,
+        roughness: float,
+        start: tuple[int, Array] = (0, ROOT),
+        textbook: bool = False,
+    ) -> None:
         self._textbook, steps = textbook, _in_first_halves(steps) if textbook else steps
-        self.shape, self._sizes, table = shape, shape.sizes.tolist(), shape.steps
-        noises = table[:, branching.GROWTH] / 4 if shape.squared else table[:, branching.NOISE]
-        variances = EventVariances.added_by(steps, noises / table[:, branching.NEXT_SPACING] ** 2)
+        self.shape, self._sizes, self._start = shape, shape.sizes.tolist(), start
+        variances = EventVariances.added_by(steps, noises)
         self._matched: Rollback | None = None
         super().__init__(dynamics, steps, max(self._sizes), variances, roughness)
         self._rollback = self._matched or self._rollback_for(self.fitted.discounting)
@@ -107,7 +117,7 @@ class TreeGrid(Grid):
 
     def match(self, discounting: Discounting, growths: Array, targets: Array) -> Array:
         self._matched = self._rollback_for(discounting)
-        return self._matched.fit(growths, targets)
+        return self._matched.fit(growths, targets, self.initial_weights())
 
     def _rollback_for(self, discounting: Discounting) -> Rollback:
         nodes, sizes, (basis, scales, factors, *_) = self.nodes, self.shape.sizes, discounting
@@ -142,4 +152,4 @@ class TreeGrid(Grid):
         return np.asarray(np.bincount(children.ravel(), moved.ravel(), self.width), dtype=float)
 
     def start_weights(self) -> tuple[int, Array]:
-        return 0, np.ones(1)
+        return self._start

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Tree(GridMethod):
-    """A trinomial tree: Hull and White's for normal and lognormal rates, and a square-root tree for CIR.
+    """A trinomial tree, for any diffusion of one factor. Where the state is normal, it is Hull and White's.
 
     Parameters
     ----------
@@ -44,11 +44,15 @@ class Tree(GridMethod):
             return "a tree cannot jump"
         if isinstance(process, OrnsteinUhlenbeck):
             return None
-        if not isinstance(process, SquareRoot):
+        if not process.is_one_number:
             return f"{name} has no tree"
         return f"{name} has no textbook tree, though Tree() serves it" if self.textbook else None
 
     def build(self, program: "Program", dynamics: Dynamics, breadth: float) -> "GridFamily":
-        from pdesolver.pricing.methods.tree.grids import TreeFamily
+        if isinstance(dynamics.process, OrnsteinUhlenbeck | SquareRoot):
+            from pdesolver.pricing.methods.tree.grids import TreeFamily
 
-        return TreeFamily(program, dynamics, self.textbook, breadth)
+            return TreeFamily(program, dynamics, self.textbook, breadth)
+        from pdesolver.pricing.methods.tree.diffusions import DiffusionFamily
+
+        return DiffusionFamily(program, dynamics, breadth)

@@ -8,8 +8,8 @@ from pdesolver.checks import Array
 from pdesolver.models.formulas.gaussian_moments import average_decay
 from pdesolver.models.processes.jumps import Jumps
 from pdesolver.models.processes.process import Process
+from pdesolver.pricing.engine.domain.normal import Domain
 from pdesolver.pricing.engine.grid import DEVIATIONS
-from pdesolver.pricing.methods.pde.domain.normal import Domain
 
 ODDS = 30.0  # the jumps pass their bound with a probability below exp(-ODDS)
 

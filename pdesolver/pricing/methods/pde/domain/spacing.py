@@ -8,9 +8,9 @@ from lattice.jit import kernel
 from pdesolver.checks import Array, Flags
 from pdesolver.fd.mesh import Mesh
 from pdesolver.pricing.cashflows.program import Program
+from pdesolver.pricing.engine.domain.normal import Domain
 from pdesolver.pricing.engine.grid import EventVariances, check_size
 from pdesolver.pricing.engine.time_grid import Steps
-from pdesolver.pricing.methods.pde.domain.normal import Domain
 
 # The coarsest level: its longest step in years, its steps before the first kink, and its cell in the mesh's even
 # coordinate. The mesh is dense within WIDTH deviations of the start, as they are at the first kink.

@@ -13,12 +13,12 @@ from pdesolver.fd.operator import COEFFICIENTS, operator
 from pdesolver.features import Panels
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.process import Process
+from pdesolver.pricing.engine.domain.coefficients import on_nodes
+from pdesolver.pricing.engine.domain.moment_path import NARROWEST, MomentPath
+from pdesolver.pricing.engine.domain.moving_frame import MovingFrame
+from pdesolver.pricing.engine.domain.normal import Domain
 from pdesolver.pricing.engine.grid import NEGLIGIBLE
 from pdesolver.pricing.engine.time_grid import Steps
-from pdesolver.pricing.methods.pde.domain.coefficients import on_nodes
-from pdesolver.pricing.methods.pde.domain.moment_path import NARROWEST, MomentPath
-from pdesolver.pricing.methods.pde.domain.moving_frame import MovingFrame
-from pdesolver.pricing.methods.pde.domain.normal import Domain
 
 FORK_FOCUS = 8.0  # the mesh's dense part is at most this many times the distance within which a fork is decided
 

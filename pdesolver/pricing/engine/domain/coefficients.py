@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Integers
 from pdesolver.fd.averaging import Averaging
 from pdesolver.features import Panels
 from pdesolver.models.processes.process import Process
 
+NO_NODES = np.empty(0, np.int64)
 
-def on_nodes(process: Process, times: Array, nodes: Array, panels: Panels | None) -> tuple[Array, Array, bool]:
-    """The two, with a row for each time, and whether some nodes had to be given averages of them."""
+
+def on_nodes(process: Process, times: Array, nodes: Array, panels: Panels | None) -> tuple[Array, Array, Integers]:
+    """The two, with a row for each time, and the nodes that had to be given averages of them."""
     sharp = panels.sharp(nodes) if panels else nodes[:0]
     if not (panels and len(sharp)):
-        return *process.coefficients(times, nodes), False
+        return *process.coefficients(times, nodes), NO_NODES
     averaging, count = Averaging(nodes, panels.cuts, sharp), len(nodes)
     both = process.coefficients(times, np.concatenate([nodes, averaging.points]))
     drift, variance = (np.ascontiguousarray(table[:, :count]) for table in both)
     averaging.apply(drift, variance, *(table[:, count:] for table in both))
-    return drift, variance, True
+    return drift, variance, averaging.marked

@@ -52,6 +52,23 @@ class MovingFrame(Process):
         return drift[:, :-1] - drift[:, -1:], np.ascontiguousarray(variance[:, :-1])
 
 
-def in_moving_frame(dynamics: Dynamics, horizon: float) -> Dynamics:
-    frame = MovingFrame(dynamics.process, horizon)
-    return replace(dynamics, process=frame, rate_map=dynamics.rate_map.displaced(frame.origins))
+class Frame:
+    """It gives any dynamics as a family's grids hold them: in a `MovingFrame` if it `moves_until` some time.
+
+    `base` is what it gives for the dynamics that the family was laid out for.
+    """
+
+    def __init__(self, dynamics: Dynamics, moves_until: float = 0.0) -> None:
+        self.moves_until = moves_until
+        self._last: tuple[Dynamics | None, Dynamics] = None, dynamics
+        self.base = self(dynamics)
+
+    def __call__(self, dynamics: Dynamics) -> Dynamics:
+        if not self.moves_until:
+            return dynamics
+        given, framed = self._last
+        if given is not dynamics:
+            process = MovingFrame(dynamics.process, self.moves_until)
+            framed = replace(dynamics, process=process, rate_map=dynamics.rate_map.displaced(process.origins))
+            self._last = dynamics, framed
+        return framed

@@ -1,0 +1,1 @@
+"""Where a one-factor state goes, and so how far a grid must reach."""
