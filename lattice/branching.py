@@ -23,6 +23,8 @@ NODES, NEXT_NODES, NEXT_END, MEANS, VARIANCES = range(8, 13)
 COLUMNS = 13
 # Columns of `layers`. Steps of one run branch alike, so they share one table over the nodes RUN_LOW to RUN_HIGH.
 LOW, HIGH, RUN, RUN_LOW, RUN_HIGH = range(5)
+# How far below zero a weight on listed nodes may go. Even nodes need 1/8 for a step with no noise, and are stable so.
+OVERSHOOT = 0.15
 
 
 @inner
@@ -42,7 +44,7 @@ def _weights(mean: float, variance: float, a: float, b: float, c: float) -> tupl
 def branch(
     steps: Array, step: int, node: int, squared: bool, listed: Array
 ) -> tuple[int, int, int, float, float, float]:
-    """A node's three children and their probabilities, none negative."""
+    """A node's three children and their probabilities. None is negative, but see OVERSHOOT."""
     if len(listed):
         mean, variance = listed[int(steps[step, MEANS]) + node], listed[int(steps[step, VARIANCES]) + node]
         return _narrowest(mean, variance, listed[int(steps[step, NEXT_NODES]) : int(steps[step, NEXT_END])])
@@ -97,7 +99,11 @@ def _narrowest(mean: float, variance: float, nodes: Array) -> tuple[int, int, in
         down, stay, up = _weights(mean, variance, _at(nodes, a), _at(nodes, middle), _at(nodes, c))
         if min(down, stay, up) > -1e-12:
             return a, middle, c, max(down, 0.0), max(stay, 0.0), max(up, 0.0)
-    # A step much shorter than the spacing was made for: keep the mean, with the least variance that the nodes allow.
+    # The step is much shorter or quieter than the spacing was made for. To keep only the mean would add noise.
+    down, stay, up = _weights(mean, variance, _at(nodes, b - 1), _at(nodes, b), _at(nodes, b + 1))
+    if len(nodes) and stay > 0 and min(down, up) > -OVERSHOOT:
+        return b - 1, b, b + 1, down, stay, up
+    # Keep the mean, with the least variance that the nodes allow.
     if below + 2 > last:
         return below - 1, below, below + 1, 0.0, 1 - share, share
     return below, below + 1, below + 2, 1 - share, share, 0.0

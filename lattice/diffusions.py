@@ -86,18 +86,21 @@ def _moments(nodes: Array, drift: Array, variance: Array, smooth: Array, lengths
     for row in range(len(lengths)):
         length, pushes, noises = lengths[row], drift[row], variance[row]
         for node in range(count):
-            slope, bend = _derivatives(nodes, pushes, node)
-            rise, curve = _derivatives(nodes, noises, node)
-            slope, noise, spread = smooth[node] * slope, noises[node], smooth[node] * noises[node] * length / 4
-            move = (pushes[node] + bend * spread) * _duration(slope, length)
-            noise = max(noise + smooth[node] * rise * move / 2 + curve * spread, noise / 2) * _duration(
-                2 * slope, length
-            )
+            move, noise = pushes[node] * length, noises[node] * length
+            if smooth[node]:
+                slope, bend = _derivatives(nodes, pushes, node)
+                rise, curve = _derivatives(nodes, noises, node)
+                move = (pushes[node] + bend * noise / 4) * _duration(slope, length)
+                noise = max(noises[node] + rise * move / 2 + curve * noise / 4, noises[node] / 2)
+                noise *= _duration(2 * slope, length)
+            else:  # they are those of a chain that goes from node to node, whose odds of rising must be kept
+                noise = max(noise - move * move, 0.0)
             if node == 0 or node == count - 1:
                 beside = 1 if node == 0 else count - 2
                 gap = nodes[beside] - nodes[node]
                 move = move if move * gap > 0 else 0.0
                 if noises[node] > NO_NOISE * noises[beside]:  # the branch that would leave is folded back
-                    move, noise = move + gap * min(noise / (gap * gap), 1.0), 0.0
+                    move += gap * min(noise / (gap * gap), 1.0)
+                    noise = max(move * (gap - move), 0.0)
             listed[2 * row * count + node] = min(max(nodes[node] + move, nodes[0]), nodes[count - 1])
             listed[(2 * row + 1) * count + node] = noise

@@ -38,6 +38,13 @@ class Geometry(NamedTuple):
         low, high = (self.layers[layers, end][:, None] for end in (LOW, HIGH))
         return self.at(layers[:, None], np.minimum(low + np.arange(self.sizes.max()), high))
 
+    def stops_short(self, layer: int) -> tuple[bool, bool]:
+        """Whether there could be nodes below this layer's lowest, and above its highest. It is not the first."""
+        (low, high), step = self.layers[layer, :2].tolist(), self.steps[layer - 1]
+        if len(self.listed):
+            return low > 0, high + 1 < step[branching.NEXT_END] - step[branching.NEXT_NODES]
+        return low > 0 or not self.squared, True
+
     @property
     def noises(self) -> Array:
         """The variance that each step adds, in the next layer's cells squared."""

@@ -72,7 +72,8 @@ class Gaussian(NamedTuple):
             pieces = max(int((high - low) / min(spread, held[1] if held else spread) / 2), 16)
             edges = list(corners)
             if held:
-                edges += _crossings(lambda r, of=held[0]: payoff(r) - of(r), gauss(low, high, corners, pieces)[0])
+                probes = np.union1d(gauss(low, high, corners, pieces)[0], np.add.outer(corners, [-1e-12, 1e-12]))
+                edges += _crossings(lambda r, of=held[0]: payoff(r) - of(r), probes)
             rates, weights = gauss(low, high, edges, pieces)
             weights = weights * (np.maximum(payoff(rates), held[0](rates)) if held else payoff(rates))
 

@@ -27,12 +27,12 @@ class Projection:
     """
 
     def __init__(self, nodes: Array, sizes: Integers, cuts: Sequence[Array], scales: Sequence[Array]) -> None:
-        self._flat, self._width, self._sizes = nodes.ravel(), nodes.shape[1], sizes
+        self._flat, self.width, self._sizes = nodes.ravel(), nodes.shape[1], sizes
         rows = np.repeat(np.arange(len(nodes)), [len(row) for row in cuts])
         places = np.concatenate([row.searchsorted(own) for row, own in zip(nodes, cuts, strict=True)]) - 1
         inside = (places >= 0) & (places < sizes[rows] - 1) & (sizes[rows] >= MIN_NODES)
         at, rows = np.concatenate(cuts)[inside], rows[inside]
-        cells = rows * self._width + places[inside]  # a cell goes by the flat index of the node below it
+        cells = rows * self.width + places[inside]  # a cell goes by the flat index of the node below it
         room = np.minimum(at - nodes[rows, 0], nodes[rows, sizes[rows] - 1] - at)
         widths = np.concatenate(scales)[inside]
         sharp = is_sharp(widths, self._flat[cells + 1] - self._flat[cells], room)
@@ -45,13 +45,13 @@ class Projection:
 
     def _around(self, cells: Integers, offsets: range, first: int, from_end: int) -> Integers:
         """The places at these offsets from the cells, within their rows: from `first` to the size less `from_end`."""
-        rows, places = np.divmod(cells, self._width)
+        rows, places = np.divmod(cells, self.width)
         near = (places[:, None] + offsets).clip(first, (self._sizes[rows] - from_end)[:, None])
-        return np.unique(rows[:, None] * self._width + near)
+        return np.unique(rows[:, None] * self.width + near)
 
     def _cubics(self, cells: Integers) -> tuple[Array, Array, Array, Array]:
         """The nodes' position as a cubic in their index, from each cell's start. At a row's end it is a parabola."""
-        rows, places = np.divmod(cells, self._width)
+        rows, places = np.divmod(cells, self.width)
         before, here, there, after = (self._flat.take(cells + offset, mode="clip") for offset in range(-1, 3))
         before = np.where(places > 0, before, 3 * (here - there) + after)
         after = np.where(places < self._sizes[rows] - 2, after, 3 * (there - here) + before)
@@ -83,13 +83,13 @@ class Projection:
         here, first, second, third = (part[:, None] for part in self._cubics(cells))
         positions = here + u * (first + u * (second + u * third))
         self.points = np.minimum(np.maximum(positions, here), self._flat[cells + 1, None]).ravel()
-        self.firsts = len(_POINTS) * cells.searchsorted(np.arange(len(self._sizes) + 1) * self._width)
+        self.firsts = len(_POINTS) * cells.searchsorted(np.arange(len(self._sizes) + 1) * self.width)
         inner, outer = u * (u - 1) / 6, (u + 1) * (u - 2) / 2
         lagrange = np.array([inner * (2 - u), outer * (u - 1), -outer * u, inner * (u + 1)])
         self._weights = lagrange * ((ends - starts)[:, None] * _WEIGHTS)
         receivers = cells + np.arange(-1, 3)[:, None]
-        places = cells % self._width + np.arange(-1, 3)[:, None]
-        self._weights[(places < 0) | (places >= self._sizes[cells // self._width])] = 0.0
+        places = cells % self.width + np.arange(-1, 3)[:, None]
+        self._weights[(places < 0) | (places >= self._sizes[cells // self.width])] = 0.0
         self._receivers = receivers.clip(0, len(self._flat) - 1).ravel()
 
     def by_rows(self, function: Callable[[Integers, Array], Array]) -> Array:

@@ -20,8 +20,9 @@ from pdesolver.checks import Array
 ROUNDING = 1e-11  # no error is claimed below this fraction of notional
 
 # A solution's roughness. From SMOOTH to ERRATIC it is the share of a kink's second-order error that went uncorrected,
-# and so cannot be extrapolated. A feature that is UNRESOLVED between nodes can lower the order to one.
-SMOOTH, ERRATIC, UNRESOLVED = 0.0, 1.0, 2.0
+# and so cannot be extrapolated. A feature that is UNRESOLVED between nodes can lower the order to one. Where two are
+# CROWDED into one node's average, the error can stand still until the cells come between them.
+SMOOTH, ERRATIC, UNRESOLVED, CROWDED = 0.0, 1.0, 2.0, 3.0
 
 # Regular convergence ("diffusion").
 SAFETY = 1.25  # times the last change, since an error that falls by half a level would equal it exactly
@@ -36,7 +37,7 @@ ERRATIC_MEMORY = 0.75  # times the change before, which is a second draw
 # The floor, in plain changes. With three levels there is only one draw, so it must cover all. At first order the plain
 # change is as large as the plain error, where at second order it is three times that, yet all of that can be erratic.
 FLOOR_AT_THREE_LEVELS, FLOOR_AT_SECOND_ORDER, FLOOR_AT_FIRST_ORDER = 4.0, 1.5, 0.4
-UNRESOLVED_SAFETY = 2.0  # times the larger of the last two plain changes, each of which is then about the error itself
+UNRESOLVED_SAFETY = 2.0  # times the largest of the last two plain changes, or three if crowded. Each is about the error
 
 # Functions of the user's own, whose order is not taken on trust ("rough").
 ORDER_SLACK = 0.25  # a fall within this share of the ratio is the expected one
@@ -79,8 +80,8 @@ def estimate(values: list[Array], roughness: list[float], model: ErrorModel, war
 
     If `wary`, the order that the levels show counts too, wherever it is lower than expected.
     """
-    if UNRESOLVED in roughness[-3:]:
-        value, error = _unresolved(values, model.ratio)
+    if max(roughness[-3:]) >= UNRESOLVED:
+        value, error = _unresolved(values[-4 if roughness[-1] == CROWDED else -3 :], model.ratio)
     elif not model.regular or roughness[-2] >= ERRATIC:
         value, error = _erratic(values, model.ratio)
     else:
@@ -120,7 +121,7 @@ def _erratic(values: list[Array], ratio: float) -> tuple[Array, Array]:
 
 
 def _unresolved(values: list[Array], ratio: float) -> tuple[Array, Array]:
-    return extrapolate(values[-2:], ratio)[0], UNRESOLVED_SAFETY * np.maximum(*_changes(values))
+    return extrapolate(values[-2:], ratio)[0], UNRESOLVED_SAFETY * np.abs(np.diff(values, axis=0)).max(axis=0)
 
 
 def _at_observed_order(values: list[Array], ratio: float) -> Array:

@@ -62,6 +62,9 @@ class Grid(ABC):
     the model bears on it. The constructor fits the rate map, so a subclass calls it once it can roll weights forward.
     """
 
+    unreached = 0.0  # about the value of 1 paid at each event, in the states that it is too coarse to get to
+    cuts: Array = np.empty(0)  # the states at which the drift or the volatility is too rough for its nodes
+
     def __init__(
         self, dynamics: Dynamics, steps: Steps, width: int, variances: EventVariances, roughness: float, lines: int = 1
     ) -> None:

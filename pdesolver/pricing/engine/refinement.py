@@ -39,7 +39,7 @@ def solve(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -> Sol
 def solve_once(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -> tuple[float, int, int]:
     """One contract's value on one grid, and that grid's nodes and steps."""
     with np.errstate(all="ignore"):
-        outputs, _, nodes, steps = solve(family, dynamics, resolution)
+        outputs, _, nodes, steps, _ = solve(family, dynamics, resolution)
         return float(family.program.decide(outputs, np.zeros(len(outputs)))[0][0]), nodes, steps
 
 
@@ -58,20 +58,22 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
     # But a map that rises hides nothing from its survey, and one with a floor asks for no more than the usual domain.
     plain = wary and not unknown and model.regular and dynamics.rate_map.bounds(-np.inf, np.inf)[0] > LOWEST_FLOOR
 
+    solutions: list[Solution] = []
+
     def seconds_spent() -> float:
         return sum(function.work for function in functions) if functions else 0.0
 
     def judged(outputs: Array, errors: Array) -> tuple[Array, Array, bool]:
         """The values, their errors, and whether each is within the tolerance or so near rounding that it cannot be."""
         values, errors = program.decide(outputs, errors)
-        floor = (ROUNDING + family.leak) * np.maximum(notionals, np.abs(values))
+        sizes = np.maximum(notionals, np.abs(values))
+        errors, floor = errors + solutions[-1].unreached * sizes, (ROUNDING + family.leak) * sizes
         return values, errors + floor, bool(((errors + floor <= tol * notionals) | (errors <= floor / 4)).all())
 
     def is_last(level: int) -> bool:
         return level >= last or not family.affordable(level + 1)
 
     with np.errstate(all="ignore"):
-        solutions: list[Solution] = []
         levels: Iterable[int] = range(model.min_levels)
         while True:
             before = seconds_spent()

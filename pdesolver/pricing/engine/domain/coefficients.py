@@ -6,6 +6,7 @@ from pdesolver.checks import Array, Integers
 from pdesolver.fd.averaging import Averaging
 from pdesolver.features import Panels
 from pdesolver.models.processes.process import Process
+from pdesolver.pricing.engine.error_estimate import CROWDED, ERRATIC, SMOOTH
 
 NO_NODES = np.empty(0, np.int64)
 
@@ -20,3 +21,11 @@ def on_nodes(process: Process, times: Array, nodes: Array, panels: Panels | None
     drift, variance = (np.ascontiguousarray(table[:, :count]) for table in both)
     averaging.apply(drift, variance, *(table[:, count:] for table in both))
     return drift, variance, averaging.marked
+
+
+def sharp_cuts(panels: Panels | None, nodes: Array) -> tuple[Array, float]:
+    """The states at which the coefficients are too rough for these nodes, and the roughness that they leave."""
+    cuts = panels.sharp(nodes) if panels else nodes[:0]
+    if not len(cuts):
+        return cuts, SMOOTH
+    return cuts, CROWDED if (np.diff(nodes.searchsorted(cuts)) < 2).any() else ERRATIC

@@ -14,7 +14,7 @@ from pdesolver.pricing.cashflows.exercises import ExerciseValue
 from pdesolver.pricing.cashflows.operations import CONTRACT
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.cashflows.surveyed import SurveyedPayoff
-from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
+from pdesolver.pricing.engine.error_estimate import CROWDED, SMOOTH, UNRESOLVED
 from pdesolver.pricing.engine.grid import NO_ROWS, Grid
 from pdesolver.pricing.engine.settlement import RESOLVED
 from pdesolver.pricing.engine.special_terms.barriers import Barriers, find_barriers
@@ -89,7 +89,7 @@ class Payoffs:
         places, held = places[0, :size].reshape(lines, -1), values[:size].reshape(lines, -1)
         payoff, noise = self.of_rate(time, placed), self.grid.variances.accumulated
         if self._sharp_event is not None and noise[self._sharp_event] - noise[event] < READABLE and noise[event]:
-            self.roughness = UNRESOLVED
+            self.note(UNRESOLVED)
         gains = np.maximum(payoff(places.ravel()).reshape(places.shape) - held, 0.0)
         if self._resolved(event) and size >= MIN_NODES * lines and (np.diff(places) > 0).all():
             panels = self.panels(placed, time, places)
@@ -101,6 +101,7 @@ class Payoffs:
             parts = np.split(projection.points, projection.firsts[1:-1])
             sampled = np.concatenate([gain(part) for gain, part in zip(between, parts, strict=True)])
             projection.apply(gains, np.maximum(sampled, 0.0))
+            self._note_crowding(layers, projection)
         held += gains
         self._note_sharp(event)
 
@@ -117,7 +118,7 @@ class Payoffs:
         if sharp and not (
             spreads and self.grid.variances.current[self.program.event(self.timeline.maturity)] >= RESOLVED
         ):
-            self.roughness = UNRESOLVED
+            self.note(UNRESOLVED)
         return rows
 
     def barriers(self, layer: int) -> Barriers | None:
@@ -131,7 +132,7 @@ class Payoffs:
 
     def panels(self, payoff: SurveyedPayoff | Composed, time: float, places: Array) -> Panels:
         found = payoff.panels(time, float(places.min()), float(places.max()), self.rate_today)
-        self.roughness = self.roughness if found.complete else UNRESOLVED
+        self.note(SMOOTH if found.complete else UNRESOLVED)
         return found
 
     def _averaged(self, given: SurveyedPayoff, layers: Integers, times: Array, average: bool) -> tuple[Array, bool]:
@@ -153,12 +154,25 @@ class Payoffs:
             # A feature that no node touches is averaged in any case, since it would otherwise be lost.
             if average or projection.hides(values, sampled):
                 projection.apply(values, sampled)
+            self._note_crowding(layers, projection)
         return values * self._scale(times)[:, None], sharp
+
+    def _note_crowding(self, layers: Integers, projection: Projection) -> None:
+        """An average takes the state's density to be smooth, which it is not at one of the grid's own cuts."""
+        if len(cuts := self.grid.cuts):
+            states = np.broadcast_to(self.grid.nodes.states(layers), (len(layers), self.grid.width))
+            states = states[:, : projection.width].ravel()
+            below, above = (cuts.searchsorted(states.take(projection.marked + side, mode="clip")) for side in (-1, 1))
+            if (below < above).any():
+                self.note(CROWDED)
+
+    def note(self, roughness: float) -> None:
+        self.roughness = max(self.roughness, roughness)
 
     def _note_sharp(self, event: int) -> None:
         self._sharp_event = event
         if not self._resolved(event) and self.grid.variances.current[event]:
-            self.roughness = UNRESOLVED
+            self.note(UNRESOLVED)
 
     def _resolved(self, event: int) -> bool:
         return self.smoothing and bool(self.grid.variances.current[event] >= RESOLVED)

@@ -7,7 +7,7 @@ from pdesolver.fd.operator import DAMPED, THETA
 from pdesolver.pricing.cashflows.operations import CONTRACT, UNDERLYING
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.cashflows.windows import ExerciseWindow
-from pdesolver.pricing.engine.error_estimate import UNRESOLVED
+from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
 from pdesolver.pricing.engine.grid import NO_HISTORY, NO_ROWS, Grid, Observer
 from pdesolver.pricing.engine.special_terms.barriers import step_with_barriers
 from pdesolver.pricing.engine.special_terms.contingent import ContingentFlows
@@ -90,7 +90,7 @@ class SpecialTerms:
         if not any(self.payoffs.barriers(layer) for layer in {start, (start + stop) // 2, stop - 1}):
             return False
         if self.grid.lines > 1:
-            self.payoffs.roughness = UNRESOLVED
+            self.payoffs.note(UNRESOLVED)
         return self.grid.lines == 1
 
     def _roll_past_barriers(self, values: Array, start: int, running: Array, lower: Array, history: Array) -> None:
@@ -108,7 +108,7 @@ class SpecialTerms:
                 return np.asarray(earlier[0])
 
             values[0], raised = step_with_barriers(step, lower[row], self.payoffs.barriers(layer))
-            self.payoffs.roughness = UNRESOLVED if raised else self.payoffs.roughness
+            self.payoffs.note(UNRESOLVED if raised else SMOOTH)
             if len(history):
                 history[row] = values
 

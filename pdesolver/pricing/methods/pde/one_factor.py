@@ -11,12 +11,12 @@ from pdesolver.fd.operator import operator
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from pdesolver.pricing.cashflows.program import Program
-from pdesolver.pricing.engine.domain.coefficients import on_nodes
+from pdesolver.pricing.engine.domain.coefficients import on_nodes, sharp_cuts
 from pdesolver.pricing.engine.domain.exploration import Exploration
 from pdesolver.pricing.engine.domain.layout import Layout
 from pdesolver.pricing.engine.domain.moving_frame import Frame
 from pdesolver.pricing.engine.domain.normal import normal_domain
-from pdesolver.pricing.engine.error_estimate import ERRATIC, SMOOTH, UNRESOLVED
+from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
 from pdesolver.pricing.engine.grid import MAX_TABULATED, MAX_TABULATED_FIXED, MAX_WORK, Resolution, check_size
 from pdesolver.pricing.engine.time_grid import grid_timing
 from pdesolver.pricing.methods.pde.domain.jumps import with_jumps
@@ -106,7 +106,10 @@ class OneFactorFamily(MeshFamily):
             edges = [0.0, *self._breaks.tolist(), self.plan.horizon]
             times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
         framed, nodes = self._frame(dynamics), self.mesh.nodes(cells)
-        drift, variance, averaged = on_nodes(framed.process, times, nodes, self._panels)
-        roughness = max(self.roughness, ERRATIC if len(averaged) else SMOOTH)
+        drift, variance, _ = on_nodes(framed.process, times, nodes, self._panels)
+        cuts, roughness = sharp_cuts(self._panels, nodes)
         kind, variances = JumpGrid if dynamics.jumps else MeshGrid, self.variances.finer(cells / self.mesh.cells)
-        return kind(framed, steps, operator(nodes, drift, variance, steps.table), variances, roughness)
+        diffusion = operator(nodes, drift, variance, steps.table)
+        grid = kind(framed, steps, diffusion, variances, max(self.roughness, roughness))
+        grid.cuts = cuts
+        return grid

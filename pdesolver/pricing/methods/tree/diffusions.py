@@ -12,7 +12,7 @@ from pdesolver.fd.mesh import interpolation
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.process import Process
 from pdesolver.pricing.cashflows.program import Program
-from pdesolver.pricing.engine.domain.coefficients import on_nodes
+from pdesolver.pricing.engine.domain.coefficients import on_nodes, sharp_cuts
 from pdesolver.pricing.engine.domain.exploration import Exploration
 from pdesolver.pricing.engine.domain.layout import Layout
 from pdesolver.pricing.engine.domain.moment_path import MomentPath
@@ -99,7 +99,12 @@ class DiffusionFamily(LayerwiseFamily):
         shape = diffusion(lengths, sets, used, kinds, coefficients, (low, high))
         self._width = max(self._width, max(nodes, int(shape.sizes.max())) / math.sqrt(len(lengths)))
         cells = np.minimum(spacings, profile.length / MIN_CELLS)
-        return TreeGrid(framed, steps, shape, noises * lengths / cells**2, self.roughness, (first - low, weights))
+        cuts, roughness = sharp_cuts(self._domain.panels, sets[-1])
+        roughness = max(self.roughness, roughness)
+        grid = TreeGrid(framed, steps, shape, noises * lengths / cells**2, roughness, (first - low, weights))
+        grid.cuts = cuts
+        grid.weigh_edges()
+        return grid
 
 
 def _is_turned_back(process: Process, path: MomentPath) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from pdesolver.pricing.engine.nodes import Nodes
 from pdesolver.pricing.engine.time_grid import Steps
 
 MAX_REFINED = 5e7  # nodes times steps on the finest level
+GROWING = 16  # steps, before which a tree's edges are likely only because it is young
 SQUARE_ROOT_REACH = 10.0, 8.0  # in deviations of the root, below and above, where a normal state has DEVIATIONS
 
 
@@ -59,7 +61,10 @@ class TreeFamily(LayerwiseFamily):
             int(shape.sizes.max()), len(steps.table), MAX_WORK if dynamics.rate_map.separable else MAX_TABULATED_FIXED
         )
         self._width = max(self._width, int(shape.sizes.max()) / math.sqrt(len(steps.table)))
-        return TreeGrid(dynamics, steps, shape, shape.noises, self.roughness, textbook=self.textbook)
+        grid = TreeGrid(dynamics, steps, shape, shape.noises, self.roughness, textbook=self.textbook)
+        if shape.squared and self.program.functions:
+            grid.weigh_edges()
+        return grid
 
     def _geometry(self, dynamics: Dynamics, steps: Steps) -> Geometry:
         process = dynamics.process
@@ -105,6 +110,20 @@ class TreeGrid(Grid):
         self._matched: Rollback | None = None
         super().__init__(dynamics, steps, max(self._sizes), variances, roughness)
         self._rollback = self._matched or self._rollback_for(self.fitted.discounting)
+
+    def weigh_edges(self) -> None:
+        """Set `unreached`, from the outermost nodes that are not the last that there could be.
+
+        Branches turn inward for good where a step's drift is half a cell. If the drift dwarfs the noise in a tail, as
+        near zero for a square root, all coarse trees can stop short of a payoff there, and agree on missing it.
+        """
+        values, layers = np.zeros((1, self.width)), self.steps.layers.tolist()
+        for earlier, layer in reversed(list(pairwise(layers))):
+            below, above = self.shape.stops_short(layer)
+            if layer > GROWING:
+                values[0, [0, self.size(layer) - 1]] += below, above
+            self.roll_back(values, earlier, layer)
+        self.unreached = abs(float(values[0] @ self.initial_weights()))
 
     def _nodes(self) -> Nodes:
         return Nodes(self.shape.rows, self.shape.sizes, smoothing=not self._textbook)
