@@ -33,10 +33,10 @@ class Geometry(NamedTuple):
     def states(self, layer: int) -> Array:
         return self.at(np.array(layer), np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1))
 
-    def rows(self, layers: Integers) -> Array:
-        """The states of these layers, each padded to the tree's width with its last."""
+    def rows(self, layers: Integers, width: int) -> Array:
+        """The states of these layers, each padded to this width with its last."""
         low, high = (self.layers[layers, end][:, None] for end in (LOW, HIGH))
-        return self.at(layers[:, None], np.minimum(low + np.arange(self.sizes.max()), high))
+        return self.at(layers[:, None], np.minimum(low + np.arange(width), high))
 
     def stops_short(self, layer: int) -> tuple[bool, bool]:
         """Whether there could be nodes below this layer's lowest, and above its highest. It is not the first."""

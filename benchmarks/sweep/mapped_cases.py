@@ -89,7 +89,7 @@ def _fitted_maps(draws: Draws):
             (draws.varying(normal), generalized.Shadow(), None),
             (draws.varying(normal), generalized.SoftFloor(draws.scale(1e-4, 0.02)), None),
             (root, generalized.Squared(), None),
-            (lognormal, generalized.Sinh(draws.scale(0.005, 0.03)), None),
+            (min(lognormal, 0.5 / math.sqrt(life)), generalized.Sinh(draws.scale(0.005, 0.03)), None),
             (lognormal, generalized.Logistic(forwards.max() * draws.uniform(1.5, 5)), None),
         ]
     )

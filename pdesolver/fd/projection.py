@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pdesolver.checks import Array, Integers
+from pdesolver.checks import Array, Flags, Integers
 from pdesolver.features import is_sharp
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -40,14 +40,19 @@ class Projection:
         if (steep := cells[sharp & (widths > 0)]).size:
             self.marked = np.union1d(self.marked, self._around(np.unique(steep), range(-FADES, FADES + 2), 2, 3))
         needed = self._around(self.marked, range(-2, 2), 0, 2)
-        used = np.isin(cells, needed)
+        used = self._flags(needed)[cells]
         self._cut(needed, cells[used], self._shares(cells[used], at[used]))
 
     def _around(self, cells: Integers, offsets: range, first: int, from_end: int) -> Integers:
         """The places at these offsets from the cells, within their rows: from `first` to the size less `from_end`."""
         rows, places = np.divmod(cells, self.width)
         near = (places[:, None] + offsets).clip(first, (self._sizes[rows] - from_end)[:, None])
-        return np.unique(rows[:, None] * self.width + near)
+        return np.flatnonzero(self._flags(rows[:, None] * self.width + near))
+
+    def _flags(self, places: Integers) -> Flags:
+        flags = np.zeros(len(self._flat), np.bool_)
+        flags[places] = True
+        return flags
 
     def _cubics(self, cells: Integers) -> tuple[Array, Array, Array, Array]:
         """The nodes' position as a cubic in their index, from each cell's start. At a row's end it is a parabola."""

@@ -3,24 +3,27 @@
 A step is discounted in two halves. Half 2i acts on the nodes of layer i, and half 2i + 1 on those of layer i + 1.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from pdesolver.checks import Array, Integers
 from pdesolver.features import Panels
+from pdesolver.functions import RateFunction
 
 
 class Basis(NamedTuple):
     """A function of the time and the displaced state. `at` takes a row of arguments for each time, or one for all.
 
     If it may be rough, `panels` says where, between two arguments. It is `steady` if it ignores the time.
+    `functions` are the user's own behind it.
     """
 
     at: Callable[[Array, Array], Array]
     panels: Callable[[float, float], Panels] | None = None
     steady: bool = True
+    functions: Sequence[RateFunction] = ()
 
 
 class Discounting(NamedTuple):

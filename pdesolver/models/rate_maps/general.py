@@ -84,6 +84,11 @@ class RateMap(ABC):
         """The user's own."""
         return ()
 
+    @property
+    def tabulated(self) -> bool:
+        """Whether every half-step needs a table of its own."""
+        return not self.separable
+
     def table(self, times: Array, arguments: Array) -> Array:
         """`rate` at a row of arguments for each time. A map that changes with time overrides it."""
         return self.rate(arguments)
@@ -94,7 +99,7 @@ class RateMap(ABC):
             return np.asarray(self.table(times, arguments), dtype=float)
 
     def basis(self, horizon: float) -> Basis:
-        return Basis(self.table, None if self.separable else self._panels)
+        return Basis(self.table, None if self.separable else self._panels, functions=self.functions)
 
     def _panels(self, low: float, high: float) -> Panels:
         """Where it is rough between these arguments. Since it rises, no feature can hide between two samples."""

@@ -156,6 +156,11 @@ class Search:
         """The displacement at which these weights earn the forward rate over the span, or at that instant."""
         from scipy.optimize import brentq
 
+        if not np.isfinite(weights).all():
+            raise InputError(
+                f"The rate of {self.name} falls so fast below zero that by {middle:.3g} years bond prices are "
+                "infinite, or beyond any grid; give it a floor, as with np.maximum, or lower the volatility."
+            )
         basis, layers, times = self.discounting.basis, np.array([layer]), np.array([middle])
 
         def miss(displacement: float) -> float:

@@ -57,6 +57,14 @@ class OfState(RateMap):
     def functions(self) -> Sequence[RateFunction]:
         return self.survey.functions
 
+    @property
+    def _changes(self) -> bool:
+        return bool(self.path or self.survey.changing or self.survey.steps)
+
+    @property
+    def tabulated(self) -> bool:
+        return self._changes or bool(self.offset_curve)
+
     def rate(self, arguments: Array) -> Array:
         return self.table(TODAY, arguments.reshape(1, -1)).reshape(arguments.shape)
 
@@ -81,9 +89,9 @@ class OfState(RateMap):
 
     def basis(self, horizon: float) -> Basis:
         panels = partial(self.survey.panels, horizon=horizon, support=self.support(horizon))
-        return Basis(self.table, panels, steady=not self.survey.changing)
+        return Basis(self.table, panels, not self.survey.changing, self.functions)
 
     def _discounting(self, edges: Array, spans: Array) -> Discounting:
-        if self.path or self.survey.changing or self.survey.steps:
+        if self._changes:
             return super()._discounting(edges, spans)
         return Discounting(self.basis(float(edges[-1])), spans, np.ones(len(spans)))

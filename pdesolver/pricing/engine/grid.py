@@ -1,5 +1,6 @@
 """The interface between the engine and a grid method: a `GridFamily`, each of whose levels is a `Grid`."""
 
+import math
 from abc import ABC, abstractmethod
 from copy import copy
 from typing import NamedTuple, Protocol, Self
@@ -69,13 +70,19 @@ class Grid(ABC):
         self, dynamics: Dynamics, steps: Steps, width: int, variances: EventVariances, roughness: float, lines: int = 1
     ) -> None:
         self.dynamics, self.steps, self.width, self.lines = dynamics, steps, width, lines
-        self.variances, self._roughness, self.nodes = variances, roughness, self._nodes()
+        self.variances, self._roughness = variances, roughness
+        self.nodes = self._nodes()
         self.fitted = dynamics.rate_map.fit(self, steps.edges, steps.spans)
 
     def _nodes(self) -> Nodes:
         """A grid whose nodes move from layer to layer overrides this."""
         states = self.states(0)[None]
-        return Nodes(lambda layers: states)
+        return Nodes(lambda layers: states, self._spread)
+
+    @property
+    def _spread(self) -> float:
+        """How many cells a step diffuses over."""
+        return math.sqrt(self.variances.accumulated[-1] / len(self.steps.table))
 
     @property
     def roughness(self) -> float:

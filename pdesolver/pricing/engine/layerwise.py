@@ -32,7 +32,7 @@ class LayerwiseFamily(GridFamily):
         self, program: Program, dynamics: Dynamics, breadth: float, speed: float = 0.0, textbook: bool = False
     ) -> None:
         horizon, timing = float(program.times[-1]), grid_timing(program, dynamics)
-        finer = breadth * (WINDOW_FINENESS if program.windows else 1)
+        finer = fineness(program, breadth)
         longest = min(LONGEST, horizon / 8, 1 / max(timing.pace, 4 * speed, 1e-9)) / finer
         check_size(1, 4 * horizon / longest)
         extra = dynamics.timing(horizon).knots if textbook else timing.knots + _ramp(program, longest)
@@ -56,6 +56,11 @@ class LayerwiseFamily(GridFamily):
 
     def check(self, resolution: Resolution) -> None:
         check_size(resolution.cells + 1, sum(resolution.counts.tolist()))
+
+
+def fineness(program: Program, breadth: float) -> float:
+    """How many times shorter than usual the steps are."""
+    return breadth * (WINDOW_FINENESS if program.windows else 1)
 
 
 def _ramp(program: Program, longest: float) -> list[float]:

@@ -7,20 +7,24 @@ import numpy as np
 from pdesolver.checks import Array, Integers
 from pdesolver.fd.projection import Projection
 from pdesolver.models.rate_maps import Basis
-from pdesolver.pricing.engine.error_estimate import ERRATIC, SMOOTH, UNRESOLVED
+from pdesolver.pricing.engine.error_estimate import CROWDED, ERRATIC, SMOOTH, UNRESOLVED
 
 AVERAGED = 0.01  # the roughness that is left at a feature of the map. Any at all calls for a witness
+BLUR = 3.0
+POINT_SECONDS = 2e-7  # what each point of an average adds to the map's `work`
 
 
 class Nodes:
     """As the rate maps' `Nodes` describes them. `roughness` is that of a `Solution`, as far as the map bears on it.
 
-    `sizes` counts each layer's nodes, if they differ. Without `smoothing` nothing is averaged.
+    `sizes` counts each layer's nodes, if they differ. Without `smoothing` nothing is averaged. A step diffuses over
+    `spread` cells, and blurs features that are nearer together than a few times that.
     """
 
     def __init__(
-        self, states: Callable[[Integers], Array], sizes: Integers | None = None, smoothing: bool = True
+        self, states: Callable[[Integers], Array], spread: float, sizes: Integers | None = None, smoothing: bool = True
     ) -> None:
+        self.near = 2 + BLUR * spread
         self.states, self.sizes, self.smoothing, self.roughness = states, sizes, smoothing, SMOOTH
 
     def tabulate(self, basis: Basis, layers: Integers, times: Array, displacements: Array) -> Array:
@@ -33,11 +37,11 @@ class Nodes:
         panels, cell = basis.panels(low, high), float((states[:, 1:] - states[:, :-1]).max())
         inside = (low < panels.cuts) & (panels.cuts < high)
         if not panels.complete:
-            self.roughness = UNRESOLVED
+            self.roughness = max(self.roughness, UNRESOLVED)
         if not (panels.scales[inside] <= cell / 2).any():
             return table
         if len(layers) > 8 and np.median(np.abs(np.diff(displacements))) > cell:
-            self.roughness = UNRESOLVED  # the feature passes between two layers
+            self.roughness = max(self.roughness, UNRESOLVED)  # the feature passes between two layers
         # Today's state is a point, and needs no average.
         sizes = (np.full(len(layers), arguments.shape[1]) if self.sizes is None else self.sizes[layers]) * (layers > 0)
         cuts, scales = ([each[inside]] * len(layers) for each in (panels.cuts, panels.scales))
@@ -47,4 +51,9 @@ class Nodes:
             projection.apply(table, projection.by_rows(lambda rows, points: basis.at(times[rows], points)))
             # A feature that moves is surveyed at some times only.
             self.roughness = max(self.roughness, AVERAGED if basis.steady else ERRATIC)
+            last = arguments[-1, : sizes[-1]]
+            if len(last) > 1 and (np.diff(last.searchsorted(panels.sharp(last))) < self.near).any():
+                self.roughness = CROWDED
+            for function in basis.functions:
+                function.work += POINT_SECONDS * len(projection.points)
         return table

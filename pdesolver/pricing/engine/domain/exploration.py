@@ -26,17 +26,17 @@ class Exploration:
         usual = min(max(longest, horizon / MOST), horizon / FEWEST / breadth)
         check_size(1, 4 * horizon / usual)
         plan = TimePlan(program, knots, usual, BEFORE_KINK)
-        self._pilot, self._breadth = plan.steps(plan.counts, theta=1.0), breadth
-        self.path = path = moment_path(process, self._pilot.times)
+        self.pilot, self._breadth = plan.steps(plan.counts, theta=1.0), breadth
+        self.path = path = moment_path(process, self.pilot.times)
         self.frame, longest = Frame(dynamics), min(longest, 0.5 / max(path.speed, 1e-9))
         if path.drifts_away(process):
             with suppress(NoPath):
                 self.frame = Frame(dynamics, moves_until=horizon)
         # A short step is short because of a feature, which it already resolves.
-        velocity = float((np.abs(np.diff(path.means)) / np.maximum(self._pilot.lengths, usual / 2)).max())
+        velocity = float((np.abs(np.diff(path.means)) / np.maximum(self.pilot.lengths, usual / 2)).max())
         if velocity and not self.frame.moves_until:
             longest = max(min(longest, path.deviation / velocity), longest / 8)
         self.longest = longest
 
     def domain(self, steps: Steps) -> Domain:
-        return explored_domain(self.frame.base, self.path, self._pilot, steps, self._breadth)
+        return explored_domain(self.frame.base, self.path, self.pilot, steps, self._breadth)

@@ -59,7 +59,7 @@ class OneFactorFamily(MeshFamily):
         self._layout = Layout(dynamics, self._frame, plan, domain)
         self._jumps, self._panels, self.certain = dynamics.jumps, domain.panels, self._layout.certain
         self._breaks = np.array(process.breaks(horizon)) if framed.process.stepped else None
-        self._tabulated = self._breaks is None or not dynamics.rate_map.separable
+        self._tabulated = self._breaks is None or dynamics.rate_map.tabulated
 
     def holds(self, dynamics: Dynamics) -> bool:
         start, mesh = self._frame(dynamics).process.start, self.mesh

@@ -18,7 +18,7 @@ from pdesolver.pricing.engine.domain.layout import Layout
 from pdesolver.pricing.engine.domain.moment_path import MomentPath
 from pdesolver.pricing.engine.error_estimate import UNRESOLVED
 from pdesolver.pricing.engine.grid import MAX_TABULATED, MAX_TABULATED_FIXED, MAX_WORK, Grid, Resolution, check_size
-from pdesolver.pricing.engine.layerwise import LONGEST, LayerwiseFamily
+from pdesolver.pricing.engine.layerwise import LONGEST, LayerwiseFamily, fineness
 from pdesolver.pricing.engine.time_grid import grid_timing
 from pdesolver.pricing.methods.tree.grids import MAX_REFINED, TreeGrid
 from pdesolver.pricing.methods.tree.profile import MIN_CELLS, Profile
@@ -28,6 +28,7 @@ SHORT = 0.24  # a step this much shorter than the one before keeps the nodes tha
 FINEST = 32  # no layer's cells are more than this many times smaller than the widest
 AROUND = 4  # nodes to each side of the start on the first layer, from which its value is read
 OFTEN = 2.0  # the state often meets a bound that is within this many deviations of its path
+MOST_IN_PYTHON = 4000  # steps on the fourth level, where each may have to find a payoff's barriers
 SET_SECONDS = 3e-4  # what laying out one set of nodes adds to the `work` of the user's functions
 
 
@@ -36,9 +37,14 @@ class DiffusionFamily(LayerwiseFamily):
 
     def __init__(self, program: Program, dynamics: Dynamics, breadth: float) -> None:
         explored = Exploration(program, dynamics, grid_timing(program, dynamics).knots, LONGEST / breadth, breadth)
-        super().__init__(program, dynamics, breadth, max(explored.path.speed, 1 / (4 * breadth * explored.longest)))
-        steps, self._frame = self.plan.steps(self.plan.counts), explored.frame
-        self._domain, self._times, self._reach = explored.domain(steps), steps.times, 1.0
+        self._frame, self._times, self._reach = explored.frame, explored.pilot.times, 1.0
+        self._domain, horizon = explored.domain(explored.pilot), float(program.times[-1])
+        # A spike in the drift can pass for a speed of reversion at which not even the first levels could be solved.
+        most = (MAX_TABULATED * math.sqrt(SPREAD * horizon) / self._profile.length) ** (2 / 3)
+        most = min(most, MOST_IN_PYTHON if program.windows and program.functions else math.inf)
+        fastest = most / (8 * 4 * horizon * fineness(program, breadth))  # the fourth level has 8 times the steps
+        speed = max(explored.path.speed, 1 / (4 * breadth * explored.longest))
+        super().__init__(program, dynamics, breadth, min(speed, fastest))
         self._layout = Layout(dynamics, self._frame, self.plan, self._domain)
         self.leak, self.certain = self._domain.leak, self._layout.certain
         if self._domain.panels and not self._domain.panels.complete:
@@ -66,7 +72,7 @@ class DiffusionFamily(LayerwiseFamily):
 
     def affordable(self, level: int) -> bool:
         steps = int(self.plan.counts.sum()) << level
-        return self._width * steps**1.5 <= (MAX_TABULATED if self._tabulated else MAX_REFINED) and steps <= 300_000
+        return self._width * steps**1.5 <= (MAX_TABULATED if self._tabulated else MAX_REFINED / 2) and steps <= 300_000
 
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
         self.check(resolution)

@@ -1,7 +1,7 @@
 """The adapter between the backward induction and `lattice`."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -126,7 +126,7 @@ class TreeGrid(Grid):
         self.unreached = abs(float(values[0] @ self.initial_weights()))
 
     def _nodes(self) -> Nodes:
-        return Nodes(self.shape.rows, self.shape.sizes, smoothing=not self._textbook)
+        return Nodes(partial(self.shape.rows, width=self.width), self._spread, self.shape.sizes, not self._textbook)
 
     def size(self, layer: int) -> int:
         return int(self._sizes[layer])
