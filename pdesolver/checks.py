@@ -108,6 +108,11 @@ def array(name: str, values: Any) -> Array:
     return np.array(given, dtype=float, order="C")
 
 
+def plain(values: Array) -> Any:
+    """A result in the form of its argument: a float for a number, and else an array."""
+    return values if values.ndim else float(values)
+
+
 def broadcast(**arrays: Array) -> list[Array]:
     try:
         return list(np.broadcast_arrays(*arrays.values()))

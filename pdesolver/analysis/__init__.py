@@ -13,9 +13,14 @@ from pdesolver.analysis.studies.cross_check import cross_check
 from pdesolver.analysis.studies.profile import exercise_profile
 from pdesolver.analysis.studies.surface import value_surface
 from pdesolver.analysis.studies.yields import yield_curve
+from pdesolver.analysis.theory.bonds import affine_terms, bond_price
+from pdesolver.analysis.theory.distributions import rate_distribution
+from pdesolver.analysis.theory.levels import fitted_level
 
 __all__ = [
     "Quote",
+    "affine_terms",
+    "bond_price",
     "calibrate",
     "calibrate_to_coterminals",
     "convergence",
@@ -24,7 +29,9 @@ __all__ = [
     "estimate",
     "exercise_profile",
     "fit_to_curve",
+    "fitted_level",
     "oas",
+    "rate_distribution",
     "risk",
     "simulate",
     "value_surface",

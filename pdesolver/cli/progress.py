@@ -12,18 +12,18 @@ DELAY = 1.0  # seconds
 
 
 @contextmanager
-def progress(total: int) -> Iterator[Callable[[], None]]:
-    """Gives the function to call as each trade is done."""
+def progress(total: int, things: str = "trades") -> Iterator[Callable[..., None]]:
+    """Gives the function to call as each is done, or with how many more are."""
     if not sys.stderr.isatty():
-        yield lambda: None
+        yield lambda done=1: None
         return
-    columns = "trades", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    columns = things, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     bar = Progress(*columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False)
     task = bar.add_task("", total=total)
     timer = threading.Timer(DELAY, bar.start)
     timer.start()
     try:
-        yield lambda: bar.advance(task)
+        yield lambda done=1: bar.advance(task, done)
     finally:
         timer.cancel()
         timer.join()

@@ -1,8 +1,6 @@
 """`pdesolver simulate`."""
 
 import datetime
-import io
-import json
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -12,15 +10,16 @@ import numpy as np
 import typer
 
 from pdesolver import checks
-from pdesolver.analysis import simulate
-from pdesolver.analysis.scenarios.simulation import Simulation
+from pdesolver.analysis.scenarios.simulation import Simulation, draw
 from pdesolver.cli.messages import printable, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format, FormatOption, JobArgument, SeedOption
 from pdesolver.cli.output import check_plot, written
 from pdesolver.cli.pictures import save_picture
+from pdesolver.cli.progress import progress
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job
 from pdesolver.errors import InputError
 from pdesolver.io.files import write_whole
+from pdesolver.io.scenarios import as_csv, as_json
 from pdesolver.pricing import on_compile
 
 
@@ -30,22 +29,26 @@ def simulate_command(
     horizon: Annotated[float | None, typer.Option(help="The last time, in years. By default 10.")] = None,
     steps: Annotated[int | None, typer.Option(min=1, max=100_000, help="Even steps up to it. By default 40.")] = None,
     paths: Annotated[int, typer.Option(min=1, help="The number of paths.")] = 1000,
+    maturities: Annotated[
+        str | None, typer.Option(help="Years, as 1,5,10. Each path then has those zero rates, and its state.")
+    ] = None,
     seed: SeedOption = None,
     form: FormatOption = Format.TABLE,
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the paths to a CSV or JSON file.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw a fan, in PNG, SVG or PDF.")] = None,
 ) -> None:
-    """Draw paths of the short rate and the discount factor under a job's model."""
+    """Draw paths of the short rate, the discount factor and the yield curve under a job's model."""
     with exit_on_bad_input(), warnings_as_lines(), on_compile(say_compiling):
-        grid = _times(times, horizon, steps)
+        grid, left = _times(times, horizon, steps), None if maturities is None else _years(maturities)
         if output and output.suffix.lower() not in (".csv", ".json"):
             raise InputError(f"--output is {output}, but paths are written as CSV or JSON; end it with .csv or .json.")
         if plot:
             check_plot(plot)
         loaded = load_job(job, output, form, needs_trades=False)
-        result = simulate(loaded.model, grid, paths, seed=seed, as_of=loaded.as_of)
+        with progress(paths, "paths") as advance:
+            result = draw(loaded.model, grid, paths, left, seed, loaded.as_of, lambda share: advance(share * paths))
     delivered = _deliver(result, form, output)
-    exit_unless([delivered, plot is None or _draw(result, printable(job.name), plot)])
+    exit_unless([delivered, plot is None or _picture(result, printable(job.name), plot)])
 
 
 def _times(times: str | None, horizon: float | None, steps: int | None) -> Any:
@@ -64,27 +67,35 @@ def _time(text: str) -> float | datetime.date:
     raise InputError(f"--times has {text!r}, which is no time; give years or dates, as 0,1,2.5,2030-06-15.")
 
 
+def _years(maturities: str) -> list[float]:
+    try:
+        return [float(text) for text in maturities.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--maturities is {maturities!r}; give the years that each bond has left, as 1,5,10."
+        ) from None
+
+
 def _deliver(result: Simulation, form: Format, path: Path | None) -> bool:
-    if path is None:
-        sys.stdout.write(_text(result, form))
+    tested = len(result.maturities) and len(result.rates) > 1
+    if path is None and form is Format.TABLE:
+        sys.stdout.write(f"{result}\n" + (f"\n{result.martingale_test()}\n" if tested else ""))
         return True
-    return written(path, lambda: write_whole(path, _text(result, Format(path.suffix[1:].lower())).encode()))
+    text = as_json if (Format(path.suffix[1:].lower()) if path else form) is Format.JSON else as_csv
+    if path is None:
+        sys.stdout.writelines(text(result, lambda paths: None))
+        return True
+
+    def write() -> None:
+        with progress(len(result.rates), "paths written") as advance:
+            write_whole(path, map(str.encode, text(result, advance)))
+
+    if (done := written(path, write)) and tested:
+        sys.stdout.write(f"{result.martingale_test()}\n")
+    return done
 
 
-def _text(result: Simulation, form: Format) -> str:
-    if form is Format.TABLE:
-        return f"{result}\n"
-    if form is Format.JSON:
-        return json.dumps({name: getattr(result, name).tolist() for name in ("times", "rates", "discounts")}) + "\n"
-    text, times = io.StringIO(), result.times.tolist()
-    text.write("path,time,rate,discount\n")
-    for number, (rates, discounts) in enumerate(zip(result.rates, result.discounts, strict=True), start=1):
-        points = zip(times, rates.tolist(), discounts.tolist(), strict=True)
-        text.writelines(f"{number},{time},{rate},{discount}\n" for time, rate, discount in points)
-    return text.getvalue()
-
-
-def _draw(result: Simulation, title: str, path: Path) -> bool:
+def _picture(result: Simulation, title: str, path: Path) -> bool:
     from pdesolver.plot import fan
 
     return save_picture(lambda ax: fan(result, ax=ax), title, path)

@@ -104,9 +104,10 @@ def interpolation(nodes: Array, point: float) -> tuple[int, Array]:
 
 
 def cubic(nodes: Array, values: Array, points: Array) -> Array:
-    """Values between nodes, by the cubic through the nearest four."""
+    """Values between nodes, by the cubic through the nearest four. `values` may have more axes, after the first."""
     near = (nodes.searchsorted(points) - 2).clip(0, len(nodes) - 4) + np.arange(4)[:, None]
-    offsets, table = nodes[near] - points, values[near]
+    table = values[near]
+    offsets = (nodes[near] - points).reshape(near.shape + (1,) * (values.ndim - 1))
     for gap in 1, 2, 3:  # Neville's scheme
         table = (offsets[gap:] * table[:-1] - offsets[:-gap] * table[1:]) / (offsets[gap:] - offsets[:-gap])
     return np.asarray(table[0])

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -32,13 +32,13 @@ def located_warnings(place: object) -> Iterator[None]:
         warn(f"{place}: {warning.message}", warning.category)
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Write beside the file and then rename, so that a failure leaves whatever was there before."""
     path = Path(os.path.realpath(path))
     draft = path.with_name(f".pdesolver-{secrets.token_hex(6)}.tmp")
     try:
         with draft.open("xb") as file:
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
         if path.is_file():

@@ -130,17 +130,17 @@ class Curve:
 
     def discount(self, t: Times) -> Any:
         """The value today of 1 paid at `t`: a float, or an array for an array."""
-        return _plain(np.exp(-self.shape.integral(years_array("t", t, self.as_of))))
+        return checks.plain(np.exp(-self.shape.integral(years_array("t", t, self.as_of))))
 
     def zero_rate(self, t: Times) -> Any:
         """The continuously compounded rate from today to `t`."""
         times = years_array("t", t, self.as_of)
         average = self.shape.integral(times) / np.maximum(times, SAME_TIME)
-        return _plain(np.where(times > SAME_TIME, average, self.shape.forward(times)))
+        return checks.plain(np.where(times > SAME_TIME, average, self.shape.forward(times)))
 
     def forward_rate(self, t: Times) -> Any:
         """The instantaneous forward rate at `t`. Where it jumps, its value just after."""
-        return _plain(self.shape.forward(years_array("t", t, self.as_of)))
+        return checks.plain(self.shape.forward(years_array("t", t, self.as_of)))
 
     def shifted(self, points: tuple[float, ...], shifts: Array) -> "Curve":
         """The curve with its zero rates moved at these points: its own, or any if it has none."""
@@ -202,7 +202,3 @@ def _points(times: Times, values: list[float], name: str, as_of: datetime.date |
 
 def _largest(values: Array) -> float:
     return float(max(values, key=abs, default=0.0))
-
-
-def _plain(values: Array) -> Any:
-    return values if np.ndim(values) else float(values)

@@ -9,7 +9,7 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.models.formulas import odes, riccati
 from pdesolver.models.model import Dynamics, Formulas, Model
-from pdesolver.models.parameters import Parameter, TimeFunction, checked, joint_breaks
+from pdesolver.models.parameters import Parameter, TimeFunction, checked
 from pdesolver.models.processes.linear_drift import Linear
 
 
@@ -58,11 +58,7 @@ class Affine(Model):
     def _bonds(self, maturities: Array) -> Array:
         process, horizon = self._process(), float(maturities.max())
         process.support(horizon)
-        log_values, durations = riccati.exponents(
-            lambda time: [parameter.at(np.array([time]))[0] for parameter in process.parameters],
-            joint_breaks(process.parameters, horizon),
-            maturities,
-        )
+        log_values, durations = riccati.exponents(process.affine_coefficients, process.breaks(horizon), maturities)
         return np.exp(log_values - durations * self.r0)
 
 

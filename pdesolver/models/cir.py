@@ -10,11 +10,10 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.models.formulas import odes, riccati
-from pdesolver.models.formulas.gaussian_moments import average_decay
 from pdesolver.models.formulas.options import ForwardLaw, option_value
-from pdesolver.models.formulas.square_root import chi_square_below, constant_exponents
+from pdesolver.models.formulas.square_root import chi_square_below, constant_exponents, forward_law
 from pdesolver.models.model import Dynamics, Formulas, Model
-from pdesolver.models.parameters import Parameter, TimeFunction, checked
+from pdesolver.models.parameters import Parameter, TimeFunction, checked, in_the_end
 from pdesolver.models.processes.linear_drift import PowerLaw, SquareRoot
 
 POSITIVE = dict.fromkeys(("r0", "a", "b", "sigma", "beta"), (0.0, math.inf))
@@ -67,6 +66,23 @@ class CIR(Model):
         )
         _check_drift(self)
 
+    @property
+    def long_rate(self) -> float:
+        """The limit of the zero rate as the maturity grows, 2ab / (a + sqrt(a^2 + 2 sigma^2))."""
+        a, b, sigma = (in_the_end(name, getattr(self, name)) for name in ("a", "b", "sigma"))
+        if a <= 0 and not sigma:
+            raise InputError(f"a is {a:g} and sigma is 0, so the rate reverts to nothing; use yield_curve.")
+        return 2 * a * b / (a + math.sqrt(a * a + 2 * sigma**2))
+
+    @property
+    def feller(self) -> bool:
+        """Whether 2ab >= sigma^2 at all times, so that the rate never reaches zero."""
+        process = self._process()
+        if not process.stepped:
+            raise InputError("A parameter is a function, which cannot be checked at all times; give a Piecewise.")
+        a, b, sigma = process.values_at(np.array([0.0, *process.breaks(math.inf)]))
+        return bool((2 * a * b >= sigma**2 * (1 - 1e-12)).all())  # rounding must not decide the borderline
+
     def _process(self) -> SquareRoot:
         return SquareRoot(self.r0, *_parameters(self.a, self.b, self.sigma))
 
@@ -75,9 +91,7 @@ class CIR(Model):
 
     @property
     def _constants(self) -> tuple[float, float, float] | None:
-        if callable(self.a) or callable(self.b) or callable(self.sigma):
-            return None
-        return self.a, self.b, self.sigma
+        return self._process().constants
 
     def formulas(self) -> Formulas:
         return Formulas(self._bonds, self._option if self._constants else None, error=self._formula_error)
@@ -102,11 +116,7 @@ class CIR(Model):
         if expiry == 0:
             return max(float(prices @ amounts), 0.0)
         log_values, durations = self._exponents(np.maximum(times - expiry, 0.0))
-        # Under each bond's forward measure the rate at expiry is `scale` times a noncentral chi-square variable.
-        gamma = math.sqrt(a * a + 2 * sigma**2)
-        span, decay = expiry * float(average_decay(np.array(gamma * expiry))), math.exp(-gamma * expiry)
-        k = np.maximum(2 * decay / span + a + gamma + sigma**2 * durations, 1e-300)
-        scale, central, noncentral = sigma**2 / (2 * k), 2 * a * b / k, 4 * decay * self.r0 / (span * k) ** 2
+        scale, central, noncentral = forward_law(self.r0, a, b, sigma, expiry, durations)
         mean, deviation = central + noncentral, np.sqrt(2 * scale * (central + 2 * noncentral))
         law = ForwardLaw(
             prices,

@@ -4,21 +4,26 @@ import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
+from pdesolver.errors import InputError
 from pdesolver.market import Curve
+from pdesolver.market.curve import Times
+from pdesolver.market.times import SAME_TIME, years_array
 from pdesolver.models.formulas import odes
 from pdesolver.models.formulas.gaussian_moments import moments
 from pdesolver.models.formulas.options import ForwardLaw, normal_cdf, option_value
-from pdesolver.models.model import Dynamics, Formulas, Model
-from pdesolver.models.parameters import Parameter, Piecewise, TimeFunction, checked
+from pdesolver.models.model import Dynamics, Formulas, Model, with_dates_in_years
+from pdesolver.models.parameters import Parameter, Piecewise, TimeFunction, checked, in_the_end
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck, mean_path, ornstein_uhlenbeck
 from pdesolver.models.rate_maps import Additive, KnownPath
 
 LARGEST_NORMAL_VOLATILITY = 0.15  # above this, a normal sigma was probably meant as a lognormal one
+NUDGE = 1e-5  # years, for the slope of a forward rate. Rounding and curvature each leave about 1e-11
 
 
 class _Gaussian(Model):
@@ -90,6 +95,14 @@ class Vasicek(_Gaussian):
             sigma=checked("sigma", self.sigma, checks.non_negative, LARGEST_NORMAL_VOLATILITY),
         )
 
+    @property
+    def long_rate(self) -> float:
+        """The limit of the zero rate as the maturity grows, b - sigma^2 / 2a^2. With no reversion it is -inf."""
+        a, b, sigma = (in_the_end(name, getattr(self, name)) for name in ("a", "b", "sigma"))
+        if a <= 0 and not sigma:
+            raise InputError(f"a is {a:g} and sigma is 0, so the rate reverts to nothing; use yield_curve.")
+        return b - (sigma / a) ** 2 / 2 if a > 0 else -math.inf
+
     def dynamics(self) -> Dynamics:
         process, b = self._process(), TimeFunction("b", self.b)
         return Dynamics(process, Additive(path=KnownPath(partial(mean_path, self.r0, process.a, b), (b,))))
@@ -127,6 +140,21 @@ class HullWhite(_Gaussian):
             a=checked("a", self.a),
             sigma=checked("sigma", self.sigma, checks.non_negative, LARGEST_NORMAL_VOLATILITY),
         )
+
+    def theta(self, t: Times) -> Any:
+        """theta(t) = f'(t) + a f(t) + Var x(t), for the forward rate f: a float, or an array for an array.
+
+        Where the forward rate jumps, at a point of the curve, theta also has an impulse, which is left out.
+        """
+        given, dated = years_array("t", t, self.curve.as_of), with_dates_in_years(self, self.curve.as_of)
+        process = ornstein_uhlenbeck(dated.a, dated.sigma)
+        times, points = given.ravel(), np.array([*self.curve.times, math.inf])
+        # The slope is taken to one side, within the piece of the curve that holds from t on.
+        room = points[points.searchsorted(times + SAME_TIME, "right")] - times
+        nudges = np.where(room > 3 * NUDGE, NUDGE, -np.minimum(NUDGE, times / 3))
+        here, near, far = (self.curve.shape.forward(times + step * nudges) for step in range(3))
+        values = (4 * near - 3 * here - far) / (2 * nudges) + process.a.at(times) * here + process.normal_law(times)[0]
+        return checks.plain(values.reshape(given.shape))
 
     def dynamics(self) -> Dynamics:
         return Dynamics(self._process(), Additive(self.curve))

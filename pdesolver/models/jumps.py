@@ -83,12 +83,8 @@ class WithJumps(Model):
         a, b = TimeFunction("a", self.model.a), TimeFunction("b", self.model.b)
         sigma = TimeFunction("sigma", self.model.sigma, checks.non_negative)
         diffusion = PowerLaw(self.model.r0, a, b, sigma, 0.5 if isinstance(self.model, CIR) else 0.0)
-        jumps, horizon = self._jumps(), float(maturities.max())
-        sizes, weights = jumps.sizes.points(jumps.duration(horizon))
+        horizon = float(maturities.max())
         log_values, durations = riccati.exponents(
-            diffusion.affine_coefficients,
-            diffusion.breaks(horizon),
-            maturities,
-            lambda durations: self.intensity * (np.expm1(-np.outer(durations, sizes)) @ weights),
+            diffusion.affine_coefficients, diffusion.breaks(horizon), maturities, self._jumps().transform(horizon)
         )
         return np.exp(log_values - durations * self.model.r0)

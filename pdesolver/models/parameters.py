@@ -75,6 +75,13 @@ def checked(name: str, parameter: Parameter, check: Check = checks.number, limit
     return checks.decimal(name, check(name, parameter), limit)
 
 
+def in_the_end(name: str, parameter: Parameter) -> float:
+    """The value that a parameter settles at."""
+    if callable(parameter) and not isinstance(parameter, Piecewise):
+        raise InputError(f"{name} is a function, whose limit is not known; use yield_curve at a long maturity.")
+    return parameter.values[-1] if isinstance(parameter, Piecewise) else parameter
+
+
 class TimeFunction:
     """A parameter of any of the three kinds, as a function of time whose values are checked as they are read."""
 

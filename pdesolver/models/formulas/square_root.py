@@ -19,6 +19,19 @@ def constant_exponents(a: float, b: float, sigma: float, spans: Array) -> tuple[
     return -2 * a * b / (gamma + a) * (spans - faded * (np.log1p(bend) / bend)), faded / (1 + bend)
 
 
+def forward_law(
+    r0: float, a: float, b: float, sigma: float, time: float, durations: Array
+) -> tuple[Array, Array, Array]:
+    """Under the forward measure of a bond that then has each duration, r(time) is a scaled noncentral chi-square.
+
+    Returns that scale, and the scale times the degrees of freedom and times the noncentrality.
+    """
+    gamma = math.sqrt(a * a + 2 * sigma**2)
+    span, decay = time * float(average_decay(np.array(gamma * time))), math.exp(-gamma * time)
+    k = np.maximum(2 * decay / span + a + gamma + sigma**2 * durations, 1e-300)
+    return sigma**2 / (2 * k), 2 * a * b / k, 4 * decay * r0 / (span * k) ** 2
+
+
 def chi_square_below(rate: float, scale: Array, central: Array, noncentral: Array) -> Array:
     from scipy.stats import ncx2
 

@@ -1,5 +1,6 @@
 """Compound Poisson jumps in a state."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,11 @@ class Jumps(NamedTuple):
         duration = horizon * float(average_decay(np.array(self.slowest(horizon) * horizon)))
         self.sizes.check_transform(duration)
         return duration
+
+    def transform(self, horizon: float) -> Callable[[Array], Array]:
+        """The intensity times E[exp(-B size) - 1], as a function of any B that a bond up to `horizon` can have."""
+        sizes, weights = self.sizes.points(self.duration(horizon))
+        return lambda durations: self.intensity * (np.expm1(-np.outer(durations, sizes)) @ weights)
 
     def advance(self, process: Process, states: Array, time: float, length: float, noise: Noise) -> Array:
         """An exact step: the process's own, plus what remains of the jumps within it."""

@@ -17,7 +17,7 @@ class PowerLaw(Process):
     """dx = a (b - x) dt + sigma x^beta dW, which stays at or above zero unless beta is zero."""
 
     def __init__(self, start: float, a: TimeFunction, b: TimeFunction, sigma: TimeFunction, beta: float) -> None:
-        self.start, self.beta = start, beta
+        self.start, self.beta, self.affine = start, beta, beta in (0, 0.5)
         self.a, self.b, self.sigma = self.parameters = a, b, sigma
 
     def support(self, horizon: float) -> tuple[float, float]:
@@ -34,7 +34,6 @@ class PowerLaw(Process):
         return a, b, sigma
 
     def affine_coefficients(self, time: float) -> tuple[float, float, float, float]:
-        """The drift's constant and slope, and the variance's. They exist only if beta is 0 or 0.5."""
         a, b, sigma = (float(values[0]) for values in self.values_at(np.array([time])))
         return (a * b, -a, 0.0, sigma**2) if self.beta else (a * b, -a, sigma**2, 0.0)
 
@@ -50,6 +49,12 @@ class SquareRoot(PowerLaw):
 
     def __init__(self, start: float, a: TimeFunction, b: TimeFunction, sigma: TimeFunction) -> None:
         super().__init__(start, a, b, sigma, 0.5)
+
+    @property
+    def constants(self) -> tuple[float, float, float] | None:
+        """a, b and sigma, if none changes with time."""
+        a, b, sigma = (parameter.parameter for parameter in (self.a, self.b, self.sigma))
+        return None if callable(a) or callable(b) or callable(sigma) else (a, b, sigma)
 
     def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
         a, b, sigma = (float(values[0]) for values in self.values_at(np.array([time + length / 2])))
@@ -68,6 +73,8 @@ class SquareRoot(PowerLaw):
 
 class Linear(Process):
     """The drift is c0 + c1 x, and the variance v0 + v1 x."""
+
+    affine = True
 
     def __init__(self, start: float, parameters: Sequence[TimeFunction]) -> None:
         self.start, self.parameters = start, parameters
@@ -103,3 +110,6 @@ class Linear(Process):
         c0, c1, v0, v1 = (parameter.at(times)[:, None] for parameter in self.parameters)
         variance = v0 + v1 * states
         return c0 + c1 * states, np.where(variance > 1e-14 * np.abs(v0), variance, 0.0)
+
+    def affine_coefficients(self, time: float) -> list[float]:
+        return [parameter.at(np.array([time]))[0] for parameter in self.parameters]

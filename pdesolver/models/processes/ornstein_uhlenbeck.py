@@ -19,7 +19,7 @@ class OrnsteinUhlenbeck(Process):
     """dx = -a x dt + sigma dW from zero."""
 
     start = 0.0
-    normal = exact_steps = True
+    normal = affine = exact_steps = True
 
     def __init__(self, a: TimeFunction, sigma: TimeFunction) -> None:
         self.a, self.sigma = self.parameters = a, sigma
@@ -32,6 +32,14 @@ class OrnsteinUhlenbeck(Process):
 
     def moments(self, start: float, ends: Array) -> Moments:
         return moments(self.a, TimeFunction("b", 0.0), self.sigma, start, ends)
+
+    def normal_law(self, times: Array) -> tuple[Array, Array]:
+        law = self.moments(0.0, times)
+        return law.variance, law.covariance
+
+    def affine_coefficients(self, time: float) -> tuple[float, float, float, float]:
+        a, sigma = (float(parameter.at(np.array([time]))[0]) for parameter in self.parameters)
+        return 0.0, -a, sigma**2, 0.0
 
     def variance(self, time: float) -> float:
         """As `moments` gives it from today, but in plain numbers where it can: a calibration asks for it often."""

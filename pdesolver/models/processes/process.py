@@ -29,6 +29,7 @@ class Process:
     factors = 1
     is_matrix = False
     normal = False  # whether `joint_law` gives its law
+    affine = False  # whether it has `affine_coefficients`
     exact_steps = False  # whether `advance` draws from the exact transition
     parameters: Sequence[TimeFunction] = ()
     functions: Sequence[RateFunction] = ()  # the user's own, of the time and the state
@@ -90,6 +91,15 @@ class Process:
 
     def joint_law(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
         """Over spans with no break: each factor's decay and duration, and their covariance with the integral last."""
+        raise NotImplementedError
+
+    def normal_law(self, times: Array) -> tuple[Array, Array]:
+        """If it is `normal`: the variance of the factors' sum, and the covariance of that with its integral."""
+        covariances = self.joint_law(0 * times, times)[2]
+        return covariances[:, :-1, :-1].sum(axis=(1, 2)), covariances[:, -1, :-1].sum(axis=1)
+
+    def affine_coefficients(self, time: float) -> Sequence[float]:
+        """The drift's constant and its slope in the state, and the variance's."""
         raise NotImplementedError
 
     def initial(self, paths: int) -> Array:

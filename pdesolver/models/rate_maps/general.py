@@ -113,7 +113,7 @@ class RateMap(ABC):
     def today(self, state: float) -> float:
         if curve := self.offset_curve or self.curve:
             return float(curve.shape.forward(np.zeros(1))[0])
-        return float(self.rate(self._known(np.zeros(1)) + state)[0])
+        return float(self.rate(self.known(np.zeros(1)) + state)[0])
 
     def timing(self, horizon: float) -> Timing:
         """What the parameters of a known path ask of a time grid."""
@@ -152,7 +152,7 @@ class RateMap(ABC):
     def steepness(self, horizon: float, deviation: float) -> Steepness:
         """For a normal state with this standard deviation about zero."""
         times = np.linspace(0, horizon, 17)
-        centres = self.argument_at(self.curve.shape.forward(times)) if self.curve else self._known(times)
+        centres = self.argument_at(self.curve.shape.forward(times)) if self.curve else self.known(times)
         distances = max(deviation, 1e-9) * np.array([1.0, 2.0, 4.0, 8.0])
         here, below = self.rate(centres[:, None]), self.rate(centres[:, None] - distances)
         below_zero = (np.minimum(here, 0.0) - np.minimum(below, 0.0)) / distances
@@ -163,7 +163,7 @@ class RateMap(ABC):
     def offsets(self, times: Array, means: Array) -> Array:
         """If the map is `linear`: r - x at each time, given the mean of x under the state prices then."""
         curve = self.offset_curve or self.curve
-        return curve.shape.forward(times) - means if curve else self._known(times)
+        return curve.shape.forward(times) - means if curve else self.known(times)
 
     def unfitted(self, edges: Array, spans: Array) -> FittedRates:
         """The discounting from each of `edges` to the next, and the rates, as they are if there is no curve.
@@ -202,14 +202,14 @@ class RateMap(ABC):
                 means = curve.shape.forward(times)
                 displacements = search.at_instants(layers, times, means)
             else:
-                displacements = self._known(times)
+                displacements = self.known(times)
                 means = search.mean_rates(layers, times, displacements)
             return offset_curve.shape.forward(times) - means if offset_curve else 0 * times, displacements
 
         return FittedRates(discounting, self.table, terms)
 
     def _known_terms(self, layers: Integers, times: Array) -> tuple[Array, Array]:
-        return np.zeros(len(times)), self._known(times)
+        return np.zeros(len(times)), self.known(times)
 
     # A map lasts for one price, whose grids share what it has learnt.
     @cached_property
@@ -220,7 +220,8 @@ class RateMap(ABC):
     def _surveys(self) -> list[Panels]:
         return []
 
-    def _known(self, times: Array) -> Array:
+    def known(self, times: Array) -> Array:
+        """The displacement, if there is no curve."""
         return self.path.at(times) if self.path else np.zeros(len(times))
 
     def _known_within(self, edges: Array, spans: Array) -> Array:
@@ -228,7 +229,7 @@ class RateMap(ABC):
 
         It is integrated closely, since with little volatility any error here decides whether an option is exercised.
         """
-        return self._known((edges[:-1] + np.outer(GAUSS_POINTS, spans)).ravel()).reshape(len(GAUSS_POINTS), -1)
+        return self.known((edges[:-1] + np.outer(GAUSS_POINTS, spans)).ravel()).reshape(len(GAUSS_POINTS), -1)
 
     @cached_property
     def _rising(self) -> tuple[Array, Array]:

@@ -42,7 +42,7 @@ class _Separable(RateMap):
 
         def terms(layers: Integers, times: Array) -> tuple[Array, Array]:
             own = self.curve
-            found = self._displacements(own.shape.forward(times), means[layers]) if own else self._known(times)
+            found = self._displacements(own.shape.forward(times), means[layers]) if own else self.known(times)
             return curve.shape.forward(times) - self._mean_rates(found, means[layers]), found
 
         return FittedRates(discounting, self.table, terms)

@@ -83,7 +83,7 @@ class OfState(RateMap):
 
     def rough_rates(self, states: Array, start: float, horizon: float) -> Array:
         times = np.linspace(0, horizon, 9)
-        arguments = (self._known(times)[:, None] + states).clip(*self.support(horizon))
+        arguments = (self.known(times)[:, None] + states).clip(*self.support(horizon))
         rates = np.nan_to_num(self.functions[0].table(times, arguments), nan=math.inf)
         return np.asarray(rates.min(axis=0).clip(-1e3, 1e3))
 

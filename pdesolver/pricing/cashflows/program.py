@@ -10,10 +10,11 @@ import numpy as np
 from lattice.jit import kernel
 from pdesolver.checks import Array, Flags, Integers
 from pdesolver.features import NO_TIMING, joint_timing
-from pdesolver.instruments.timeline import ContingentFlow
+from pdesolver.instruments.timeline import ContingentFlow, Payment, Payoff, Timeline
 from pdesolver.market.times import SAME_TIME
-from pdesolver.pricing.cashflows.contract import CompiledContract
+from pdesolver.pricing.cashflows.contract import CompiledContract, compile_contract
 from pdesolver.pricing.cashflows.exercises import ExerciseValue
+from pdesolver.pricing.cashflows.flows import Resolver
 from pdesolver.pricing.cashflows.operations import (
     AMOUNT,
     CHOOSE,
@@ -70,6 +71,14 @@ class Program:
         self.has_special_terms = bool(self.contract.windows or self.contract.contingent or self.functions)
         if self.has_special_terms:
             self._place_special_terms()
+
+    @classmethod
+    def marking(cls, times: Array, payoff: Payoff | None = None) -> "Program":
+        """One that only has an event at each time, and any payoff at the last. It lasts a moment if all are today."""
+        last = float(times.max()) if times.max() > SAME_TIME else 1e-3
+        marks = [Payment(time, 0.0) for time in np.union1d(times, [last]).tolist() if time > SAME_TIME]
+        timeline = Timeline(1.0, marks, maturity=last if payoff else 0.0, payoff=payoff)
+        return cls([compile_contract(timeline, Resolver(0.0, np.ones_like))])
 
     def surveyed(self, low: float, high: float, rate_today: float) -> "Program":
         """With the times at which the payoffs change between these rates, if they are paid at every moment."""

@@ -1,6 +1,8 @@
 """The refinement loop. Every grid method runs under it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.models.model import Dynamics
 from pdesolver.pricing.engine.error_estimate import ROUNDING, estimate, witnessed
-from pdesolver.pricing.engine.grid import GridFamily, Resolution
+from pdesolver.pricing.engine.grid import Grid, GridFamily, Resolution
 from pdesolver.pricing.engine.induction import Solution, induct, induct_each
 from pdesolver.pricing.engine.value_limits import within_limits
 
@@ -54,7 +56,7 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
     # Nothing may be assumed of a function that the toolkit did not write.
     unknown = bool(family.wary or dynamics.process.functions or program.functions or program.contingent)
     wary = unknown or not dynamics.rate_map.separable
-    witness = _Witness(family, dynamics) if wary else None
+    witness = Witness(family, partial(_outputs, dynamics)) if wary else None
     # But a map that rises hides nothing from its survey, and one with a floor asks for no more than the usual domain.
     plain = wary and not unknown and model.regular and dynamics.rate_map.bounds(-np.inf, np.inf)[0] > LOWEST_FLOOR
 
@@ -98,11 +100,18 @@ def _solve_levels(family: GridFamily, dynamics: Dynamics, levels: Iterable[int])
     return induct_each(family.program, grids, family.smoothing)
 
 
-class _Witness:
-    """A second family of grids, with other nodes, other times and a wider domain, and so with other blind spots."""
+def _outputs(dynamics: Dynamics, family: GridFamily, levels: list[int]) -> list[Array]:
+    return [solution.outputs for solution in _solve_levels(family, dynamics, levels)]
 
-    def __init__(self, family: GridFamily, dynamics: Dynamics) -> None:
-        self.main, self.dynamics = family, dynamics
+
+class Witness:
+    """A second family of grids, with other nodes, other times and a wider domain, and so with other blind spots.
+
+    `solve` gives the outputs of some levels of a family.
+    """
+
+    def __init__(self, family: GridFamily, solve: Callable[[GridFamily, list[int]], list[Array]]) -> None:
+        self.main, self.solve = family, solve
         self.family, self.solved = family.witness(WITNESS_REACHES[0]), dict[int, Array]()
 
     def outputs(self, level: int) -> list[Array]:
@@ -110,9 +119,37 @@ class _Witness:
         wanted = range(level - (2 if level < 4 else 3), level)
         missing = [each for each in wanted if each not in self.solved]
         try:
-            solutions = _solve_levels(self.family, self.dynamics, missing)
+            found = self.solve(self.family, missing)
         except InputError:
             self.family, self.solved, missing = self.main.witness(WITNESS_REACHES[1]), {}, list(wanted)
-            solutions = _solve_levels(self.family, self.dynamics, missing)
-        self.solved |= {each: solution.outputs for each, solution in zip(missing, solutions, strict=True)}
+            found = self.solve(self.family, missing)
+        self.solved |= dict(zip(missing, found, strict=True))
         return [self.solved[each] for each in wanted]
+
+
+def converge(
+    family: GridFamily,
+    dynamics: Dynamics,
+    read: Callable[[Grid], Array],
+    allowed: Callable[[Array], Array | float],
+    last: int,
+) -> tuple[Array, Array]:
+    """Refine any numbers that can be `read` off a grid, until their errors are what their values are `allowed`.
+
+    Returns the values and the errors. It stops at level `last`, or at the limit on work.
+    """
+    model, outputs, roughness = family.error_model, list[Array](), list[float]()
+    witness = Witness(family, lambda other, levels: [read(other.grid(dynamics, other.level(each))) for each in levels])
+    with np.errstate(all="ignore"):
+        for level in count():
+            grid = family.grid(dynamics, family.level(level))
+            outputs, roughness = [*outputs, read(grid)], [*roughness, grid.roughness]
+            if level + 1 < model.min_levels:
+                continue
+            values, errors = estimate(outputs, roughness, model, wary=True)
+            exhausted = level >= last or not family.affordable(level + 1)
+            if exhausted or (errors <= allowed(values)).all():
+                values, errors = witnessed(values, errors, witness.outputs(level), model)
+                if exhausted or (errors <= allowed(values)).all():
+                    break
+    return values, errors

@@ -6,11 +6,8 @@ import numpy as np
 
 from pdesolver.checks import Array, Integers
 from pdesolver.features import NO_TIMING, Timing, joint_timing
-from pdesolver.instruments.timeline import Payment, Timeline
 from pdesolver.models.model import Model
 from pdesolver.models.processes.noise import Noise
-from pdesolver.pricing.cashflows.contract import compile_contract
-from pdesolver.pricing.cashflows.flows import Resolver
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.discounts import FamilyBuilder, discount_factors
 from pdesolver.pricing.engine.grid import Resolution, check_size
@@ -44,9 +41,8 @@ class Walks:
     def __init__(self, model: Model, times: Array, pde: FamilyBuilder, running: Timing | None = None) -> None:
         """`running` is the timing of a payment that is made at every moment, if there is one."""
         self.model, self.dynamics, self.pde = model, model.dynamics(), pde
-        marks = Timeline(1.0, [Payment(time, 0.0) for time in times.tolist()])
-        self.program = Program([compile_contract(marks, Resolver(0.0, np.ones_like))])
-        process, horizon, self.jointly = self.dynamics.process, float(times.max()), self.dynamics.gaussian
+        self.program = Program.marking(times)
+        process, horizon, self.jointly = self.dynamics.process, float(self.program.times[-1]), self.dynamics.gaussian
         longest = (EXACT_STEP if process.exact_steps else INEXACT_STEP) * 2
         points = Timing(self.dynamics.rate_map.curve_points(horizon, rate_is_read=True))
         timing = joint_timing([self.dynamics.timing(horizon), running or NO_TIMING, points])

@@ -95,7 +95,13 @@ class OneFactorFamily(MeshFamily):
         low, high = low + min(ends[0] - mesh.centre, 0.0), high + max(ends[1] - mesh.centre, 0.0)
         width = max(mesh.width, width * float(np.ptp(ends)))
         wider = Mesh.covering(mesh.axis, mesh.centre, width, low - width, high + width, mesh.step / fineness)
-        return self.changed(mesh=wider)
+        return self.on(wider)
+
+    def on(self, mesh: Mesh) -> Self:
+        """The same family on another mesh, which may reach features of the model that this one does not."""
+        low, high = mesh.nodes(mesh.cells)[[0, -1]].tolist()
+        panels = self._panels and self._frame.base.process.panels(low, high, self.plan.horizon)
+        return self.changed(mesh=mesh, _panels=panels)
 
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> MeshGrid:
         self.check(resolution)

@@ -16,13 +16,14 @@ from pdesolver.pricing.engine.induction import induct
 from pdesolver.pricing.engine.sizing import sized
 from pdesolver.pricing.engine.special_terms.payoffs import Payoffs
 from pdesolver.pricing.methods.pde.family import Scheme
+from pdesolver.pricing.methods.pde.instants import PROBES
 from pdesolver.pricing.methods.pde.one_factor import OneFactorFamily
 from pdesolver.pricing.problem import Problem
 
 LEVEL = 3
 MAX_TIMES = 600
 UNLIKELY = 1e-3  # the default rates leave out this much probability on each side
-PROBES, NEAR_FLOOR = 1e-3 * np.sinh(np.linspace(-10.5, 10.5, 841)), 3e-8  # states to ±18, which a logarithm may reach
+NEAR_FLOOR = 3e-8
 
 
 def one_factor_family(problem: Problem, smoothing: bool) -> OneFactorFamily:
@@ -74,12 +75,14 @@ def _check_support(dynamics: Dynamics, horizon: float, rates: Array) -> None:
 
 def _states_at(grid: Grid, rates: Array) -> tuple[float, float]:
     """About the lowest and highest state at which the short rate is one of these, on any layer."""
-    times, found = grid.steps.times, []
-    for row in grid.fitted.rates(np.arange(len(times)), times, PROBES):
+    times, found, probes = grid.steps.times, [], grid.dynamics.process.start + PROBES
+    offsets, displacements = grid.fitted.terms(np.arange(len(times)), times)
+    for row in offsets[:, None] + grid.dynamics.rate_map.tolerant(times, displacements[:, None] + probes):
+        row, states = row[np.isfinite(row)], probes[np.isfinite(row)]
         rising = slice(int(row.argmin()), None)
         # A rate at the model's own floor would lie infinitely far out.
         wanted = np.maximum([rates.min(), rates.max()], row.min() + NEAR_FLOOR)
-        found.append(np.interp(wanted, row[rising], PROBES[rising]))
+        found.append(np.interp(wanted, row[rising], states[rising]))
     return float(np.min(found)), float(np.max(found))
 
 

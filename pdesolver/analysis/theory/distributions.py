@@ -1,0 +1,94 @@
+"""The law of the short rate at a later time."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pdesolver import checks
+from pdesolver.analysis.theory.levels import fitted_level
+from pdesolver.errors import AccuracyWarning, InputError, warn
+from pdesolver.market.times import SAME_TIME, Time, to_time, years_array
+from pdesolver.models.affine_rates import AffineRate
+from pdesolver.models.formulas.gaussian_moments import average_decay
+from pdesolver.models.formulas.square_root import forward_law
+from pdesolver.models.model import Model
+from pdesolver.models.processes.linear_drift import SquareRoot
+from pdesolver.models.rate_maps import Exponential
+from pdesolver.pricing.problem import AsOf, dated
+
+MEASURES = "risk-neutral", "forward"
+GOOD_ENOUGH = 1e-5, 1e-6  # beyond these errors, in a probability and in a moment, there is a warning
+MOST_FREEDOM = 1e8  # with its noncentrality. SciPy's noncentral chi-square fails beyond that
+
+
+def rate_distribution(model: Model, t: Time, *, measure: str = "risk-neutral", as_of: AsOf = None) -> Any:
+    """The law of the short rate at t, as a frozen SciPy distribution: with `mean`, `std`, `pdf`, `cdf` and `ppf`.
+
+    It is normal, lognormal or noncentral chi-square where that is exact, and otherwise comes from the forward equation,
+    with an `AccuracyWarning` if a probability may be off by 1e-5, or a moment by 1e-6. A rate that has a probability of
+    its own, as a floor does, shows as a jump in `cdf`, and not in `pdf`.
+
+    Parameters
+    ----------
+    measure : "risk-neutral" or "forward"
+        The second is that of the bond that matures at t, under which the mean is today's forward rate.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> law = ps.rate_distribution(ps.Vasicek(0.01, 0.3, 0.02, 0.01), 5)
+    >>> round(float(law.cdf(0)), 3)
+    0.079
+    """
+    from pdesolver.analysis.theory import mapped_law
+
+    date, model = dated(model, as_of)
+    time, dynamics = float(years_array("t", to_time("t", t), date)), model.dynamics()
+    forward = checks.choice("measure", measure, MEASURES) == "forward"
+    if dynamics.process.is_matrix:
+        raise InputError(f"The state of {type(model).__name__} is a matrix, which no grid holds; use simulate.")
+    if time <= SAME_TIME:
+        return mapped_law.certain(dynamics.rate_today())
+    if exact := _exact(model, time, forward):
+        return exact
+    from pdesolver.pricing.methods.pde.state_laws import state_law
+
+    law = state_law(dynamics, time, forward)
+    found = [
+        f"its {name} only to {error:.1e}"
+        for name, error, most in zip(("probabilities", "moments"), law.errors, GOOD_ENOUGH, strict=True)
+        if not error <= most
+    ]
+    if found:
+        warn(f"Within the limits on work, the law of the rate has {' and '.join(found)}.", AccuracyWarning)
+    return mapped_law.frozen(law) if len(law.points) else mapped_law.certain(law.mean)
+
+
+def _exact(model: Model, time: float, forward: bool) -> Any:
+    from scipy import stats
+
+    from pdesolver.analysis.theory.mapped_law import certain
+
+    dynamics, times, affine = model.dynamics(), np.array([time]), AffineRate.of(model)
+    process, rate_map = dynamics.process, dynamics.rate_map
+    if dynamics.gaussian:
+        variance, covariance = process.normal_law(times)
+        mean = float((rate_map.offsets(times, -covariance) - forward * covariance)[0])
+        return stats.norm(mean, math.sqrt(variance[0])) if variance[0] > 0 else certain(mean)
+    if process.normal and isinstance(rate_map, Exponential) and not (forward or rate_map.offset_curve):
+        level = fitted_level(model, time) if rate_map.curve else rate_map.known(times)[0]
+        if deviation := math.sqrt(process.normal_law(times)[0][0]):
+            return stats.lognorm(deviation, 0 - rate_map.shift, math.exp(level))
+    if affine and isinstance(process, SquareRoot) and process.constants and not dynamics.jumps:
+        a, b, sigma = process.constants
+        if forward:
+            scale, central, noncentral = (
+                each[0] for each in forward_law(process.start, a, b, sigma, time, np.zeros(1))
+            )
+        else:
+            duration = time * float(average_decay(np.array(a * time)))
+            scale, central, noncentral = sigma**2 * duration / 4, a * b * duration, process.start * math.exp(-a * time)
+        if central > 0 and central + noncentral < MOST_FREEDOM * scale:
+            return stats.ncx2(central / scale, noncentral / scale, affine.offsets(times)[0], scale)
+    return None
