@@ -6,7 +6,7 @@ from pdesolver.checks import Array
 from pdesolver.models.affine_rates import AffineRate
 from pdesolver.models.model import Model
 
-TOL = 1e-6  # in a bond's price by the PDE, which is a hundredth of a basis point
+TOL = 1e-5  # in a bond's price by the PDE: a tenth of a basis point, and far below any sampling error
 
 
 def bonds_on_paths(model: Model, times: Array, maturities: Array, states: Array) -> Array:

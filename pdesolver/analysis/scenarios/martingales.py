@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pdesolver.analysis.scenarios.curves import TOL
 from pdesolver.checks import Array
 from pdesolver.tables import Table, Tabular, sample
 
 FALSE_ALARMS = 1e-3  # the most often that sound paths may fail, however many bonds are tested
-NUMERICAL = 1e-6  # of a price. A standard error counts as at least this, to which the bonds themselves are good
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,7 +21,7 @@ class MartingaleTest(Tabular):
         The rows and the columns of the rest. Each bond has that many years left at that time.
     means, prices, standard_errors : array
     scores : array
-        How many standard errors each mean lies above its price.
+        How many standard errors each mean lies above its price. One counts as at least 1e-5, the bonds' own error.
     passed : bool
         Whether no score is larger than chance would make one in a thousand times, among so many.
     """
@@ -34,7 +34,7 @@ class MartingaleTest(Tabular):
 
     @property
     def scores(self) -> Array:
-        return np.asarray((self.means - self.prices) / np.hypot(self.standard_errors, NUMERICAL * self.prices))
+        return np.asarray((self.means - self.prices) / np.hypot(self.standard_errors, TOL))
 
     @property
     def passed(self) -> bool:

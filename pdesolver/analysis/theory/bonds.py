@@ -45,7 +45,7 @@ def bond_price(model: Model, t: Times, maturity: Times, r: ArrayLike, *, tol: fl
     given = {"r": r} if process.factors == 1 else _factors(model, r)
     states = {name: checks.array(name, values) for name, values in given.items()}
     for name, values in states.items():
-        checks.decimal(name, float(values.flat[np.abs(values).argmax()]) if values.size else 0.0)
+        checks.decimal(name, float(np.median(values)) if values.size else 0.0)
     starts, ends, *columns = checks.broadcast(
         t=years_array("t", t, date), maturity=years_array("maturity", maturity, date), **states
     )

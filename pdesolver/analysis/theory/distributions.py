@@ -55,14 +55,16 @@ def rate_distribution(model: Model, t: Time, *, measure: str = "risk-neutral", a
     from pdesolver.pricing.methods.pde.state_laws import state_law
 
     law = state_law(dynamics, time, forward)
+    distribution, doubt = mapped_law.tabulated(law) if len(law.points) else (mapped_law.certain(law.mean), 0.0)
+    errors = max(law.errors[0], doubt), law.errors[1]
     found = [
         f"its {name} only to {error:.1e}"
-        for name, error, most in zip(("probabilities", "moments"), law.errors, GOOD_ENOUGH, strict=True)
+        for name, error, most in zip(("probabilities", "moments"), errors, GOOD_ENOUGH, strict=True)
         if not error <= most
     ]
     if found:
         warn(f"Within the limits on work, the law of the rate has {' and '.join(found)}.", AccuracyWarning)
-    return mapped_law.frozen(law) if len(law.points) else mapped_law.certain(law.mean)
+    return distribution
 
 
 def _exact(model: Model, time: float, forward: bool) -> Any:

@@ -1,6 +1,5 @@
 """The law of a function of a state whose own law is a table, as a SciPy distribution."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,32 +12,44 @@ from pdesolver.models.rate_maps.branches import HALVINGS, Branches
 if TYPE_CHECKING:
     from pdesolver.pricing.methods.pde.state_laws import StateLaw
 
-NEAR_BOUND = 4  # points of the table, within which the probability is taken to be a power of the distance to a bound
+FITTED = np.array([0, 2, 4, 6, 8])  # the points of the table, from a bound, that the law near it is fitted to
 NUDGE = 1e-3  # of a cell, over which a density is taken
 
 
 class _StateTable:
-    """The probability that the state is below any value."""
+    """The probability that the state is below any value.
+
+    Between the table and a bound it is a power of the distance, times the exponential of a polynomial in its square.
+    `doubt` is how much that changes if it is fitted further out.
+    """
 
     def __init__(self, law: "StateLaw") -> None:
         self.axis, self.points, self.spline = law.axis, law.points, CubicSpline(law.points, law.below)
-        self.walls = []
+        self.walls, self.doubt = [], 0.0
         for end, bound, inward in zip(law.ends.tolist(), law.axis, (1, -1), strict=True):
-            near = slice(NEAR_BOUND - 1, NEAR_BOUND + 1)
-            wall, tails = float(law.axis.coordinate(end)), (law.below if inward > 0 else 1 - law.below[::-1])[near]
-            distances = np.abs(law.points[::inward][near] - wall)
-            if end == bound and tails[0] > 1e-12:
-                power = max(math.log(tails[1] / tails[0]) / math.log(distances[1] / distances[0]), 0.0)
-                self.walls.append((wall, inward, distances[0], tails[0], power))
+            wall, tails = float(law.axis.coordinate(end)), law.below if inward > 0 else 1 - law.below[::-1]
+            if end == bound and tails[0] > 1e-9:
+                distances = np.abs(law.points[::inward] - wall)
+                near, far = (
+                    np.linalg.solve(_terms(distances[some] / distances[0]), np.log(tails[some]))
+                    for some in (FITTED, FITTED + FITTED[1])
+                )
+                self.walls.append((wall, inward, distances[0], near))
+                terms = _terms(np.geomspace(1e-4, 1, 20))
+                self.doubt = max(self.doubt, float(np.abs(np.exp(terms @ near) - np.exp(terms @ far)).max()))
 
     def __call__(self, states: Array) -> Array:
         places = self.axis.coordinate(states)
         below = self.spline(places.clip(self.points[0], self.points[-1]))
-        for wall, inward, distance, tail, power in self.walls:
+        for wall, inward, distance, fitted in self.walls:
             shares = np.abs(places - wall) / distance
-            tails = tail * np.minimum(shares, 1) ** power
+            tails = np.exp(_terms(shares.clip(1e-8, 1)) @ fitted)
             below = np.where(shares < 1, tails if inward > 0 else 1 - tails, below)
         return np.asarray(below.clip(0, 1))
+
+
+def _terms(distances: Array) -> Array:
+    return np.stack([np.log(distances), *(distances ** (2 * power) for power in range(len(FITTED) - 1))], axis=-1)
 
 
 class _MappedLaw(stats.rv_continuous):  # type: ignore[misc]
@@ -96,11 +107,17 @@ class _MappedLaw(stats.rv_continuous):  # type: ignore[misc]
         return self.moments[0], self.moments[1] ** 2, None, None
 
 
-def frozen(law: "StateLaw") -> Any:
-    states = np.union1d(law.axis.state(law.points), law.ends)
-    return _MappedLaw(_StateTable(law), Branches(law.rate, states), (law.mean, law.deviation), name="rate")()
+def _frozen(table: Any, branches: Branches, mean: float, deviation: float) -> Any:
+    rates = np.concatenate([rates for _, rates, _ in branches.stretches])
+    # SciPy gives the lower end of a support no probability, and a floor has some.
+    return _MappedLaw(table, branches, (mean, deviation), a=np.nextafter(rates.min(), -np.inf), b=rates.max())()
+
+
+def tabulated(law: "StateLaw") -> tuple[Any, float]:
+    """The distribution, and the error that is added to its probabilities near a bound."""
+    table, states = _StateTable(law), np.union1d(law.axis.state(law.points), law.ends)
+    return _frozen(table, Branches(law.rate, states), law.mean, law.deviation), table.doubt
 
 
 def certain(rate: float) -> Any:
-    branches = Branches(lambda states: np.full(states.shape, rate), np.array([0.0, 1.0]))
-    return _MappedLaw(np.asarray, branches, (rate, 0.0), name="rate")()
+    return _frozen(np.asarray, Branches(lambda states: np.full(states.shape, rate), np.array([0.0, 1.0])), rate, 0.0)

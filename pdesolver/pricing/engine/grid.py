@@ -63,7 +63,7 @@ class Grid(ABC):
     the model bears on it. The constructor fits the rate map, so a subclass calls it once it can roll weights forward.
     """
 
-    unreached = 0.0  # about the value of 1 paid at each event, in the states that it is too coarse to get to
+    blind_spot = 0.0  # its own part of `unseen`
     cuts: Array = np.empty(0)  # the states at which the drift or the volatility is too rough for its nodes
 
     def __init__(
@@ -87,6 +87,11 @@ class Grid(ABC):
     @property
     def roughness(self) -> float:
         return max(self._roughness, self.nodes.roughness)
+
+    @property
+    def unseen(self) -> float:
+        """The share of the notional that it may miss, as all coarser grids do, so that no change would show it."""
+        return self.blind_spot + (self.nodes.ripple and self.nodes.ripple * float(self.steps.lengths.max()))
 
     def size(self, layer: int) -> int:
         return self.width

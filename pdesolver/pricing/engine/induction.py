@@ -17,13 +17,13 @@ MIN_LANES = 12  # fewer columns are quicker in pairs
 
 
 class Solution(NamedTuple):
-    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it. `unreached` is the grid's."""
+    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it. `unseen` is the grid's."""
 
     outputs: Array
     roughness: float
     nodes: int
     steps: int
-    unreached: float
+    unseen: float
 
 
 def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Observer | None = None) -> Solution:
@@ -89,7 +89,7 @@ class _Induction:
         today = self.values[:, first : first + len(weights)] @ weights
         outputs = self.program.outputs(today, special.finish(self.values, today) if special else 0.0)
         roughness = max(self.roughness, self.grid.roughness, special.roughness if special else SMOOTH)
-        return Solution(outputs, roughness, self.grid.width // self.grid.lines, self.layers[-1], self.grid.unreached)
+        return Solution(outputs, roughness, self.grid.width // self.grid.lines, self.layers[-1], self.grid.unseen)
 
 
 def _accumulated_variances(program: Program, grid: Grid) -> Array:

@@ -11,6 +11,9 @@ from pdesolver.pricing.engine.error_estimate import CROWDED, ERRATIC, SMOOTH, UN
 
 AVERAGED = 0.01  # the roughness that is left at a feature of the map. Any at all calls for a witness
 BLUR = 3.0
+# Of what averaging takes off a rate, this share may still act for a step on a payoff that jumps there. A digital on a
+# staircase of rates showed 0.12.
+RIPPLE = 0.25
 POINT_SECONDS = 2e-7  # what each point of an average adds to the map's `work`
 
 
@@ -24,6 +27,7 @@ class Nodes:
     def __init__(
         self, states: Callable[[Integers], Array], spread: float, sizes: Integers | None = None, smoothing: bool = True
     ) -> None:
+        self.ripple = 0.0  # the error of a price, for each year of a step, where features are crowded
         self.near = 2 + BLUR * spread
         self.states, self.sizes, self.smoothing, self.roughness = states, sizes, smoothing, SMOOTH
 
@@ -47,13 +51,14 @@ class Nodes:
         cuts, scales = ([each[inside]] * len(layers) for each in (panels.cuts, panels.scales))
         projection = Projection(arguments, sizes, cuts, scales)
         if len(projection.marked):
-            table = table.copy()
+            sampled, table = table, table.copy()
             projection.apply(table, projection.by_rows(lambda rows, points: basis.at(times[rows], points)))
             # A feature that moves is surveyed at some times only.
             self.roughness = max(self.roughness, AVERAGED if basis.steady else ERRATIC)
             last = arguments[-1, : sizes[-1]]
             if len(last) > 1 and (np.diff(last.searchsorted(panels.sharp(last))) < self.near).any():
                 self.roughness = CROWDED
+                self.ripple = max(self.ripple, RIPPLE * float(np.abs(table - sampled).max()))
             for function in basis.functions:
                 function.work += POINT_SECONDS * len(projection.points)
         return table

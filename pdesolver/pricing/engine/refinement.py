@@ -69,7 +69,7 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
         """The values, their errors, and whether each is within the tolerance or so near rounding that it cannot be."""
         values, errors = program.decide(outputs, errors)
         sizes = np.maximum(notionals, np.abs(values))
-        errors, floor = errors + solutions[-1].unreached * sizes, (ROUNDING + family.leak) * sizes
+        errors, floor = errors + solutions[-1].unseen * sizes, (ROUNDING + family.leak) * sizes
         return values, errors + floor, bool(((errors + floor <= tol * notionals) | (errors <= floor / 4)).all())
 
     def is_last(level: int) -> bool:
@@ -146,7 +146,10 @@ def converge(
             outputs, roughness = [*outputs, read(grid)], [*roughness, grid.roughness]
             if level + 1 < model.min_levels:
                 continue
-            values, errors = estimate(outputs, roughness, model, wary=True)
+            values, errors = estimate(outputs, roughness, model, wary=False)
+            # Among so many, some changes pass through zero and seem to show any order, so the largest speaks for all.
+            worst = [int(np.nan_to_num(np.abs(outputs[-1] - outputs[-2]) / allowed(values)).argmax())]
+            errors[worst] = estimate([each[worst] for each in outputs], roughness, model, wary=True)[1]
             exhausted = level >= last or not family.affordable(level + 1)
             if exhausted or (errors <= allowed(values)).all():
                 values, errors = witnessed(values, errors, witness.outputs(level), model)

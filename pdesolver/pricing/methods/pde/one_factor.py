@@ -27,6 +27,9 @@ from pdesolver.pricing.methods.pde.mesh_grid import MeshGrid
 
 # The error of the steps adds up over a life, so a long one starts with shorter steps, which saves it a level.
 LONG_LIFE, LONGEST_OF_LONG = 15.0, 0.2
+# If the state spreads less than QUIET, a window is used at one best time, and the same layer can be nearest to that on
+# many levels. What is lost depends on the slope of the rate's path, a year, which is taken to be at most STEEPEST_PATH.
+QUIET, STEEPEST_PATH = 1e-4, 0.05
 MAX_REFINED = 1.2e8  # nodes times steps on the finest level
 # Jumps join each node to all others. The most nodes on the finest level and a fixed grid, and their square times steps.
 MAX_JOINED, MAX_JOINED_FIXED, MAX_JOINED_WORK = 1700, 5000, 8e9
@@ -58,6 +61,7 @@ class OneFactorFamily(MeshFamily):
         self.roughness = SMOOTH if timing.complete and (not domain.panels or domain.panels.complete) else UNRESOLVED
         self._layout = Layout(dynamics, self._frame, plan, domain)
         self._jumps, self._panels, self.certain = dynamics.jumps, domain.panels, self._layout.certain
+        self._quiet = bool(self.program.windows) and domain.variances.max() < QUIET**2
         self._breaks = np.array(process.breaks(horizon)) if framed.process.stepped else None
         self._tabulated = self._breaks is None or dynamics.rate_map.tabulated
 
@@ -118,4 +122,6 @@ class OneFactorFamily(MeshFamily):
         diffusion = operator(nodes, drift, variance, steps.table)
         grid = kind(framed, steps, diffusion, variances, max(self.roughness, roughness))
         grid.cuts = cuts
+        if self._quiet:
+            grid.blind_spot = STEEPEST_PATH * float(steps.lengths.max()) ** 2 / 8
         return grid

@@ -19,6 +19,7 @@ from pdesolver.pricing.methods.pde.one_factor import OneFactorFamily
 TOL = 1e-7  # in a probability, and in the rate's mean and standard deviation
 VARIANCE_UNIT = 0.01  # in which a usual variance is as large as its root, so that one tolerance serves
 TABLE_LEVEL = 3  # the probabilities are found midway between this level's nodes
+NEAR_BOUND = 3  # of those, the nearest to a bound are left out: a density can be infinite there
 EDGE = 1e-11  # the most of the mass, and of the rate's variance, that may lie on a mesh's outermost nodes
 
 
@@ -47,6 +48,7 @@ def state_law(dynamics: Dynamics, time: float, forward: bool) -> StateLaw:
     family = _holding_the_tails(family_for(program, dynamics), dynamics, forward)
     axis, nodes = family.mesh.axis, family.mesh.nodes(family.level(TABLE_LEVEL).cells)
     points = nodes[:0] if family.certain and not dynamics.jumps else _middles(axis.coordinate(nodes))
+    points = points[NEAR_BOUND * (nodes[0] == axis.lower) : len(points) - NEAR_BOUND * (nodes[-1] == axis.upper)]
 
     def read(grid: Grid) -> Array:
         weights = _probabilities(grid, forward)

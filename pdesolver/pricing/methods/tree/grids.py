@@ -112,7 +112,7 @@ class TreeGrid(Grid):
         self._rollback = self._matched or self._rollback_for(self.fitted.discounting)
 
     def weigh_edges(self) -> None:
-        """Set `unreached`, from the outermost nodes that are not the last that there could be.
+        """Set `blind_spot`: the value of 1 at each event, on the outermost nodes that are not the last possible.
 
         Branches turn inward for good where a step's drift is half a cell. If the drift dwarfs the noise in a tail, as
         near zero for a square root, all coarse trees can stop short of a payoff there, and agree on missing it.
@@ -123,7 +123,7 @@ class TreeGrid(Grid):
             if layer > GROWING:
                 values[0, [0, self.size(layer) - 1]] += below, above
             self.roll_back(values, earlier, layer)
-        self.unreached = abs(float(values[0] @ self.initial_weights()))
+        self.blind_spot = abs(float(values[0] @ self.initial_weights()))
 
     def _nodes(self) -> Nodes:
         return Nodes(partial(self.shape.rows, width=self.width), self._spread, self.shape.sizes, not self._textbook)
