@@ -1,18 +1,20 @@
 """Trees for the usual models, from plain numbers and functions."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lattice import geometry
-from lattice.branching import Array
+from lattice.branching import Array, Integers
+from lattice.levels import fit_levels, on_arrays
 from lattice.rollback import Rollback
 from lattice.tree import TrinomialTree, lognormal_basis, normal_basis
 
 Discount = Callable[[float], Any]
+Rate = Callable[[Array], Any]
 Parameter = ArrayLike | Callable[[float], Any]
 
 
@@ -37,7 +39,7 @@ def hull_white(
     >>> tree.state_prices(1).round(4)
     array([0.1601, 0.6405, 0.1601])
     """
-    return _fitted(discount, _times(times), a, sigma, None, textbook)
+    return _fitted(discount, _times(times), a, sigma, textbook)
 
 
 def black_karasinski(
@@ -47,7 +49,25 @@ def black_karasinski(
 
     The other arguments are those of `hull_white`.
     """
-    return _fitted(discount, _times(times), a, sigma, float(_per_step("shift", shift, np.arange(2.0))[0]), textbook)
+    return _fitted(discount, _times(times), a, sigma, textbook, float(_per_step("shift", shift, np.arange(2.0))[0]))
+
+
+def generalized_hull_white(
+    discount: Discount, times: ArrayLike, a: Parameter, sigma: Parameter, rate: Rate, *, textbook: bool = False
+) -> TrinomialTree:
+    """The tree for r = rate(level(t) + x), with dx = -a x dt + sigma dW, that reprices `discount`.
+
+    `rate` takes and gives arrays. It rises, perhaps only from its minimum on. The rest is as for `hull_white`.
+
+    Examples
+    --------
+    >>> tree = generalized_hull_white(lambda t: np.exp(-0.01 * t), [0, 1, 2], 0.1, 0.01, lambda z: np.maximum(z, 0))
+    >>> tree.rates(1).round(4)
+    array([0.    , 0.0088, 0.0252])
+    """
+    if not callable(rate):
+        raise ValueError(f"rate is {rate!r:.80}; give a function of an array, such as np.exp.")
+    return _fitted(discount, _times(times), a, sigma, textbook, rate=on_arrays(rate))
 
 
 def cox_ingersoll_ross(r0: float, times: ArrayLike, a: Parameter, b: Parameter, sigma: Parameter) -> TrinomialTree:
@@ -62,8 +82,15 @@ def cox_ingersoll_ross(r0: float, times: ArrayLike, a: Parameter, b: Parameter, 
 
 
 def _fitted(
-    discount: Discount, times: Array, a: Parameter, sigma: Parameter, shift: float | None, textbook: bool
+    discount: Discount,
+    times: Array,
+    a: Parameter,
+    sigma: Parameter,
+    textbook: bool,
+    shift: float | None = None,
+    rate: Rate | None = None,
 ) -> TrinomialTree:
+    """The short rate is lognormal if there is a `shift`, `rate` of the state if there is that, and else normal."""
     speeds, volatilities = _per_step("a", a, times), _volatility(sigma, times)
     shape = geometry.gaussian(np.diff(times), speeds, volatilities, textbook)
     factors = np.array([float(discount(time)) for time in times.tolist()])
@@ -75,17 +102,23 @@ def _fitted(
     targets = np.repeat(factors[1:], 2)
     targets[::2] *= np.exp(growths[1::2])
     halves = np.array([spans, np.ones(len(spans))])
-    growths = np.empty(0) if shift is None else _shifted_growths(growths, spans, times, shift)
-    Rollback(shape, normal_basis if shift is None else lognormal_basis, *halves).fit(growths, targets)
+    basis = partial(_mapped, rate, fit_levels(shape, rate, times, spans, growths)) if rate else None
+    if not basis:
+        growths = np.empty(0) if shift is None else _shifted_growths(growths, spans, times, shift)
+        Rollback(shape, normal_basis if shift is None else lognormal_basis, halves[0], halves[1]).fit(growths, targets)
 
     @cache
     def longer() -> TrinomialTree:
         extended = np.append(times, 2 * times[-1] - times[-2])
         more = (given if callable(given) else np.append(values, values[-1]) for given, values in pairs)
-        return _fitted(discount, extended, next(more), next(more), shift, textbook)
+        return _fitted(discount, extended, next(more), next(more), textbook, shift, rate)
 
     pairs = (a, speeds), (sigma, volatilities)
-    return TrinomialTree(times, shape, shift is not None, halves, longer if textbook else None)
+    return TrinomialTree(times, shape, shift is not None, halves, longer if textbook else None, basis)
+
+
+def _mapped(rate: Rate, levels: Array, states: Array, halves: Integers) -> Array:
+    return np.asarray(rate(levels[halves] + states))
 
 
 def _shifted_growths(growths: Array, spans: Array, times: Array, shift: float) -> Array:

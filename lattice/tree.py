@@ -35,13 +35,15 @@ class TrinomialTree:
         lognormal: bool,
         halves: Array,
         longer: "Callable[[], TrinomialTree] | None" = None,
+        basis: Callable[[Array, Integers], Array] | None = None,
     ) -> None:
         """The builders call this. The rows of `halves` are each half-step's scale and factor, as `Rollback` has them.
 
         `longer` marks a textbook tree, and builds it with one more step, which its last layer's rates hold for.
+        A `basis` is for a rate that is neither normal nor `lognormal`, and varies with the half-step.
         """
         self.times, self._geometry, self._halves, self._longer = times, geometry, halves, longer
-        self._basis = lognormal_basis if lognormal else normal_basis
+        self._basis, self._varies = basis or (lognormal_basis if lognormal else normal_basis), basis is not None
 
     def __repr__(self) -> str:
         return f"<TrinomialTree: {len(self.times) - 1} steps to {self.times[-1]:g} years>"
@@ -91,7 +93,7 @@ class TrinomialTree:
 
     @cached_property
     def _rollback(self) -> Rollback:
-        return Rollback(self._geometry, self._basis, *self._halves)
+        return Rollback(self._geometry, self._basis, self._halves[0], self._halves[1], self._varies)
 
     @cached_property
     def _state_prices(self) -> list[Array]:

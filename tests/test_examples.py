@@ -40,6 +40,13 @@ def test_own_model(run):
     assert names["result"].value == pytest.approx(names["study"].reference, abs=1e-4)
 
 
+def test_shadow_rate(run):
+    values = run("shadow_rate", "shadow_rate.png")[0]["values"]
+    assert values["the quoted swaption"] == pytest.approx([1.6, 1.6], abs=2e-4)
+    assert values["floor at 0%"][0] > 0.1
+    assert values["floor at 0%"][1] == pytest.approx(0, abs=1e-4)
+
+
 def test_solver(run):
     names, _ = run("solver")
     assert names["errors"][-2] / names["errors"][-1] == pytest.approx(4, abs=0.3)

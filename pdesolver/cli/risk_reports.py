@@ -1,5 +1,7 @@
 """What `pdesolver price --risk` adds to a report."""
 
+import math
+
 from pdesolver.analysis.risk.sensitivities import Risk
 from pdesolver.cli.messages import printable
 from pdesolver.cli.running import Outcome
@@ -26,13 +28,23 @@ def risk_tables(outcomes: list[Outcome[Risk]]) -> str:
 
 def _nested(risk: Risk | None) -> Row:
     if risk is None:
-        return dict.fromkeys(_PARTS)
-    return {name: [{"time": time, "value": part} for time, part in getattr(risk, name).items()] for name in _PARTS}
+        return dict.fromkeys([*_PARTS, "sensitivities"])
+    parts = {name: [{"time": time, "value": part} for time, part in getattr(risk, name).items()] for name in _PARTS}
+    return {**parts, "sensitivities": _sensitivities(risk)}
+
+
+def _sensitivities(risk: Risk | None) -> dict[str, float | None]:
+    return (
+        {name: float(part) if math.isfinite(part) else None for name, part in risk.sensitivities.items()}
+        if risk
+        else {}
+    )
 
 
 def _flat(risk: Risk | None) -> Row:
-    return {
+    parts: Row = {
         f"{prefix}_{time:.6g}": float(part)
         for name, prefix in _PARTS.items()
         for time, part in getattr(risk, name, {}).items()
     }
+    return parts | {f"sensitivity_{name}": part for name, part in _sensitivities(risk).items()}

@@ -1,10 +1,11 @@
-"""Pictures of studies, curves, surfaces, rights, paths and trees. Each takes an optional `ax`, and returns it."""
+"""Pictures of studies, curves, surfaces, rights, paths, laws and trees. Each takes an optional `ax`, and returns it."""
 
 from pdesolver.plot.curves import yield_curves
 from pdesolver.plot.fans import fan
 from pdesolver.plot.profiles import exercise_profile
 from pdesolver.plot.studies import convergence, efficiency
 from pdesolver.plot.surfaces import value_surface, yield_surface
+from pdesolver.plot.theory import fitted_level, rate_density
 from pdesolver.plot.trees import tree
 
 __all__ = [
@@ -12,6 +13,8 @@ __all__ = [
     "efficiency",
     "exercise_profile",
     "fan",
+    "fitted_level",
+    "rate_density",
     "tree",
     "value_surface",
     "yield_curves",

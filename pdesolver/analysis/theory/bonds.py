@@ -33,7 +33,7 @@ def bond_price(model: Model, t: Times, maturity: Times, r: ArrayLike, *, tol: fl
     --------
     >>> import pdesolver as ps
     >>> ps.bond_price(ps.BlackKarasinski(ps.Curve.flat(0.03), a=0.1, sigma=0.25), 2, 7, [0.02, 0.04]).round(4)
-    array([0.8924, 0.8236])
+    array([0.8951, 0.8266])
     """
     date, model = dated(model, as_of)
     tol, process = checks.positive("tol", tol), model.dynamics().process

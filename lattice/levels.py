@@ -1,0 +1,70 @@
+"""The level at which any rising function of a tree's state reprices a curve."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lattice.branching import Array
+from lattice.geometry import Geometry
+
+# Where the function's shape is read. Its argument may be a rate, a root of one or a logarithm, so every scale is tried.
+ARGUMENTS = 1e-5 * np.sinh(np.linspace(-16, 16, 1281))
+HIGHEST_RATE = 1e26  # stands in for an overflow. It discounts any step to nothing
+
+
+def on_arrays(rate: Callable[[Array], Any]) -> Callable[[Array], Array]:
+    def checked(arguments: Array) -> Array:
+        with np.errstate(all="ignore"):
+            values = np.asarray(rate(arguments), dtype=float)
+        if values.shape != arguments.shape:
+            raise ValueError(
+                f"rate gives shape {values.shape} for {arguments.shape}; give one value for each argument."
+            )
+        if not (values > -np.inf).all():
+            raise ValueError(f"rate({arguments[~(values > -np.inf)][0]:g}) is not a number; make it finite for all.")
+        return np.asarray(np.minimum(values, HIGHEST_RATE))
+
+    return checked
+
+
+def fit_levels(shape: Geometry, rate: Callable[[Array], Array], times: Array, spans: Array, growths: Array) -> Array:
+    """One for each half-step, at which the state prices' sum falls by exp(-growth) over that span."""
+    from scipy.optimize import brentq
+
+    arguments, values, floor = _rising(rate)
+    levels, weights = np.zeros(len(spans)), np.ones(1)
+    for half, (span, growth) in enumerate(zip(spans.tolist(), growths.tolist(), strict=True)):
+        states = shape.states((half + 1) // 2)
+        if half % 2:
+            children, chances = shape.branches(half // 2)
+            weights = np.asarray(
+                np.bincount(children.ravel(), (chances * weights[:, None]).ravel(), len(states)), float
+            )
+        if not span:
+            levels[half] = levels[half - 1]
+            continue
+
+        def excess(level: float, weights: Array = weights, states: Array = states, half: int = half) -> float:
+            return float(weights @ np.expm1(np.minimum(growths[half] - spans[half] * rate(level + states), 600)))
+
+        guess = float(np.interp(growth / span, values, arguments))
+        brackets = ((max(guess - width, floor), guess + width) for width in 1e-4 * 4.0 ** np.arange(11))
+        bracket = next((ends for ends in brackets if excess(ends[0]) >= 0 >= excess(ends[1])), None)
+        if bracket is None:
+            raise ValueError(
+                f"The forward rate from {times[half // 2]:g} to {times[half // 2 + 1]:g} years is {growth / span:.4%}, "
+                "which rate cannot reach with the state spread so far; lower sigma, or widen the range of rate."
+            )
+        levels[half] = brentq(excess, *bracket, xtol=1e-16)
+        weights = weights * np.exp(growth - span * rate(levels[half] + states))
+    return levels
+
+
+def _rising(rate: Callable[[Array], Array]) -> tuple[Array, Array, float]:
+    """Arguments from the function's minimum on, its values there, and the least that a level may be."""
+    values = rate(ARGUMENTS)
+    lowest = len(values) - 1 - int(values[::-1].argmin())
+    if lowest == len(values) - 1 or (np.diff(values[lowest:]) < -1e-12 * np.abs(values[lowest + 1 :])).any():
+        raise ValueError("rate must rise with its argument, from its minimum on.")
+    return ARGUMENTS[lowest:], values[lowest:], ARGUMENTS[lowest] if values[0] > values[lowest] else -np.inf
