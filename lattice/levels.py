@@ -9,19 +9,20 @@ from lattice.branching import Array
 from lattice.geometry import Geometry
 
 # Where the function's shape is read. Its argument may be a rate, a root of one or a logarithm, so every scale is tried.
-ARGUMENTS = 1e-5 * np.sinh(np.linspace(-16, 16, 1281))
+ARGUMENTS = 1e-5 * np.sinh(np.linspace(-21, 21, 1681))
 HIGHEST_RATE = 1e26  # stands in for an overflow. It discounts any step to nothing
 
 
 def on_arrays(rate: Callable[[Array], Any]) -> Callable[[Array], Array]:
     def checked(arguments: Array) -> Array:
+        """The state may never go as far as ARGUMENTS do, so there it may have no value."""
         with np.errstate(all="ignore"):
             values = np.asarray(rate(arguments), dtype=float)
         if values.shape != arguments.shape:
             raise ValueError(
                 f"rate gives shape {values.shape} for {arguments.shape}; give one value for each argument."
             )
-        if not (values > -np.inf).all():
+        if arguments is not ARGUMENTS and not (values > -np.inf).all():
             raise ValueError(f"rate({arguments[~(values > -np.inf)][0]:g}) is not a number; make it finite for all.")
         return np.asarray(np.minimum(values, HIGHEST_RATE))
 
@@ -49,7 +50,7 @@ def fit_levels(shape: Geometry, rate: Callable[[Array], Array], times: Array, sp
             return float(weights @ np.expm1(np.minimum(growths[half] - spans[half] * rate(level + states), 600)))
 
         guess = float(np.interp(growth / span, values, arguments))
-        brackets = ((max(guess - width, floor), guess + width) for width in 1e-4 * 4.0 ** np.arange(11))
+        brackets = ((max(guess - width, floor), guess + width) for width in 1e-4 * 4.0 ** np.arange(14))
         bracket = next((ends for ends in brackets if excess(ends[0]) >= 0 >= excess(ends[1])), None)
         if bracket is None:
             raise ValueError(
@@ -64,7 +65,8 @@ def fit_levels(shape: Geometry, rate: Callable[[Array], Array], times: Array, sp
 def _rising(rate: Callable[[Array], Array]) -> tuple[Array, Array, float]:
     """Arguments from the function's minimum on, its values there, and the least that a level may be."""
     values = rate(ARGUMENTS)
-    lowest = len(values) - 1 - int(values[::-1].argmin())
-    if lowest == len(values) - 1 or (np.diff(values[lowest:]) < -1e-12 * np.abs(values[lowest + 1 :])).any():
+    arguments, values = ARGUMENTS[np.isfinite(values)], values[np.isfinite(values)]
+    lowest = len(values) - 1 - int(values[::-1].argmin()) if len(values) else 0
+    if lowest >= len(values) - 1 or (np.diff(values[lowest:]) < -1e-12 * np.abs(values[lowest + 1 :])).any():
         raise ValueError("rate must rise with its argument, from its minimum on.")
-    return ARGUMENTS[lowest:], values[lowest:], ARGUMENTS[lowest] if values[0] > values[lowest] else -np.inf
+    return arguments[lowest:], values[lowest:], arguments[lowest] if values[0] > values[lowest] else -np.inf

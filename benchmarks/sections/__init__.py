@@ -3,4 +3,4 @@
 A section has ``run(console, repeats) -> bool``, which prints its figures and says whether it met its targets.
 """
 
-NAMES = ("single", "american", "sweep", "reading", "calibration", "book", "overheads", "frontier")
+NAMES = ("single", "american", "sweep", "reading", "calibration", "book", "overheads", "own_models", "frontier")

@@ -85,3 +85,34 @@ def test_short_steps_do_not_widen_the_tree():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         lattice.black_karasinski(*arguments)
+
+
+@pytest.mark.parametrize("textbook", [False, True])
+@pytest.mark.parametrize(
+    ("build", "sigma", "rate"), [(lattice.hull_white, 0.01, np.positive), (lattice.black_karasinski, 0.3, np.exp)]
+)
+def test_the_general_builder_gives_the_special_trees(build, sigma, rate, textbook):
+    times = [0, 0.5, 1, 1.3, 2, 3]
+    general = lattice.generalized_hull_white(discount, times, 0.1, sigma, rate, textbook=textbook)
+    special = build(discount, times, 0.1, sigma, textbook=textbook)
+    for i in range(len(times)):
+        assert_allclose(general.rates(i), special.rates(i), atol=1e-9)
+
+
+@pytest.mark.parametrize(("sigma", "rate"), [(0.02, lambda z: np.maximum(z, 0)), (0.03, np.square)])
+def test_any_shape_reprices_the_curve_both_ways(sigma, rate):
+    tree = lattice.generalized_hull_white(discount, UNEVEN, 0.1, sigma, rate)
+    assert_allclose([tree.state_prices(i).sum() for i in range(len(UNEVEN))], discount(UNEVEN), rtol=1e-12)
+    values = np.ones(len(tree.rates(len(UNEVEN) - 1)))
+    for i in reversed(range(len(UNEVEN) - 1)):
+        values = tree.roll_back(values, i)
+    assert_allclose(values, discount(UNEVEN[-1]), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("rate", "words"),
+    [(lambda z: np.maximum(z, 0.02), "from 0 to 1 years"), (np.negative, "must rise"), (np.sqrt, "finite")],
+)
+def test_a_shape_that_cannot_fit_is_refused(rate, words):
+    with pytest.raises(ValueError, match=words):
+        lattice.generalized_hull_white(discount, [0, 1, 2], 0.1, 0.01, rate)

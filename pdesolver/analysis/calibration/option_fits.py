@@ -184,8 +184,9 @@ def calibrate(
     if converged and len(targets) - len(blurred) < len(values):
         converged = False
         warn(
-            f"{blurred[0].name} is so far from the money that its price does not tell its volatility to 1 bp, "
-            "so the fit is not settled; use a quote nearer the money, or a tighter tol.",
+            f"{blurred[0].name} is so far from the money, or so hard to price under the fitted model, that its price "
+            "does not tell its volatility to 1 bp. The fit is not settled; use a quote nearer the money or a tighter "
+            "tol, and check that the fitted parameters make sense.",
             AccuracyWarning,
         )
     labels = tuple(target.formula.label for target in targets)

@@ -23,8 +23,8 @@ GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.arr
 # Beyond this many points the forward rate's jumps are too small to be worth a layer each. They count for more in a
 # payoff that reads the short rate.
 MAX_CURVE_POINTS, MAX_READ_CURVE_POINTS = 200, 400
-# Where the map's shape is read. The argument may be a rate, a root of one or a logarithm, so every scale is tried.
-ARGUMENTS = 1e-5 * np.sinh(np.linspace(-16, 16, 1281))
+# Where the map's shape is read. The argument may be a rate in any unit, a root or a logarithm, so all scales are tried.
+ARGUMENTS = 1e-5 * np.sinh(np.linspace(-21, 21, 1681))
 TODAY = np.zeros(1)
 HIGH_RATE = 0.25  # above the forward rate. The slope beyond it is of no account, since a bond there is worth so little
 

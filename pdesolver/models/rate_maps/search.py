@@ -172,7 +172,7 @@ class Search:
         # Where the map only flattens out below its minimum, the state's spread can call for a displacement below that.
         flat = bool(np.ptp(basis.at(times, lowest - np.array([[0.0, 1e-3, 1.0]]))) <= ROOT_TOLERANCE)
         floor = -math.inf if flat else lowest - mean
-        for width in (1e-4 * 4.0 ** np.arange(11)).tolist():
+        for width in (1e-4 * 4.0 ** np.arange(14)).tolist():
             low, high = max(guess - mean - width, floor), guess - mean + width
             if miss(low) <= 0 <= miss(high):
                 return float(brentq(miss, low, high, xtol=1e-15))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pdesolver.checks import Array
+from pdesolver.errors import InputError
 from pdesolver.features import Timing
 from pdesolver.functions import RateFunction, evaluate
 from pdesolver.models.rate_maps.fitting import Basis, Discounting
@@ -38,6 +39,11 @@ class Generalized(RateMap):
         values = self.tolerant(TODAY, arguments)
         if np.isfinite(values).all():
             return values
+        if (values == -math.inf).any():
+            raise InputError(
+                f"rate({arguments[values == -math.inf].max():.4g}) is -inf. Under a rate that falls so fast, "
+                "bond prices are infinite; give it a floor, as with np.maximum, or lower the volatility."
+            )
         evaluate("rate", self.function, arguments[~(values > -math.inf)], remedy=REMEDY)  # which says what is wrong
         return np.minimum(values, HIGHEST_RATE)
 

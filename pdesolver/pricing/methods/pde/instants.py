@@ -27,6 +27,11 @@ def layers_at(program: Program, grid: Grid, times: Array) -> list[int]:
     return [int(grid.steps.layers[program.event(time)]) for time in times.tolist()]
 
 
+def probes(grid: Grid) -> Array:
+    """States that reach far beyond the grid's own."""
+    return grid.dynamics.process.start + PROBES * max(float(np.ptp(grid.states(0))) / 4, 1.0)
+
+
 def fitted_levels(dynamics: Dynamics, times: Array, tol: float) -> tuple[Array, Array]:
     """The offset that was fitted at each time, or if there is none the displacement, and their errors."""
     program, rate_map = Program.marking(times), dynamics.rate_map
@@ -51,9 +56,9 @@ def states_at(
     """The one state within `reach` that has each short rate, or if there is none the nearest beyond that does."""
     times = np.array([time])
     offset, displacement = (float(each[0]) for each in grid.fitted.terms(np.array([layer]), times))
-    rate, start = rate_function(grid, time, offset, displacement), grid.dynamics.process.start
+    rate = rate_function(grid, time, offset, displacement)
     bounds = np.subtract(dynamics.process.support(float(grid.steps.times[-1])), grid.dynamics.process.origins(times))
-    branches = Branches(rate, np.unique(np.append(start + PROBES, np.linspace(*reach, 1025)).clip(*bounds)))
+    branches = Branches(rate, np.unique(np.append(probes(grid), np.linspace(*reach, 1025)).clip(*bounds)))
     lowest, highest, nearest, distances = np.full((4, len(rates)), np.inf) * [[1], [-1], [1], [1]]
     for index, (states, values, sign) in enumerate(branches.stretches):
         some = np.flatnonzero((values.min() - 1e-15 <= rates) & (rates <= values.max() + 1e-15))

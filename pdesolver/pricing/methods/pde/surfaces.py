@@ -16,7 +16,7 @@ from pdesolver.pricing.engine.induction import induct
 from pdesolver.pricing.engine.sizing import sized
 from pdesolver.pricing.engine.special_terms.payoffs import Payoffs
 from pdesolver.pricing.methods.pde.family import Scheme
-from pdesolver.pricing.methods.pde.instants import PROBES
+from pdesolver.pricing.methods.pde.instants import probes
 from pdesolver.pricing.methods.pde.one_factor import OneFactorFamily
 from pdesolver.pricing.problem import Problem
 
@@ -75,10 +75,10 @@ def _check_support(dynamics: Dynamics, horizon: float, rates: Array) -> None:
 
 def _states_at(grid: Grid, rates: Array) -> tuple[float, float]:
     """About the lowest and highest state at which the short rate is one of these, on any layer."""
-    times, found, probes = grid.steps.times, [], grid.dynamics.process.start + PROBES
+    times, found, far = grid.steps.times, [], probes(grid)
     offsets, displacements = grid.fitted.terms(np.arange(len(times)), times)
-    for row in offsets[:, None] + grid.dynamics.rate_map.tolerant(times, displacements[:, None] + probes):
-        row, states = row[np.isfinite(row)], probes[np.isfinite(row)]
+    for row in offsets[:, None] + grid.dynamics.rate_map.tolerant(times, displacements[:, None] + far):
+        row, states = row[np.isfinite(row)], far[np.isfinite(row)]
         rising = slice(int(row.argmin()), None)
         # A rate at the model's own floor would lie infinitely far out.
         wanted = np.maximum([rates.min(), rates.max()], row.min() + NEAR_FLOOR)

@@ -25,6 +25,7 @@ from pdesolver.pricing.methods.tree.profile import MIN_CELLS, Profile
 
 SPREAD = 3.0  # a cell squared, over a step's variance. At this a step matches the normal law's fourth moment too
 SHORT = 0.24  # a step this much shorter than the one before keeps the nodes that it finds
+QUIETEST = 0.1  # of the mean variance. A quieter spell is spaced as if it had this, or it would multiply the width
 FINEST = 32  # no layer's cells are more than this many times smaller than the widest
 AROUND = 4  # nodes to each side of the start on the first layer, from which its value is read
 OFTEN = 2.0  # the state often meets a bound that is within this many deviations of its path
@@ -129,6 +130,7 @@ def _is_turned_back(process: Process, path: MomentPath) -> bool:
 
 def _spacings(lengths: Array, scales: Array) -> Array:
     """In y, on the layer that each step reaches."""
+    scales = np.maximum(scales, QUIETEST * np.average(scales, weights=lengths))
     spacings, regular = np.sqrt(SPREAD * scales * lengths), 0.0
     for step, length in enumerate(lengths.tolist()):
         if length > SHORT * regular:
