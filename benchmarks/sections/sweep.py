@@ -14,13 +14,13 @@ from pdesolver import InputError
 
 # No constant of the estimate was set on these seeds. To retune one, use others.
 SEEDS = {
-    "rough": range(500_000, 502_400),
-    "rate maps": range(500_000, 500_600),
-    "diffusion": range(500_000, 502_000),
-    "two factors": range(500_000, 500_200),
-    "jumps": range(500_000, 500_200),
+    "rough": range(600_000, 602_400),
+    "rate maps": range(600_000, 600_600),
+    "diffusion": range(600_000, 602_000),
+    "two factors": range(600_000, 600_200),
+    "jumps": range(600_000, 600_200),
 }
-RISK_SEEDS = range(500_000, 500_300)
+RISK_SEEDS = range(600_000, 600_300)
 MUST_COVER, MAX_SILENT_MISS, MAX_SECONDS = 0.999, 1, 10
 
 

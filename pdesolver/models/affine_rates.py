@@ -15,31 +15,28 @@ TILT = 1e-3  # a mean is the slope of a transform, over this. It leaves a millio
 
 
 class AffineRate:
-    """r = offset(t) + x. A bond is the one that x alone would give, times a factor that today's bonds reveal."""
+    """r = offset(t) + x. A bond is the one that x alone would give, discounted by the offset's integral."""
 
     def __init__(self, model: Model) -> None:
-        self.dynamics, self.formulas = model.dynamics(), model.formulas()
+        self.dynamics = model.dynamics()
         self.process, self.rate_map = self.dynamics.process, self.dynamics.rate_map
 
     @classmethod
     def of(cls, model: Model) -> Self | None:
         found = cls(model)
-        known = not found.rate_map.path or found.formulas  # a known path's integral comes from the model's own bonds
+        known = not found.rate_map.path or found.rate_map.path.integral
         return found if found.process.affine and found.rate_map.linear and known else None
 
     def exponents(self, time: float, maturities: Array) -> tuple[Array, Array]:
         """A and B in P(time, maturity) = exp(A - B x)."""
         log_values, durations = self._own(time, maturities)
         curve, times = self.rate_map.offset_curve or self.rate_map.curve, np.append(time, maturities)
-        if not (curve or self.rate_map.path):
-            return log_values, durations
         if curve:
-            logs = -curve.shape.integral(times)
+            today, slopes = self._own(0.0, times)
+            integrals = today - slopes * self.process.start + curve.shape.integral(times)
         else:
-            assert self.formulas
-            logs = np.log(self.formulas.bonds(times))
-        today, slopes = self._own(0.0, times)
-        integrals = today - slopes * self.process.start - logs  # of the offset
+            path = self.rate_map.path
+            integrals = path.integral(times) if path and path.integral else 0 * times
         return log_values - (integrals[1:] - integrals[0]), durations
 
     def offsets(self, times: Array) -> Array:

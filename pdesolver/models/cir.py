@@ -1,5 +1,6 @@
 """The Cox–Ingersoll–Ross model, and the power-law family around it."""
 
+import datetime
 import math
 from dataclasses import dataclass
 from typing import ClassVar
@@ -13,9 +14,10 @@ from pdesolver.models.formulas import odes, riccati
 from pdesolver.models.formulas.options import ForwardLaw, option_value
 from pdesolver.models.formulas.square_root import chi_square_below, constant_exponents, forward_law
 from pdesolver.models.model import Dynamics, Formulas, Model
-from pdesolver.models.parameters import Parameter, TimeFunction, checked, in_the_end
+from pdesolver.models.parameters import Parameter, TimeFunction, checked, in_the_end, in_years
 from pdesolver.models.processes.linear_drift import PowerLaw, SquareRoot
 
+LONG_AGO = datetime.date(1900, 1, 1)  # a valuation date, where only the order of break dates matters
 POSITIVE = dict.fromkeys(("r0", "a", "b", "sigma", "beta"), (0.0, math.inf))
 
 
@@ -77,7 +79,7 @@ class CIR(Model):
     @property
     def feller(self) -> bool:
         """Whether 2ab >= sigma^2 at all times, so that the rate never reaches zero."""
-        process = self._process()
+        process = PowerLaw(0.0, *_parameters(*(in_years(each, LONG_AGO) for each in (self.a, self.b, self.sigma))), 0.5)
         if not process.stepped:
             raise InputError("A parameter is a function, which cannot be checked at all times; give a Piecewise.")
         a, b, sigma = process.values_at(np.array([0.0, *process.breaks(math.inf)]))

@@ -24,6 +24,7 @@ USUAL_MOVE = 0.01  # of a rate
 class _Own(Model):
     """`start_name` is the field that holds today's state."""
 
+    any_units: ClassVar = True
     not_parameters: ClassVar = ("drift", "volatility", "rate", "lower", "upper")
 
     start_name: ClassVar[str]

@@ -105,7 +105,12 @@ class Vasicek(_Gaussian):
 
     def dynamics(self) -> Dynamics:
         process, b = self._process(), TimeFunction("b", self.b)
-        return Dynamics(process, Additive(path=KnownPath(partial(mean_path, self.r0, process.a, b), (b,))))
+
+        def integral(times: Array) -> Array:
+            law = moments(process.a, b, process.sigma, 0.0, times)
+            return law.duration * self.r0 + law.area
+
+        return Dynamics(process, Additive(path=KnownPath(partial(mean_path, self.r0, process.a, b), (b,), integral)))
 
     def _bonds(self, maturities: Array) -> Array:
         process = self._process()

@@ -39,6 +39,7 @@ class GeneralizedHullWhite(Model):
     >>> model = GeneralizedHullWhite(Curve.flat(0.01), a=0.1, sigma=0.008, rate=lambda z: np.maximum(z, 0))
     """
 
+    any_units: ClassVar = True
     not_parameters: ClassVar = ("rate",)
 
     curve: Curve

@@ -80,6 +80,7 @@ class Model(ABC):
     # The ranges within which a calibration may move parameters, and whether it may make sigma a Piecewise.
     parameter_limits: ClassVar[dict[str, tuple[float, float]]] = {"sigma": (0.0, math.inf)}
     sigma_can_step: ClassVar[bool] = True
+    any_units: ClassVar[bool] = False  # whether the user chose its parameters' units, so that their sizes say little
     not_parameters: ClassVar[tuple[str, ...]] = ()  # fields that are bounds, or functions of more than the time
 
     @abstractmethod

@@ -50,8 +50,10 @@ def checked_parameters(given: Any, functions: Mapping[str, Callable[..., Any]], 
     checks.instance("parameters", given, Mapping, "a dict of names and numbers, such as {'sigma': 0.01}")
     values, named = {}, {name for function in functions.values() for name in _named(function, given)}
     for name, value in given.items():
-        if name == start:
-            raise InputError(f"parameters has {name!r}, which is the model's own argument; give it another name.")
+        if name in (start, "curve", "model", "parameters"):
+            raise InputError(
+                f"parameters has {name!r}, which is the name of a model's own argument; give it another name."
+            )
         if name not in named:
             raise InputError(
                 f"parameters has {name!r}, which none of {', '.join(functions)} takes; "

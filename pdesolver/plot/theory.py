@@ -41,7 +41,7 @@ def rate_density(
     """
     years = years_array("times", checks.listed("times", times), dated(model, as_of)[0])
     if years.ndim != 1 or not len(years) or years.min() <= SAME_TIME:
-        raise InputError(f"times is {times!r:.60}; give one or more after today, when the rate is certain.")
+        raise InputError(f"times is {times!r:.60}; give one or more, all after today: today's rate is certain.")
     laws = [analysis.rate_distribution(model, time, measure=measure, as_of=as_of) for time in years.tolist()]
     ax, colours = axes(ax), colormaps["viridis"](np.linspace(0, 0.85, len(years)))
     for time, law, colour in zip(years, laws, colours, strict=True):

@@ -141,6 +141,7 @@ def test_a_stepped_parameter_is_calibrated_and_has_a_vega_for_each_piece(curve):
     [
         (lambda: ps.ShortRateModel(lambda t, r, a: -a * r, lambda t, r: 0.01, 0.03), "'a'"),
         (lambda: own_cir(kappa=1.0), "kappa"),
+        (lambda: own_cir(curve=1.0), "another name"),
         (lambda: own_cir(a="fast"), "number"),
         (lambda: ps.StateModel(lambda t, x: 0, lambda t, x: 1, 0, rate=0.03), "rate must be a function"),
         (lambda: ps.GeneralizedHullWhite(LOW, 0.1, 0.01, np.negative), "must rise"),
@@ -169,3 +170,17 @@ def test_a_job_file_names_the_common_shapes(spelled, function, tmp_path):
     (tmp_path / "job.toml").write_text(text)
     rate, points = read_job(tmp_path / "job.toml", needs_trades=False).model.rate, [-0.02, 0.0, 0.3]
     assert rate(np.array(points)) == pytest.approx([function(z) for z in points], rel=1e-12)
+
+
+@pytest.mark.parametrize(("size", "zero", "level"), [(1e4, -450, 0), (1e-9, 0, 4.5e-11), (1, 1e4, 1e4 + 0.045)])
+def test_sensitivities_do_not_depend_on_the_units(size, zero, level):
+    model = ps.StateModel(
+        lambda t, x, level: 0.3 * (level - x),
+        lambda t, x, sigma: sigma,
+        zero + size * 0.03,
+        lambda t, x: (x - zero) / size,
+        parameters={"level": level, "sigma": size * 0.01},
+    )
+    given = ps.risk(OPTION, model).sensitivities
+    known = ps.risk(OPTION, ps.Vasicek(0.03, 0.3, 0.045, 0.01), "closed-form").sensitivities
+    assert (size * given["level"], size * given["sigma"]) == pytest.approx((known["b"], known["sigma"]), rel=1e-3)

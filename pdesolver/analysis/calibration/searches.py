@@ -101,9 +101,9 @@ def in_turn(
 
 def _secant(miss: Callable[[float], float], variance: float, slope: float, noise: float) -> tuple[float, int]:
     """Leave `miss` last called at its root, or at zero. Return its slope there, and the steps taken."""
-    value, low, high = miss(variance), 0.0, math.inf
+    value, low, high, most = miss(variance), 0.0, math.inf, 100 * max(100 * variance, 1.0)  # a state has any units
     for step in range(60):
-        if abs(value) <= noise or (variance == 0 and value > 0) or high - low <= 1e-14 * low or variance > 100:
+        if abs(value) <= noise or (variance == 0 and value > 0) or high - low <= 1e-14 * low or variance > most:
             return slope, step
         low, high = (low, variance) if value > 0 else (variance, high)
         trial = variance - value / slope if slope > 0 else (variance or 1e-6) * (0.8 if value > 0 else 1.25)

@@ -20,6 +20,9 @@ from pdesolver.pricing.repricing import Repricer
 # where it ripples or the grid must be laid out again.
 NUDGE, WIDE = 1e-6, 1e-2
 LEAST_SIZE = 1e-3  # a parameter that is nearer zero is bumped as if it were this
+# In the user's own units a bump is judged by how far it moves the value, as a share of the notional. These are the
+# least that is clear of the noise, the one aimed at, and the most that is linear: for a nudge, and for a wide one.
+CHANGES, MAX_TRIES = {False: (1e-10, 1e-8, 3e-7), True: (1e-6, 1e-4, 1e-2)}, 4
 VOLATILITIES = ("sigma", "eta")
 
 
@@ -31,6 +34,7 @@ class ParameterBumps:
     base: float
     model: Model
     horizon: float
+    notional: float
     rough: bool
 
     def pieces(self, name: str) -> dict[float, float]:
@@ -82,16 +86,23 @@ class ParameterBumps:
         holder = owner(self.model, name)
         assert holder
         low, high = holder.parameter_limits.get(name, (-math.inf, math.inf))
-        size = max(largest, LEAST_SIZE)
+        size = (largest or 1.0) if holder.any_units else max(largest, LEAST_SIZE)
         # With no volatility at all, a price may not move until there is some to speak of.
         wide = self.rough or (name in VOLATILITIES and not largest) or not self._holds(raised, NUDGE * size)
-        step, values = size * (WIDE if wide else NUDGE), {0.0: self.base}
-        for move in step, -step:
-            if (wide or len(values) == 1) and low <= min(levels) + move and max(levels) + move <= high:
-                with suppress(InputError):
-                    values[move] = self.value(raised(move))
+        step, (least, usual, most) = size * (WIDE if wide else NUDGE), np.multiply(CHANGES[wide], self.notional)
+        for _ in range(MAX_TRIES):
+            values, grown = {0.0: self.base}, step > 2 * NUDGE * size
+            for move in step, -step:
+                if (wide or grown or len(values) == 1) and low <= min(levels) + move and max(levels) + move <= high:
+                    with suppress(InputError):
+                        values[move] = self.value(raised(move))
+            change = max(abs(value - self.base) for value in values.values()) if len(values) > 1 else 1e3 * usual
+            better = min(step * min(usual / max(change, 1e-300), 1e4), WIDE * max(size, 1.0))
+            if not holder.any_units or least <= change <= most or 0.5 < better / step < 2:
+                break
+            step = max(better, 1e-12 * largest)
         first, last = min(values), max(values)
-        return (values[last] - values[first]) / (last - first) if last > first else math.nan
+        return float((values[last] - values[first]) / (last - first)) if last > first else math.nan
 
     def _holds(self, raised: Callable[[float], Model], step: float) -> bool:
         """A break in time is rounded, which could hide the nudge itself."""

@@ -119,7 +119,7 @@ def risk(
     else:
         known[start], curvature = _start_risk(value, base, model, start, bend, bend if rough else SHIFT)
         key_rates, (slope, curvature) = {}, _in_the_rate(model, start, known[start], curvature)
-    bumps = ParameterBumps(value, base, model, problem.horizon, rough)
+    bumps = ParameterBumps(value, base, model, problem.horizon, problem.timeline.notional, rough)
     vegas, eta_vegas = bumps.pieces("sigma"), bumps.pieces("eta")
     known = {name: sum(pieces.values()) for name, pieces in (("sigma", vegas), ("eta", eta_vegas)) if pieces} | known
     per_value = abs(base) > 1e-11 * problem.timeline.notional

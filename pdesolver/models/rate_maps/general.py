@@ -30,10 +30,14 @@ HIGH_RATE = 0.25  # above the forward rate. The slope beyond it is of no account
 
 
 class KnownPath(NamedTuple):
-    """A displacement that is given as a function `at` of an array of times, and the parameters that it comes from."""
+    """A displacement that is given as a function `at` of an array of times, and the parameters that it comes from.
+
+    Its `integral` from today is needed only for later bond prices by formula.
+    """
 
     at: Callable[[Array], Array]
     parameters: Sequence[TimeFunction] = ()
+    integral: Callable[[Array], Array] | None = None
 
 
 class Steepness(NamedTuple):
@@ -134,7 +138,7 @@ class RateMap(ABC):
     def displaced(self, extra: Callable[[Array], Array]) -> Self:
         """The same map, for a state that is measured from a point that moves."""
         path = self.path or KnownPath(np.zeros_like)
-        return replace(self, path=path._replace(at=lambda times: path.at(times) + extra(times)))
+        return replace(self, path=path._replace(at=lambda times: path.at(times) + extra(times), integral=None))
 
     def bounds(self, lowest: float, highest: float) -> tuple[float, float]:
         """Limits on the short rate at all times, if the state stays between these."""

@@ -77,10 +77,10 @@ class Grid(ABC):
     def _nodes(self) -> Nodes:
         """A grid whose nodes move from layer to layer overrides this."""
         states = self.states(0)[None]
-        return Nodes(lambda layers: states, self._spread)
+        return Nodes(lambda layers: states, self.spread)
 
     @property
-    def _spread(self) -> float:
+    def spread(self) -> float:
         """How many cells a step diffuses over."""
         return math.sqrt(self.variances.accumulated[-1] / len(self.steps.table))
 

@@ -17,7 +17,7 @@ MIN_LANES = 12  # fewer columns are quicker in pairs
 
 
 class Solution(NamedTuple):
-    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it. `unseen` is the grid's."""
+    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it. `unseen` is as a `Grid` has it."""
 
     outputs: Array
     roughness: float
@@ -89,7 +89,8 @@ class _Induction:
         today = self.values[:, first : first + len(weights)] @ weights
         outputs = self.program.outputs(today, special.finish(self.values, today) if special else 0.0)
         roughness = max(self.roughness, self.grid.roughness, special.roughness if special else SMOOTH)
-        return Solution(outputs, roughness, self.grid.width // self.grid.lines, self.layers[-1], self.grid.unseen)
+        unseen = self.grid.unseen + (special.unseen if special else 0.0)
+        return Solution(outputs, roughness, self.grid.width // self.grid.lines, self.layers[-1], unseen)
 
 
 def _accumulated_variances(program: Program, grid: Grid) -> Array:

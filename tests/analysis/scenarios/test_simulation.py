@@ -106,3 +106,9 @@ def test_paths_keep_their_mean_under_a_stiff_drift_a_sticky_bound_and_a_step(mod
             abs(values.mean() - ps.price(ps.Claim(1, payoff), model, tol=1e-5).value) < 3.5 * values.std() / 20_000**0.5
         )
     assert paths.rates.min() > -0.003
+
+
+def test_a_drift_into_a_reflecting_bound_settles_at_the_exponential_law():
+    model = ps.ShortRateModel(lambda t, r: -0.04, lambda t, r: 0.02, 0.005, lower=0)
+    rates = ps.simulate(model, [2], 40_000, seed=1).rates
+    assert rates.mean() == pytest.approx(0.02**2 / 0.08, abs=4 * 0.005 / 200)

@@ -88,3 +88,8 @@ SHADOW = ps.GeneralizedHullWhite(ps.Curve.flat(0.01), 0.1, 0.01, lambda z: np.ma
 def test_bad_input(call, words):
     with pytest.raises(ps.InputError, match=words):
         call()
+
+
+def test_a_bond_depends_only_on_its_time_left_even_where_todays_overflow():
+    prices = ps.bond_price(ps.Vasicek(0.03, -0.1, 0.05, 0.01), [0, 50, 100], [5, 55, 105], 0.03)
+    assert prices == pytest.approx(prices[0], rel=1e-10)

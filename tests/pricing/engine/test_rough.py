@@ -1,6 +1,7 @@
 """Rough functions of the user's own, against values from outside the toolkit."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -173,3 +174,15 @@ def test_a_quiet_rate_that_starts_at_a_fork_in_its_drift_may_go_either_way(offse
     exact = np.exp(-0.2 - 5 * offset) * (falls * np.exp(0.125) + (1 - falls) * np.exp(-0.125))
     result = ps.price(ps.ZeroCouponBond(5, face=1), model, tol=1e-4)
     assert abs(result.value - exact) <= result.error
+
+
+@pytest.mark.parametrize("method", ["pde", "tree"])
+@pytest.mark.parametrize("gap", [2e-4, 5e-4])
+def test_a_digital_just_beside_a_jump_in_the_volatility(method, gap):
+    """With no drift that is an oscillating Brownian motion, whose law is normal on each side of its start."""
+    model = ps.StateModel(lambda t, x: 0, lambda t, x: np.where(x > 0, 0.02, 0.008), 0, lambda t, x: 1e-9 * x)
+    claim = ps.Claim(1, lambda t, r: r > 1e-9 * gap)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ps.AccuracyWarning)
+        result = ps.price(claim, model, method, tol=1e-4)
+    assert result.value == pytest.approx(2 * 0.008 / 0.028 * stats.norm.sf(gap / 0.02), abs=result.error + 1e-10)

@@ -88,3 +88,17 @@ def test_a_one_touch(assert_priced):
 def test_a_faulty_payoff_is_named(hull_white):
     with pytest.raises(ps.InputError, match=r"payoff\(5, .*nan"):
         ps.price(ps.Claim(5, lambda t, r: np.log(r)), hull_white)
+
+
+@pytest.mark.parametrize(("method", "tol"), [("pde", 1e-6), ("tree", 1e-5)])
+def test_a_right_that_is_only_just_worth_keeping_today_is_not_taken_for_certain(method, tol):
+    """Any Bermudan that may be used tomorrow is worth no more, and this one is worth more than exercise at once."""
+    model = ps.Vasicek(0.0562, 0.6, 0.05, 0.012)
+
+    def claim(exercise):
+        return ps.Claim(1.5, lambda t, r: np.maximum(r - 0.03, 0), exercise=exercise)
+
+    later = ps.price(claim(ps.American(1e-4, 1.5)), model, ps.CrankNicolson(nodes=3001, steps=1500)).value
+    result = ps.price(claim(ps.American(0, 1.5)), model, method, tol=tol)
+    assert later > 0.0262 + 1e-5
+    assert result.value == pytest.approx(later, abs=result.error + 3e-7)

@@ -1,5 +1,7 @@
 """The part of the induction that Python carries out: windows, functions of the user's own, and an observer."""
 
+import math
+
 import numpy as np
 
 from pdesolver.checks import Array
@@ -15,6 +17,9 @@ from pdesolver.pricing.engine.special_terms.notice import DelayedPayments
 from pdesolver.pricing.engine.special_terms.payoffs import Payoffs
 
 CHUNK = 100_000  # entries in the arrays that are handed to a kernel at once
+# A grid misplaces the edge by up to half a cell, or a quarter of a step's spread. The premium for waiting grows as the
+# distance squared, so today's is at most about an eighth of the one that is twice that much further on.
+WAITING = 0.25
 BARRIER_SECONDS = 2.5e-4  # what a step past barriers adds to the payoff's `work`, and again for every 5,000 nodes
 
 
@@ -24,6 +29,7 @@ class SpecialTerms:
     def __init__(self, program: Program, grid: Grid, smoothing: bool, observer: Observer | None) -> None:
         self.program, self.grid, self.observer = program, grid, observer
         self.payoffs, self.contingent = Payoffs(program, grid, smoothing), ContingentFlows(program, grid, smoothing)
+        self.unseen = 0.0  # as a `Grid` has it
         self.delayed: dict[float, DelayedPayments] = {}
 
     @property
@@ -60,6 +66,7 @@ class SpecialTerms:
         knots = grid.steps.knots[(first < grid.steps.knots) & (grid.steps.knots < last)]
         stops = {*range(last, first, -max(CHUNK // grid.width, 1))}
         stops |= {*knots.tolist()} if self.program.functions else set()
+        stops |= {1} if windows and not first else set()
         for start in [*sorted(stops, reverse=True)[1:], first]:
             self._roll_chunk(values, start, last, windows)
             last = start
@@ -82,8 +89,22 @@ class SpecialTerms:
             self._roll_past_barriers(values[:1], start, running, lower, history)
         else:
             grid.roll_path(values[:1], start, stop, running, lower, upper, history)
+            if start == 1 and windows:
+                self.unseen = max(self._near_the_edge(values[0], rows[0]) for rows in (lower, upper) if len(rows))
         if self.observer:
             self.observer.path(start, history[:-1, 0], lower, upper)
+
+    def _near_the_edge(self, values: Array, bound: Array) -> float:
+        """What may be missed, as a share of the notional, if the edge of exercise is next to today's state.
+
+        Coarse grids can then all exercise at once, and agree exactly, where it pays to wait.
+        """
+        grid, notional = self.grid, self.program.contract.timeline.notional
+        centre = int(np.abs(grid.roll_forward(grid.initial_weights(), 0)).argmax())
+        along, across = math.ceil(grid.spread / 2) or 1, grid.width // grid.lines * (grid.lines > 1)
+        near = (centre + np.array([-across, -along, 0, along, across])).clip(0, grid.size(1) - 1)
+        premiums = np.abs(values[near] - bound[near]) / notional
+        return WAITING * float(premiums.max()) if premiums.min() <= 1e-13 else 0.0
 
     def _has_barriers(self, start: int, stop: int) -> bool:
         """Whether there are any between these layers, and the grid can hold values to them."""

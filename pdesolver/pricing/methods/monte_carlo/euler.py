@@ -97,7 +97,7 @@ class Euler:
         move = (drift + near.bend / straddled * variance * length / 2) * duration
         on_the_way = np.maximum(variance + near.variance_slope * move / 2, variance / 2)
         spread = on_the_way * duration * (1 - pull * duration / length / 2)
-        later[calm] = self._land(states + move, spread, normals[calm], middle)
+        later[calm] = self._land(states, states + move, spread, normals[calm], middle, generator)
         return later
 
     def _look(self, middle: Array, states: Array, drift: Array, reach: Array) -> _Chord:
@@ -108,7 +108,15 @@ class Euler:
         slope, variance_slope = (drifts[1] - drifts[0]) / (high - low), (variances[1] - variances[0]) / (high - low)
         return _Chord(reach, low, high, slope, drifts[1] - drift - slope * (high - states), variance_slope)
 
-    def _land(self, means: Array, variances: Array, normals: Array, middle: Array) -> Array:
+    def _land(
+        self,
+        starts: Array,
+        means: Array,
+        variances: Array,
+        normals: Array,
+        middle: Array,
+        generator: np.random.Generator,
+    ) -> Array:
         """States with these moments. A bound with volatility reflects them. Any other bends their law to its side."""
         states = (means + np.sqrt(variances) * normals).clip(-1e6, 1e6)
         for bound, side in zip(self.bounds, (1, -1), strict=True):
@@ -119,7 +127,10 @@ class Euler:
             if not len(near):
                 continue
             if self.process.coefficients(middle, np.array([bound]))[1].item() > 1e-12 * variances.max():
-                states = bound + side * np.abs(states - bound)
+                # Lépingle's step: a path is pushed back by as far as its Brownian bridge went beyond the bound.
+                before, after = side * (starts[near] - bound), side * (states[near] - bound)
+                gaps = (after - before) ** 2 + 2 * variances[near] * generator.standard_exponential(len(near))
+                states[near] -= side * np.minimum((before + after - np.sqrt(gaps)) / 2, 0.0)
             else:
                 states[near] = bound + side * _never_negative(room[near], variances[near], side * normals[near])
         return np.asarray(states.clip(*self.bounds))

@@ -126,7 +126,7 @@ class TreeGrid(Grid):
         self.blind_spot = abs(float(values[0] @ self.initial_weights()))
 
     def _nodes(self) -> Nodes:
-        return Nodes(partial(self.shape.rows, width=self.width), self._spread, self.shape.sizes, not self._textbook)
+        return Nodes(partial(self.shape.rows, width=self.width), self.spread, self.shape.sizes, not self._textbook)
 
     def size(self, layer: int) -> int:
         return int(self._sizes[layer])
