@@ -54,7 +54,7 @@ def branch(
     mean = (steps[step, PUSH] + steps[step, DECAY] * x) / unit
     variance = (steps[step, NOISE] + steps[step, GROWTH] * x) / (unit * unit)
     if squared:
-        return _narrowest(mean, variance, listed)
+        return _narrowest(mean, variance, None)
     nearest = math.floor(mean + 0.5)
     middle = int(min(max(nearest, 1 - steps[step, TURN]), steps[step, TURN] - 1))
     if (mean - middle) ** 2 + variance > 1:
@@ -65,14 +65,16 @@ def branch(
 
 
 @inner
-def _at(nodes: Array, node: int) -> float:
-    return nodes[node] if len(nodes) else float(node * node)
+def _at(nodes: Array | None, node: int) -> float:
+    if nodes is None:
+        return float(node * node)
+    return float(nodes[node])
 
 
 @inner
-def _cell(nodes: Array, point: float) -> int:
+def _cell(nodes: Array | None, point: float) -> int:
     """The last node that is not above a point, short of the very last."""
-    if not len(nodes):
+    if nodes is None:
         return int(math.sqrt(point))
     low, high = 0, len(nodes) - 1
     while high - low > 1:
@@ -82,11 +84,20 @@ def _cell(nodes: Array, point: float) -> int:
 
 
 @inner
-def _narrowest(mean: float, variance: float, nodes: Array) -> tuple[int, int, int, float, float, float]:
+def _nearest(nodes: Array | None, point: float) -> int:
+    if nodes is None:
+        return int(math.sqrt(point) + 0.5)
+    below = _cell(nodes, point)
+    return below + int(2 * point > nodes[below] + nodes[below + 1])
+
+
+@inner
+def _narrowest(mean: float, variance: float, nodes: Array | None) -> tuple[int, int, int, float, float, float]:
     """The narrowest three of the `nodes` that match the mean and the variance. If there are none, j stands at j^2."""
-    below, last = _cell(nodes, mean), len(nodes) - 1 if len(nodes) else 2**62
-    share = min(max((mean - _at(nodes, below)) / (_at(nodes, below + 1) - _at(nodes, below)), 0.0), 1.0)
-    b = min(max(below + int(share > 0.5) if len(nodes) else int(math.sqrt(mean) + 0.5), 1), last - 1)
+    last = 2**62
+    if nodes is not None:
+        last = len(nodes) - 1
+    b = min(max(_nearest(nodes, mean), 1), last - 1)
     a, c, inner = b - 1, b + 1, b
     while variance > (mean - _at(nodes, a)) * (_at(nodes, c) - mean) * (1 + 1e-12) and mean > _at(nodes, 0):
         if a > 0 and (c == last or mean - _at(nodes, a) < _at(nodes, c) - mean):
@@ -101,9 +112,11 @@ def _narrowest(mean: float, variance: float, nodes: Array) -> tuple[int, int, in
             return a, middle, c, max(down, 0.0), max(stay, 0.0), max(up, 0.0)
     # The step is much shorter or quieter than the spacing was made for. To keep only the mean would add noise.
     down, stay, up = _weights(mean, variance, _at(nodes, b - 1), _at(nodes, b), _at(nodes, b + 1))
-    if len(nodes) and stay > 0 and min(down, up) > -OVERSHOOT:
+    if nodes is not None and stay > 0 and min(down, up) > -OVERSHOOT:
         return b - 1, b, b + 1, down, stay, up
     # Keep the mean, with the least variance that the nodes allow.
+    below = _cell(nodes, mean)
+    share = min(max((mean - _at(nodes, below)) / (_at(nodes, below + 1) - _at(nodes, below)), 0.0), 1.0)
     if below + 2 > last:
         return below - 1, below, below + 1, 0.0, 1 - share, share
     return below, below + 1, below + 2, 1 - share, share, 0.0

@@ -22,21 +22,24 @@ class Geometry(NamedTuple):
     def sizes(self) -> Integers:
         return self.layers[:, HIGH] - self.layers[:, LOW] + 1
 
-    def at(self, layers: Integers, nodes: Integers) -> Array:
-        """The state at each of these nodes, on its one of the layers."""
+    def marks(self, layers: Integers) -> Array:
+        """Each layer's spacing, or where its nodes are listed."""
         here, following = (branching.NODES, branching.NEXT_NODES) if len(self.listed) else SPACINGS
-        marks = np.where(layers > 0, self.steps[layers - 1, following], self.steps[0, here])
+        return np.asarray(np.where(layers > 0, self.steps[layers - 1, following], self.steps[0, here]))
+
+    def at(self, marks: Array, nodes: Integers) -> Array:
+        """The state at each of these nodes, given its layer's mark."""
         if len(self.listed):
             return np.asarray(self.listed[marks.astype(np.int64) + nodes])
         return np.asarray((nodes * marks) ** 2 if self.squared else nodes * marks)
 
     def states(self, layer: int) -> Array:
-        return self.at(np.array(layer), np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1))
+        return self.at(self.marks(np.array(layer)), np.arange(self.layers[layer, LOW], self.layers[layer, HIGH] + 1))
 
     def rows(self, layers: Integers, width: int) -> Array:
         """The states of these layers, each padded to this width with its last."""
         low, high = (self.layers[layers, end][:, None] for end in (LOW, HIGH))
-        return self.at(layers[:, None], np.minimum(low + np.arange(width), high))
+        return self.at(self.marks(layers)[:, None], np.minimum(low + np.arange(width), high))
 
     def stops_short(self, layer: int) -> tuple[bool, bool]:
         """Whether there could be nodes below this layer's lowest, and above its highest. It is not the first."""

@@ -40,7 +40,8 @@ class Rollback:
         self._tree, self._block = kernels.bare(geometry, scales, factors), -1
 
     def roll_back(self, values: Array, start: int, stop: int) -> None:
-        for first, last in self._spans(start, stop, backward=True):
+        at_hand = self._block >= 0 and self._edges[self._block] <= start and stop <= self._edges[self._block + 1]
+        for first, last in [(start, stop)] if at_hand else self._spans(start, stop, backward=True):
             kernels.roll_back(values, first, last, self._tree)
 
     def roll_path(
@@ -78,5 +79,5 @@ class Rollback:
         offsets = counts.cumsum() - counts
         self._tree.starts[first:last] = offsets[opens.cumsum() - 1] + self._skipped[first:last]
         nodes = np.arange(counts.sum()) + np.repeat(self._low[halves] - offsets, counts)
-        states = self._geometry.at(np.repeat(self._layers[halves], counts), nodes)
+        states = self._geometry.at(np.repeat(self._geometry.marks(self._layers[halves]), counts), nodes)
         return np.ascontiguousarray(self._basis(states, np.repeat(halves, counts)), dtype=float)

@@ -14,7 +14,7 @@ from pdesolver.models.formulas import odes, riccati
 from pdesolver.models.formulas.options import ForwardLaw, option_value
 from pdesolver.models.formulas.square_root import chi_square_below, constant_exponents, forward_law
 from pdesolver.models.model import Dynamics, Formulas, Model
-from pdesolver.models.parameters import Parameter, TimeFunction, checked, in_the_end, in_years
+from pdesolver.models.parameters import Parameter, TimeFunction, checked, constants, in_the_end, in_years
 from pdesolver.models.processes.linear_drift import PowerLaw, SquareRoot
 
 LONG_AGO = datetime.date(1900, 1, 1)  # a valuation date, where only the order of break dates matters
@@ -93,7 +93,7 @@ class CIR(Model):
 
     @property
     def _constants(self) -> tuple[float, float, float] | None:
-        return self._process().constants
+        return constants(self.a, self.b, self.sigma)
 
     def formulas(self) -> Formulas:
         return Formulas(self._bonds, self._option if self._constants else None, error=self._formula_error)

@@ -75,6 +75,11 @@ def checked(name: str, parameter: Parameter, check: Check = checks.number, limit
     return checks.decimal(name, check(name, parameter), limit)
 
 
+def constants(a: Parameter, b: Parameter, sigma: Parameter) -> tuple[float, float, float] | None:
+    """The three, if none changes with time."""
+    return None if callable(a) or callable(b) or callable(sigma) else (a, b, sigma)
+
+
 def in_the_end(name: str, parameter: Parameter) -> float:
     """The value that a parameter settles at."""
     if callable(parameter) and not isinstance(parameter, Piecewise):

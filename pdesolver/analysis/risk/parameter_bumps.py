@@ -89,7 +89,7 @@ class ParameterBumps:
         size = (largest or 1.0) if holder.any_units else max(largest, LEAST_SIZE)
         # With no volatility at all, a price may not move until there is some to speak of.
         wide = self.rough or (name in VOLATILITIES and not largest) or not self._holds(raised, NUDGE * size)
-        step, (least, usual, most) = size * (WIDE if wide else NUDGE), np.multiply(CHANGES[wide], self.notional)
+        step, (least, usual, most) = size * (WIDE if wide else NUDGE), (each * self.notional for each in CHANGES[wide])
         for _ in range(MAX_TRIES):
             values, grown = {0.0: self.base}, step > 2 * NUDGE * size
             for move in step, -step:

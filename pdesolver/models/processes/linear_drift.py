@@ -8,7 +8,7 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.models.formulas.gaussian_moments import average_decay
-from pdesolver.models.parameters import TimeFunction
+from pdesolver.models.parameters import TimeFunction, constants
 from pdesolver.models.processes.noise import Noise
 from pdesolver.models.processes.process import Process
 
@@ -53,8 +53,7 @@ class SquareRoot(PowerLaw):
     @property
     def constants(self) -> tuple[float, float, float] | None:
         """a, b and sigma, if none changes with time."""
-        a, b, sigma = (parameter.parameter for parameter in (self.a, self.b, self.sigma))
-        return None if callable(a) or callable(b) or callable(sigma) else (a, b, sigma)
+        return constants(self.a.parameter, self.b.parameter, self.sigma.parameter)
 
     def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
         a, b, sigma = (float(values[0]) for values in self.values_at(np.array([time + length / 2])))

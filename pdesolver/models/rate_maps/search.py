@@ -111,8 +111,11 @@ class Search:
                 weights[:] = trial
                 return True
             earlier, rates, before, far = rates, self._rates(halves), miss, np.abs(moves) > NUDGE / 100
-            rows = slice(None) if far.all() else far
-            slopes[rows] = (rates[rows] - earlier[rows]) * (1 / moves[rows, None])
+            if far.all():  # in place, since a new table costs as much to allocate as to fill
+                np.subtract(rates, earlier, out=slopes)
+                slopes *= 1 / moves[:, None]
+            else:
+                slopes[far] = (rates[far] - earlier[far]) / moves[far, None]
         return False
 
     def _first_slopes(self, halves: Integers, rates: Array, slopes: Array) -> None:
@@ -120,7 +123,8 @@ class Search:
         layers, (times, displacements) = (halves + 1) // 2, self.discounting.of(halves)
         states = self.nodes.states(layers[:2])
         if len(states) < len(layers[:2]) and (gaps := states[0, 2:] - states[0, :-2]).min() > NUDGE:
-            np.multiply(rates[:, 2:] - rates[:, :-2], 1 / gaps, out=slopes[:, 1:-1])
+            np.subtract(rates[:, 2:], rates[:, :-2], out=slopes[:, 1:-1])
+            slopes[:, 1:-1] *= 1 / gaps
             slopes[:, 0], slopes[:, -1] = slopes[:, 1], slopes[:, -2]
         else:
             nudged = self.nodes.tabulate(self.discounting.basis, layers, times, displacements + NUDGE)

@@ -6,6 +6,7 @@ import numpy as np
 
 from pdesolver.checks import Array, Integers
 from pdesolver.fd.projection import Projection
+from pdesolver.features import Panels
 from pdesolver.models.rate_maps import Basis
 from pdesolver.pricing.engine.error_estimate import CROWDED, ERRATIC, SMOOTH, UNRESOLVED
 
@@ -28,6 +29,7 @@ class Nodes:
         self, states: Callable[[Integers], Array], spread: float, sizes: Integers | None = None, smoothing: bool = True
     ) -> None:
         self.ripple = 0.0  # the error of a price, for each year of a step, where features are crowded
+        self._resolved: Panels | None = None  # a survey with nothing too sharp for a mesh, wherever that is displaced
         self.near = 2 + BLUR * spread
         self.states, self.sizes, self.smoothing, self.roughness = states, sizes, smoothing, SMOOTH
 
@@ -38,11 +40,13 @@ class Nodes:
         if not (basis.panels and self.smoothing and arguments.shape[1] > 1):
             return table
         low, high = float(arguments[:, 0].min()), float(arguments[:, -1].max())
-        panels, cell = basis.panels(low, high), float((states[:, 1:] - states[:, :-1]).max())
-        inside = (low < panels.cuts) & (panels.cuts < high)
+        if (panels := basis.panels(low, high)) is self._resolved:
+            return table
+        cell, inside = float((states[:, 1:] - states[:, :-1]).max()), (low < panels.cuts) & (panels.cuts < high)
         if not panels.complete:
             self.roughness = max(self.roughness, UNRESOLVED)
         if not (panels.scales[inside] <= cell / 2).any():
+            self._resolved = panels if self.sizes is None and (panels.scales > cell / 2).all() else None
             return table
         if len(layers) > 8 and np.median(np.abs(np.diff(displacements))) > cell:
             self.roughness = max(self.roughness, UNRESOLVED)  # the feature passes between two layers

@@ -1,10 +1,11 @@
 """Nested meshes and time steps for one factor."""
 
 import math
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.fd.mesh import Mesh
 from pdesolver.fd.operator import operator
@@ -17,8 +18,15 @@ from pdesolver.pricing.engine.domain.layout import Layout
 from pdesolver.pricing.engine.domain.moving_frame import Frame
 from pdesolver.pricing.engine.domain.normal import normal_domain
 from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
-from pdesolver.pricing.engine.grid import MAX_TABULATED, MAX_TABULATED_FIXED, MAX_WORK, Resolution, check_size
-from pdesolver.pricing.engine.time_grid import grid_timing
+from pdesolver.pricing.engine.grid import (
+    MAX_TABULATED,
+    MAX_TABULATED_FIXED,
+    MAX_WORK,
+    EventVariances,
+    Resolution,
+    check_size,
+)
+from pdesolver.pricing.engine.time_grid import Steps, grid_timing
 from pdesolver.pricing.methods.pde.domain.jumps import with_jumps
 from pdesolver.pricing.methods.pde.domain.spacing import LONGEST, coarsest_mesh
 from pdesolver.pricing.methods.pde.family import MeshFamily, Scheme, coarsest_plan
@@ -33,6 +41,17 @@ QUIET, STEEPEST_PATH = 1e-4, 0.05
 MAX_REFINED = 1.2e8  # nodes times steps on the finest level
 # Jumps join each node to all others. The most nodes on the finest level and a fixed grid, and their square times steps.
 MAX_JOINED, MAX_JOINED_FIXED, MAX_JOINED_WORK = 1700, 5000, 8e9
+
+
+class _Level(NamedTuple):
+    """What a grid has under any dynamics. The coefficients are read at `times`."""
+
+    steps: Steps
+    times: Array
+    nodes: Array
+    variances: EventVariances
+    cuts: Array
+    roughness: float
 
 
 class OneFactorFamily(MeshFamily):
@@ -61,6 +80,7 @@ class OneFactorFamily(MeshFamily):
         self.roughness = SMOOTH if timing.complete and (not domain.panels or domain.panels.complete) else UNRESOLVED
         self._layout = Layout(dynamics, self._frame, plan, domain)
         self._jumps, self._panels, self.certain = dynamics.jumps, domain.panels, self._layout.certain
+        self._levels: dict[tuple[bytes, int], _Level] = {}
         self._quiet = bool(self.program.windows) and domain.variances.max() < QUIET**2
         self._breaks = np.array(process.breaks(horizon)) if framed.process.stepped else None
         self._tabulated = self._breaks is None or dynamics.rate_map.tabulated
@@ -107,18 +127,29 @@ class OneFactorFamily(MeshFamily):
         panels = self._panels and self._frame.base.process.panels(low, high, self.plan.horizon)
         return self.changed(mesh=mesh, _panels=panels)
 
-    def grid(self, dynamics: Dynamics, resolution: Resolution) -> MeshGrid:
-        self.check(resolution)
+    def changed(self, **changes: object) -> Self:
+        return super().changed(_levels={}, **changes)
+
+    def _level(self, resolution: Resolution) -> _Level:
+        """It is kept, since risk and calibration ask for it under many models."""
         counts, cells = resolution
-        steps = self.plan.steps(counts, self.scheme.theta, self.scheme.damping, self._breaks)
-        times = steps.middles
-        if self._breaks is not None:
-            edges = [0.0, *self._breaks.tolist(), self.plan.horizon]
-            times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
-        framed, nodes = self._frame(dynamics), self.mesh.nodes(cells)
+        if (key := (counts.tobytes(), cells)) not in self._levels:
+            self.check(resolution)
+            steps = self.plan.steps(counts, self.scheme.theta, self.scheme.damping, self._breaks)
+            times, nodes = steps.middles, self.mesh.nodes(cells)
+            if self._breaks is not None:
+                edges = [0.0, *self._breaks.tolist(), self.plan.horizon]
+                times = np.array([(edges[index] + edges[index + 1]) / 2 for index in range(len(edges) - 1)])
+            variances = self.variances.finer(cells / self.mesh.cells)
+            self._levels[key] = _Level(steps, times, nodes, variances, *sharp_cuts(self._panels, nodes))
+        return self._levels[key]
+
+    def grid(self, dynamics: Dynamics, resolution: Resolution) -> MeshGrid:
+        steps, times, nodes, variances, cuts, roughness = self._level(resolution)
+        if self.program.functions:  # a barrier changes the damping in place
+            steps = steps._replace(table=steps.table.copy())
+        framed, kind = self._frame(dynamics), JumpGrid if dynamics.jumps else MeshGrid
         drift, variance, _ = on_nodes(framed.process, times, nodes, self._panels)
-        cuts, roughness = sharp_cuts(self._panels, nodes)
-        kind, variances = JumpGrid if dynamics.jumps else MeshGrid, self.variances.finer(cells / self.mesh.cells)
         diffusion = operator(nodes, drift, variance, steps.table)
         grid = kind(framed, steps, diffusion, variances, max(self.roughness, roughness))
         grid.cuts = cuts
