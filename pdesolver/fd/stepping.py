@@ -65,6 +65,36 @@ def solve_pair(
         v[i] = after[i] * (solved * zs[i] - kept * before[i] * v[i])
 
 
+@recurrence
+def solve_one(lu: Array, corner: float, u: Array, solution: Array) -> None:
+    """Set solution = A^-1 u. With no second column to fill the wait, each recurrence takes four nodes at a time."""
+    size, pivots, belows, aboves, y = len(u), lu[PIVOT], lu[BELOW], lu[ABOVE], 0.0
+    for first in range(0, size - 3, 4):
+        i, j, k, m = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
+        p = pivots[i] * u[i]
+        q = pivots[j] * u[j] - belows[j] * p
+        r = pivots[k] * u[k] - belows[k] * q
+        two = belows[i] * belows[j]
+        three = two * belows[k]
+        solution[i], solution[j], solution[k] = p - belows[i] * y, q + two * y, r - three * y
+        solution[m] = y = (pivots[m] * u[m] - belows[m] * r) + (three * belows[m]) * y
+    for node in range(size - size % 4, size):
+        solution[node] = y = pivots[node] * u[node] - belows[node] * y
+    y = 0.0
+    for last in range(size - 1, 2, -4):
+        i, j, k, m = np.uint64(last), np.uint64(last - 1), np.uint64(last - 2), np.uint64(last - 3)
+        p = solution[i]
+        q = solution[j] - aboves[j] * p
+        r = solution[k] - aboves[k] * q
+        two = aboves[i] * aboves[j]
+        three = two * aboves[k]
+        solution[i], solution[j], solution[k] = p - aboves[i] * y, q + two * y, r - three * y
+        solution[m] = y = (solution[m] - aboves[m] * r) + (three * aboves[m]) * y
+    for node in range(size % 4 - 1, -1, -1):
+        solution[node] = y = solution[node] - aboves[node] * y
+    solution[0] -= corner * solution[2]
+
+
 @kernel
 def roll_back(values: Array, start: int, stop: int, operator: Operator, discounts: Discounts) -> None:
     """Take each row of `values` from layer `stop` back to layer `start`, in place."""

@@ -19,7 +19,7 @@ from pdesolver.fd.operator import (
     write_bands,
 )
 from pdesolver.fd.solver.boundaries import Boundary, Dirichlet
-from pdesolver.fd.stepping import solve_pair, theta_weights
+from pdesolver.fd.stepping import solve_one, theta_weights
 
 EQUATION, VALUE, SLOPE = range(3)  # what holds at an end
 SAME_LENGTH = 1e-11  # steps that differ by this share are equal but for rounding, and share one factorisation
@@ -55,7 +55,6 @@ class Marcher:
         self.kinds = np.array(
             [VALUE if isinstance(end, Dirichlet) else SLOPE if end else EQUATION for end in boundaries]
         )
-        self.work = np.array([values[-1], np.ones(len(nodes))])
 
     def march(
         self, steps: slice, drift: Array, volatility: Array, discount: Array, source: Array, obstacle: Array | None
@@ -64,13 +63,14 @@ class Marcher:
         drift, variance = (np.array(table, order="C") for table in np.broadcast_arrays(drift, np.square(volatility)))
         diffusion, nothing = operator(self.nodes, drift, variance, np.empty((0, 3))), np.empty((0, 0))
         tables = discount, source if source.any() else nothing, nothing if obstacle is None else obstacle
-        _march(self.values, self.work, diffusion, *tables, self.kinds, _Steps._make(each[steps] for each in self.steps))
+        start = int(self.steps.rows[steps.start - 1]) if steps.start else len(self.values) - 1
+        _march(self.values, start, diffusion, *tables, self.kinds, _Steps._make(each[steps] for each in self.steps))
 
 
 @kernel
 def _march(
     values: Array,
-    work: Array,
+    start: int,
     diffusion: Operator,
     discount: Array,
     source: Array,
@@ -78,11 +78,17 @@ def _march(
     kinds: Integers,
     steps: _Steps,
 ) -> None:
-    """`work` is the latest values above a row of ones.
+    """The latest values are in the row `start`.
 
     A step solves for the blend theta V(earlier) + (1 - theta) V(later), so it needs no explicit matrix.
     """
-    latest, ones, nodes, lu, sweeps = work[0], work[1], diffusion.nodes, diffusion.lu, diffusion.sweeps
+    latest, blend, nodes, lu, sweeps = (
+        values[start],
+        diffusion.sweeps[1],
+        diffusion.nodes,
+        diffusion.lu,
+        diffusion.sweeps,
+    )
     size, varies, weight, corner = len(nodes), len(diffusion.drift) > 1 or len(discount) > 1, 0.0, 0.0
     for step in range(len(steps.rows)):
         theta, row, result = steps.thetas[step], min(step, len(diffusion.drift) - 1), values[steps.rows[step]]
@@ -90,24 +96,23 @@ def _march(
             weight = theta * steps.lengths[step]
             corner = _factor(diffusion, row, discount[min(step, len(discount) - 1)], weight, kinds, len(obstacle) > 0)
         for i in range(size):
-            result[i] = latest[i]
+            blend[i] = latest[i]
         for i in range(size if len(source) else 0):
-            result[i] += weight * source[min(step, len(source) - 1), i]
+            blend[i] += weight * source[min(step, len(source) - 1), i]
         for side in range(2):
             end, beside, datum = (size - 1, size - 2, steps.upper[step]) if side else (0, 1, steps.lower[step])
             if kinds[side] == VALUE:
-                result[end] = theta * datum + (1 - theta) * latest[end]
+                blend[end] = theta * datum + (1 - theta) * latest[end]
             elif kinds[side] == SLOPE:  # what a node beyond the end, placed to give that slope, would add
                 push = diffusion.drift[row, end] - diffusion.variance[row, end] / (nodes[beside] - nodes[end])
-                result[end] += weight * push * datum
+                blend[end] += weight * push * datum
         solved, kept = theta_weights(theta, 1.0)
-        solve_pair(lu, corner, sweeps, result, sweeps[2], ones, ones, solved, 0.0)
+        solve_one(lu, corner, blend, blend)
         for i in range(size):
-            result[i] -= kept * latest[i]
+            result[i] = solved * blend[i] - kept * latest[i]
         if len(obstacle):
             hold_to(result, obstacle[min(step, len(obstacle) - 1)], 1.0, lu[ABOVE], lu[RISE], corner, sweeps[0])
-        for i in range(size):
-            latest[i] = result[i]
+        latest = result
 
 
 @inner
