@@ -14,8 +14,8 @@ from pdesolver.models.model import Dynamics, Model
 from pdesolver.models.parameters import Piecewise
 from pdesolver.models.processes.user import UserProcess
 from pdesolver.models.rate_maps.user import OfState
-from pdesolver.models.surveys import Survey
-from pdesolver.models.user_functions import REMEDY, UserFunction, Value, as_today, checked_parameters
+from pdesolver.models.user_functions.calling import REMEDY, UserFunction, Value, as_today, checked_parameters
+from pdesolver.models.user_functions.surveys import Survey
 
 DISTANCES = 2.0 ** np.arange(-30, 30.1, 0.5)  # from x0, at which the rate is read to find the state's scale
 USUAL_MOVE = 0.01  # of a rate

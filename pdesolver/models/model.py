@@ -15,7 +15,7 @@ from pdesolver.models.parameters import in_years
 from pdesolver.models.processes.jumps import Jumps
 from pdesolver.models.processes.process import Process
 from pdesolver.models.rate_maps import Additive, RateMap
-from pdesolver.models.user_functions import Parameters
+from pdesolver.models.user_functions.calling import Parameters
 
 AnyModel = TypeVar("AnyModel", bound="Model")
 

@@ -15,6 +15,7 @@ def test_json(run, job, method):
     assert [trade["value"], trade["duration"], trade["convexity"]] == pytest.approx([VALUE, 5, 25], rel=1e-3)
     key_rates = {each["time"]: each["value"] for each in trade["key_rates"]}
     assert [trade["dv01"], key_rates[5]] == pytest.approx([5e-4 * VALUE] * 2, rel=1e-3)
+    assert trade["sensitivities"] == pytest.approx({"a": 0, "sigma": 0}, abs=1e-4)  # the curve alone prices it
 
 
 def test_csv_keeps_a_failed_trade(run, job):

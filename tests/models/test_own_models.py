@@ -184,3 +184,21 @@ def test_sensitivities_do_not_depend_on_the_units(size, zero, level):
     given = ps.risk(OPTION, model).sensitivities
     known = ps.risk(OPTION, ps.Vasicek(0.03, 0.3, 0.045, 0.01), "closed-form").sensitivities
     assert (size * given["level"], size * given["sigma"]) == pytest.approx((known["b"], known["sigma"]), rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["pde", "tree"])
+@pytest.mark.parametrize("model", [own_cir(), ps.GeneralizedHullWhite(LOW, 0.1, 0.01, lambda z: np.maximum(z, 0))])
+def test_a_book_agrees_with_its_trades(model, method):
+    book = [ps.Swaption(ps.Swap(1, end, 0.02), "bermudan") for end in range(3, 8)]
+    for together, trade in zip(ps.price_book(book, model, method, tol=1e-5), book, strict=True):
+        alone = ps.price(trade, model)
+        assert together.value == pytest.approx(alone.value, abs=together.error + alone.error)
+
+
+def test_studies_show_a_state_against_its_rate():
+    model, twin = vasicek_in(-100, 100), ps.Vasicek(0.03, 0.3, 0.045, 0.01)
+    given, known = (ps.exercise_profile(BERMUDAN, each) for each in (model, twin))
+    assert given.boundary == pytest.approx(known.boundary, abs=1e-5)
+    assert given.probabilities == pytest.approx(known.probabilities, abs=1e-4)
+    given, known = (ps.value_surface(BERMUDAN, each, rates=[0.0, 0.08]).values[0] for each in (model, twin))
+    assert given == pytest.approx(known, abs=2e-3)

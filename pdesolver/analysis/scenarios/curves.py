@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.checks import Array
-from pdesolver.models.affine_rates import AffineRate
 from pdesolver.models.model import Model
 
 TOL = 1e-5  # in a bond's price by the PDE: a tenth of a basis point, and far below any sampling error

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdesolver import checks
+from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.checks import Array, Integers
 from pdesolver.errors import InputError
 from pdesolver.market.curve import Times
 from pdesolver.market.times import SAME_TIME, years_array
-from pdesolver.models.affine_rates import AffineRate
 from pdesolver.models.model import Model
 from pdesolver.pricing.problem import AsOf, dated
 

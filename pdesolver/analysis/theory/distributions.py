@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from pdesolver import checks
+from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.analysis.theory.levels import fitted_level
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.market.times import SAME_TIME, Time, to_time, years_array
-from pdesolver.models.affine_rates import AffineRate
 from pdesolver.models.formulas.gaussian_moments import average_decay
 from pdesolver.models.formulas.square_root import forward_law
 from pdesolver.models.model import Model

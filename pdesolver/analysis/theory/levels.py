@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from pdesolver import checks
+from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.checks import Array
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.market.curve import Times
 from pdesolver.market.times import years_array
-from pdesolver.models.affine_rates import AffineRate
 from pdesolver.models.model import Model, fitted_curve
 from pdesolver.pricing.problem import AsOf, dated
 

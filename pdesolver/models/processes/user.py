@@ -10,8 +10,8 @@ from pdesolver.checks import Array
 from pdesolver.features import Panels, Timing
 from pdesolver.models.processes.natural_bounds import natural_bound
 from pdesolver.models.processes.process import Process
-from pdesolver.models.surveys import Survey
-from pdesolver.models.user_functions import UserFunction, Value
+from pdesolver.models.user_functions.calling import UserFunction, Value
+from pdesolver.models.user_functions.surveys import Survey
 
 VARIANCE_WEIGHT = 73.0  # a variance of 1e-4 moves a price about as much as a drift of 1e-2
 

@@ -14,7 +14,7 @@ from pdesolver.features import Timing
 from pdesolver.functions import RateFunction, evaluate
 from pdesolver.models.rate_maps.fitting import Basis, Discounting
 from pdesolver.models.rate_maps.general import TODAY, RateMap
-from pdesolver.models.surveys import Survey
+from pdesolver.models.user_functions.surveys import Survey
 
 HIGHEST_RATE = 1e26  # stands in for an overflow. It discounts any step to nothing
 REMEDY = "A normal state takes every value, so make it finite for all, as with np.maximum(z, 0)."

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import pdesolver as ps
-from benchmarks.sweep import exact, rough_cases
+from benchmarks.sweep import exact, mapped_cases, rough_cases
 from benchmarks.sweep.honesty import trials
 from pdesolver.pricing.engine.value_limits import within_limits
 from pdesolver.pricing.price import pose
@@ -22,9 +22,11 @@ def own(drift, volatility, r0=0.03, **bounds):
     return ps.ShortRateModel(lambda t, r: drift(r), lambda t, r: volatility(r), r0, **bounds)
 
 
-@pytest.mark.parametrize("first", range(200_000, 200_060, 20))
-def test_the_estimate_covers_the_true_error_on_random_cases(first):
-    cases = [rough_cases.case(seed)._replace(tol=1e-5) for seed in range(first, first + 20)]
+@pytest.mark.parametrize(
+    ("family", "first"), [*((rough_cases, first) for first in range(200_000, 200_060, 20)), (mapped_cases, 200_000)]
+)
+def test_the_estimate_covers_the_true_error_on_random_cases(family, first):
+    cases = [family.case(seed)._replace(tol=1e-5) for seed in range(first, first + 20)]
     found = [trial for case in cases for trial in trials(case)]
     assert len(found) >= 20
     assert [trial for trial in found if trial.missed > trial.reported] == []

@@ -102,3 +102,12 @@ def test_a_right_that_is_only_just_worth_keeping_today_is_not_taken_for_certain(
     result = ps.price(claim(ps.American(0, 1.5)), model, method, tol=tol)
     assert later > 0.0262 + 1e-5
     assert result.value == pytest.approx(later, abs=result.error + 3e-7)
+
+
+@pytest.mark.parametrize("tol", [1e-5, 1e-6])
+def test_with_no_volatility_the_best_time_to_exercise_may_fall_between_layers(assert_priced, tol):
+    """It is when the rate, rising from 1% to 8%, passes what the payoff grows by."""
+    model, times = ps.Vasicek(0.01, 0.5, 0.08, 0), np.linspace(0, 4, 400_001)
+    exact = np.exp(times * (0.03767 - ps.yield_curve(model, times))).max()
+    claim = ps.Claim(4, lambda t, r: np.exp(0.03767 * t) + 0 * r, exercise=ps.American(0, 4))
+    assert_priced(claim, model, "pde", exact, tol=tol, notional=1)

@@ -34,6 +34,8 @@ SET_SECONDS = 3e-4  # what laying out one set of nodes adds to the `work` of the
 
 
 class DiffusionFamily(LayerwiseFamily):
+    """Its nodes are even in the y of a `Profile`, and a step's variance sets their spacing on the layer it reaches."""
+
     wary = True
 
     def __init__(self, program: Program, dynamics: Dynamics, breadth: float) -> None:
@@ -77,41 +79,41 @@ class DiffusionFamily(LayerwiseFamily):
 
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> Grid:
         self.check(resolution)
-        framed, profile, steps = (
-            self._frame(dynamics),
-            self._profile,
-            self.plan.steps(resolution.counts, breaks=self._breaks),
-        )
-        process, lengths = framed.process, steps.lengths
-        kinds, examples = np.unique(steps.rows, return_index=True, return_inverse=True)[:0:-1]
-        scales, noises = (row[kinds] for row in profile.scales(process, steps.middles[examples]))
+        framed, steps = self._frame(dynamics), self.plan.steps(resolution.counts, breaks=self._breaks)
+        process, lengths, span = framed.process, steps.lengths, self._profile.length
+        _, examples, kinds = np.unique(steps.rows, return_index=True, return_inverse=True)
+        scales, noises = (row[kinds] for row in self._profile.scales(process, steps.middles[examples]))
         spacings = _spacings(lengths, scales)
-        distinct, used = np.unique(np.append(spacings[0], spacings), return_inverse=True)
-        check_size(profile.length / distinct[0], 1)
-        nodes = float((profile.length / spacings).mean())
+        nodes = float((span / spacings).mean())
         check_size(nodes, len(lengths), MAX_TABULATED_FIXED if self._tabulated else MAX_WORK)
-        sets = [profile.nodes(spacing) for spacing in distinct.tolist()]
-        for function in process.functions[:1]:
-            function.work += SET_SECONDS * len(sets)
+        check_size(span / spacings.min(), 1)
+
+        distinct, used = np.unique(np.append(spacings[0], spacings), return_inverse=True)
+        sets = [self._profile.nodes(spacing) for spacing in distinct.tolist()]
+        if process.functions:
+            process.functions[0].work += SET_SECONDS * len(sets)
 
         def coefficients(states: Array, some: Integers) -> tuple[Array, Array, Integers]:
             return on_nodes(process, steps.middles[some], states, self._domain.panels)
 
-        today = sets[used[0]]
-        nearest, (first, weights) = int(today.searchsorted(process.start)), interpolation(today, process.start)
-        low, high = (
-            max(min(first, nearest - AROUND), 0),
-            min(max(first + len(weights), nearest + AROUND), len(today) - 1),
-        )
-        shape = diffusion(lengths, sets, used, kinds, coefficients, (low, high))
+        first_layer, start = _around(sets[used[0]], process.start)
+        shape = diffusion(lengths, sets, used, kinds, coefficients, first_layer)
         self._width = max(self._width, max(nodes, int(shape.sizes.max())) / math.sqrt(len(lengths)))
-        cells = np.minimum(spacings, profile.length / MIN_CELLS)
+
         cuts, roughness = sharp_cuts(self._domain.panels, sets[-1])
-        roughness = max(self.roughness, roughness)
-        grid = TreeGrid(framed, steps, shape, noises * lengths / cells**2, roughness, (first - low, weights))
+        in_cells = noises * lengths / np.minimum(spacings, span / MIN_CELLS) ** 2
+        grid = TreeGrid(framed, steps, shape, in_cells, max(self.roughness, roughness), start)
         grid.cuts = cuts
         grid.weigh_edges()
         return grid
+
+
+def _around(nodes: Array, start: float) -> tuple[tuple[int, int], tuple[int, Array]]:
+    """The first and the last of the nodes that the first layer has, and its `start_weights`."""
+    nearest, (first, weights) = int(nodes.searchsorted(start)), interpolation(nodes, start)
+    low = max(min(first, nearest - AROUND), 0)
+    high = min(max(first + len(weights), nearest + AROUND), len(nodes) - 1)
+    return (low, high), (first - low, weights)
 
 
 def _is_turned_back(process: Process, path: MomentPath) -> bool:

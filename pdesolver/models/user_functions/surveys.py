@@ -10,7 +10,7 @@ from pdesolver import features
 from pdesolver.checks import Array
 from pdesolver.features import Panels, Timing, known, weighted
 from pdesolver.models.parameters import joint_breaks
-from pdesolver.models.user_functions import UserFunction
+from pdesolver.models.user_functions.calling import UserFunction
 
 # Every day is sampled at these distances from the start, which are 20 bp apart near it and reach to 25%.
 PROBES = 0.02 * np.sinh(np.linspace(-3.2, 3.2, 65))
