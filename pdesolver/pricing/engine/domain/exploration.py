@@ -14,6 +14,7 @@ from pdesolver.pricing.engine.grid import check_size
 from pdesolver.pricing.engine.time_grid import Steps, TimePlan
 
 FEWEST, MOST, BEFORE_KINK = 48, 2000, 6.0  # the pilot's steps over the life, and before the first kink
+MOST_WITH_BARRIERS = 800  # steps that a drift may ask for, where Python may have to find a payoff's barriers on each
 
 
 class Exploration:
@@ -28,6 +29,7 @@ class Exploration:
         plan = TimePlan(program, knots, usual, BEFORE_KINK)
         self.pilot, self._breadth = plan.steps(plan.counts, theta=1.0), breadth
         self.path = path = moment_path(process, self.pilot.times)
+        shortest = min(longest, horizon / MOST_WITH_BARRIERS) if program.windows and program.functions else 0.0
         self.frame, longest = Frame(dynamics), min(longest, 0.5 / max(path.speed, 1e-9))
         if path.drifts_away(process):
             with suppress(NoPath):
@@ -36,7 +38,7 @@ class Exploration:
         velocity = float((np.abs(np.diff(path.means)) / np.maximum(self.pilot.lengths, usual / 2)).max())
         if velocity and not self.frame.moves_until:
             longest = max(min(longest, path.deviation / velocity), longest / 8)
-        self.longest = longest
+        self.longest = max(longest, shortest)
 
     def domain(self, steps: Steps) -> Domain:
         return explored_domain(self.frame.base, self.path, self.pilot, steps, self._breadth)
