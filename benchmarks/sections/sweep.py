@@ -15,7 +15,7 @@ from pdesolver import InputError
 # No constant of the estimate was set on these seeds. To retune one, use others.
 SEEDS = {
     "rough": range(600_000, 602_400),
-    "rate maps": range(600_000, 600_600),
+    "rate maps": range(700_000, 700_600),
     "diffusion": range(600_000, 602_000),
     "two factors": range(600_000, 600_200),
     "jumps": range(600_000, 600_200),

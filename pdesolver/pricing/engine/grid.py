@@ -72,6 +72,7 @@ class Grid(ABC):
         self.dynamics, self.steps, self.width, self.lines = dynamics, steps, width, lines
         self.variances, self._roughness = variances, roughness
         self.nodes = self._nodes()
+        self.nodes.start = None if dynamics.rate_map.curve else dynamics.process.start
         self.fitted = dynamics.rate_map.fit(self, steps.edges, steps.spans)
 
     def _nodes(self) -> Nodes:

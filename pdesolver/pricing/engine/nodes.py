@@ -28,6 +28,7 @@ class Nodes:
     def __init__(
         self, states: Callable[[Integers], Array], spread: float, sizes: Integers | None = None, smoothing: bool = True
     ) -> None:
+        self.start: float | None = None  # today's state, unless a fit to a curve takes up what is missed around it
         self.ripple = 0.0  # the error of a price, for each year of a step, where features are crowded
         self._resolved: Panels | None = None  # a survey with nothing too sharp for a mesh, wherever that is displaced
         self.near = 2 + BLUR * spread
@@ -60,6 +61,9 @@ class Nodes:
             # A feature that moves is surveyed at some times only.
             self.roughness = max(self.roughness, AVERAGED if basis.steady else ERRATIC)
             last = arguments[-1, : sizes[-1]]
+            if self.start is not None and len(last) > 1:  # the value is read there, so a feature beside it shows
+                apart = last.searchsorted(panels.sharp(last)) - last.searchsorted(self.start + displacements[0])
+                self.roughness = max(self.roughness, ERRATIC if (np.abs(apart) < self.near).any() else SMOOTH)
             if len(last) > 1 and (np.diff(last.searchsorted(panels.sharp(last))) < self.near).any():
                 self.roughness = CROWDED
                 self.ripple = max(self.ripple, RIPPLE * float(np.abs(table - sampled).max()))

@@ -188,3 +188,8 @@ def test_a_digital_just_beside_a_jump_in_the_volatility(method, gap):
         warnings.simplefilter("ignore", ps.AccuracyWarning)
         result = ps.price(claim, model, method, tol=1e-4)
     assert result.value == pytest.approx(2 * 0.008 / 0.028 * stats.norm.sf(gap / 0.02), abs=result.error + 1e-10)
+
+
+@pytest.mark.parametrize("seed", [600_082, 600_543])
+def test_a_corner_or_a_jump_of_the_rate_just_beside_todays_state(seed):
+    assert [trial for trial in trials(mapped_cases.case(seed)) if trial.missed > trial.reported] == []
