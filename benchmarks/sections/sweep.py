@@ -2,6 +2,7 @@
 
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 
 from rich import box
 from rich.console import Console
@@ -61,10 +62,11 @@ def _report_errors(console: Console, found: dict[str, list[Trial]]) -> bool:
     )
     table = Table("Inputs", "Method", *headings, box=box.SIMPLE_HEAD)
     for family, some in found.items():
-        for kind, method in sorted({(trial.kind, trial.method) for trial in some}):
-            summary = summarise([trial for trial in some if (trial.kind, trial.method) == (kind, method)])
+        methods = sorted({trial.method for trial in some})
+        for kind, method in product(sorted({"", *(trial.kind for trial in some)}), methods):
+            summary = summarise([trial for trial in some if kind in ("", trial.kind) and trial.method == method])
             formats = "d", ".2%", ".2f", ".0f", "d", ".2f", ".1f"
-            table.add_row(kind or family, method, *map(format, summary, formats))
+            table.add_row(f"  {kind}" if kind else family, method, *map(format, summary, formats))
     console.print(table)
     everything = [(family, trial) for family, some in found.items() for trial in some]
     for family, trial in everything:

@@ -65,6 +65,7 @@ def exact_value(case: Case, tol: float = 0.0) -> tuple[float, float]:
 
 def trials(case: Case) -> list[Trial]:
     exact, doubt = case.exact() if case.exact else exact_value(case)
+    doubt = 0.0 if math.isnan(doubt) else doubt  # a reference with no estimate of its own gets no allowance
     notional = pose(case.instrument, case.model).timeline.notional
     found = []
     for method in ("pde", "tree"):
