@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 
 from lattice import geometry
 from lattice.branching import Array, Integers
-from lattice.levels import fit_levels, on_arrays
+from lattice.levels import Rate, fit_levels, rates_at
 from lattice.rollback import Rollback
 from lattice.tree import TrinomialTree, lognormal_basis, normal_basis
 
 Discount = Callable[[float], Any]
-Rate = Callable[[Array], Any]
 Parameter = ArrayLike | Callable[[float], Any]
 
 
@@ -67,7 +66,7 @@ def generalized_hull_white(
     """
     if not callable(rate):
         raise ValueError(f"rate is {rate!r:.80}; give a function of an array, such as np.exp.")
-    return _fitted(discount, _times(times), a, sigma, textbook, rate=on_arrays(rate))
+    return _fitted(discount, _times(times), a, sigma, textbook, rate=rate)
 
 
 def cox_ingersoll_ross(r0: float, times: ArrayLike, a: Parameter, b: Parameter, sigma: Parameter) -> TrinomialTree:
@@ -118,7 +117,7 @@ def _fitted(
 
 
 def _mapped(rate: Rate, levels: Array, states: Array, halves: Integers) -> Array:
-    return np.asarray(rate(levels[halves] + states))
+    return rates_at(rate, levels[halves] + states)
 
 
 def _shifted_growths(growths: Array, spans: Array, times: Array, shift: float) -> Array:

@@ -62,6 +62,12 @@ class Geometry(NamedTuple):
         next_low, next_high = self.layers[layer + 1, :2]
         return np.clip(table[:3].T.astype(np.int64), next_low, next_high) - next_low, table[3:].T.copy()
 
+    def roll_forward(self, weights: Array, layer: int, width: int) -> Array:
+        """Weights on the next layer, padded with zeros to `width`, from those on this one."""
+        children, chances = self.branches(layer)
+        moved = chances * weights[: len(chances), None]
+        return np.asarray(np.bincount(children.ravel(), moved.ravel(), width), dtype=float)
+
 
 def gaussian(
     lengths: Array, a: Array, sigma: Array, textbook: bool = False, reach: tuple[float, float] = WHOLE

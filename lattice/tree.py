@@ -61,11 +61,9 @@ class TrinomialTree:
         """Today's value of 1 paid at each node of layer i."""
         prices = self._state_prices
         for step in range(len(prices) - 1, self._layer(i, len(self.times) - 1)):
-            children, chances = self._geometry.branches(step)
             leaving = prices[step] * np.exp(-self._exponent(2 * step))
             discounts = np.exp(-self._exponent(2 * step + 1))
-            arriving = np.bincount(children.ravel(), (chances * leaving[:, None]).ravel(), len(discounts))
-            prices.append(np.asarray(arriving * discounts, dtype=float))
+            prices.append(self._geometry.roll_forward(leaving, step, len(discounts)) * discounts)
         return prices[i].copy()
 
     def probabilities(self, i: int) -> Array:

@@ -60,6 +60,14 @@ def seed(value: object) -> int | None:
     return int(value)
 
 
+def theta(value: object) -> float:
+    """The weight of a step's implicit side."""
+    checked = number("theta", value)
+    if not 0.5 <= checked <= 1:
+        raise InputError(f"theta is {checked:g}; give 0.5 to 1, where the scheme is stable on every grid.")
+    return checked
+
+
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}.")

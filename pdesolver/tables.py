@@ -4,6 +4,8 @@ import html
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pdesolver.checks import Array
+
 
 class Table(NamedTuple):
     header: Sequence[str]
@@ -39,6 +41,15 @@ def _html_row(tag: str, cells: Sequence[str]) -> str:
 def cell(value: float | None, spec: str) -> str:
     """A formatted number, or a dash where there is none."""
     return "-" if value is None else format(value, spec)
+
+
+def excerpt(times: Array, points: Array, values: Array, heading: str, note: str) -> Table:
+    """Part of `values`, which has a row for each time and a column for each point. `heading` formats a point."""
+    columns = sample(len(points), 7)
+    rows = [
+        [f"{times[row]:.4g}", *(f"{value:.6g}" for value in values[row, columns])] for row in sample(len(times), 11)
+    ]
+    return Table(["time", *map(heading.format, points[columns])], rows, note)
 
 
 def sample(count: int, most: int = 12) -> list[int]:

@@ -28,7 +28,7 @@ def theta_weights(theta: float, scalar: float) -> tuple[float, float]:
 
 
 @recurrence
-def solve_pair(
+def _solve_pair(
     lu: Array, corner: float, sweeps: Array, u: Array, v: Array, before: Array, after: Array, solved: float, kept: float
 ) -> None:
     """With w = before * u, set u = after * (solved * A^-1 w - kept * w), and the same for v.
@@ -66,8 +66,8 @@ def solve_pair(
 
 
 @recurrence
-def solve_one(lu: Array, corner: float, u: Array, solution: Array) -> None:
-    """Set solution = A^-1 u. With no second column to fill the wait, each recurrence takes four nodes at a time."""
+def solve_one(lu: Array, corner: float, u: Array) -> None:
+    """Set u = A^-1 u. With no second column to fill the wait, each recurrence takes four nodes at a time."""
     size, pivots, belows, aboves, y = len(u), lu[PIVOT], lu[BELOW], lu[ABOVE], 0.0
     for first in range(0, size - 3, 4):
         i, j, k, m = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
@@ -76,23 +76,23 @@ def solve_one(lu: Array, corner: float, u: Array, solution: Array) -> None:
         r = pivots[k] * u[k] - belows[k] * q
         two = belows[i] * belows[j]
         three = two * belows[k]
-        solution[i], solution[j], solution[k] = p - belows[i] * y, q + two * y, r - three * y
-        solution[m] = y = (pivots[m] * u[m] - belows[m] * r) + (three * belows[m]) * y
+        u[i], u[j], u[k] = p - belows[i] * y, q + two * y, r - three * y
+        u[m] = y = (pivots[m] * u[m] - belows[m] * r) + (three * belows[m]) * y
     for node in range(size - size % 4, size):
-        solution[node] = y = pivots[node] * u[node] - belows[node] * y
+        u[node] = y = pivots[node] * u[node] - belows[node] * y
     y = 0.0
     for last in range(size - 1, 2, -4):
         i, j, k, m = np.uint64(last), np.uint64(last - 1), np.uint64(last - 2), np.uint64(last - 3)
-        p = solution[i]
-        q = solution[j] - aboves[j] * p
-        r = solution[k] - aboves[k] * q
+        p = u[i]
+        q = u[j] - aboves[j] * p
+        r = u[k] - aboves[k] * q
         two = aboves[i] * aboves[j]
         three = two * aboves[k]
-        solution[i], solution[j], solution[k] = p - aboves[i] * y, q + two * y, r - three * y
-        solution[m] = y = (solution[m] - aboves[m] * r) + (three * aboves[m]) * y
+        u[i], u[j], u[k] = p - aboves[i] * y, q + two * y, r - three * y
+        u[m] = y = (u[m] - aboves[m] * r) + (three * aboves[m]) * y
     for node in range(size % 4 - 1, -1, -1):
-        solution[node] = y = solution[node] - aboves[node] * y
-    solution[0] -= corner * solution[2]
+        u[node] = y = u[node] - aboves[node] * y
+    u[0] -= corner * u[2]
 
 
 @kernel
@@ -109,7 +109,7 @@ def roll_back(values: Array, start: int, stop: int, operator: Operator, discount
             u, v = values[column], values[column + 1] if column + 1 < len(values) else sweeps[2]
             for part in range(0 if damped else 1, 2):
                 before, after = current[ONES if part and damped else LATE], current[EARLY if part else ONES]
-                solve_pair(operator.lu, corner, sweeps, u, v, before, after, solved if part else 1.0, kept)
+                _solve_pair(operator.lu, corner, sweeps, u, v, before, after, solved if part else 1.0, kept)
 
 
 @kernel

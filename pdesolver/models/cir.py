@@ -71,9 +71,7 @@ class CIR(Model):
     @property
     def long_rate(self) -> float:
         """The limit of the zero rate as the maturity grows, 2ab / (a + sqrt(a^2 + 2 sigma^2))."""
-        a, b, sigma = (in_the_end(name, getattr(self, name)) for name in ("a", "b", "sigma"))
-        if a <= 0 and not sigma:
-            raise InputError(f"a is {a:g} and sigma is 0, so the rate reverts to nothing; use yield_curve.")
+        a, b, sigma = in_the_end(self.a, self.b, self.sigma)
         return 2 * a * b / (a + math.sqrt(a * a + 2 * sigma**2))
 
     @property

@@ -10,7 +10,6 @@ import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
-from pdesolver.errors import InputError
 from pdesolver.market import Curve
 from pdesolver.market.curve import Times
 from pdesolver.market.times import SAME_TIME, years_array
@@ -98,9 +97,7 @@ class Vasicek(_Gaussian):
     @property
     def long_rate(self) -> float:
         """The limit of the zero rate as the maturity grows, b - sigma^2 / 2a^2. With no reversion it is -inf."""
-        a, b, sigma = (in_the_end(name, getattr(self, name)) for name in ("a", "b", "sigma"))
-        if a <= 0 and not sigma:
-            raise InputError(f"a is {a:g} and sigma is 0, so the rate reverts to nothing; use yield_curve.")
+        a, b, sigma = in_the_end(self.a, self.b, self.sigma)
         return b - (sigma / a) ** 2 / 2 if a > 0 else -math.inf
 
     def dynamics(self) -> Dynamics:

@@ -45,8 +45,7 @@ class Piecewise:
     def __call__(self, t: Any) -> Any:
         """The value at `t` years, a number or an array."""
         breaks = np.array([years(time, None) for time in self.times])
-        values = np.array(self.values)[breaks.searchsorted(np.add(t, SAME_TIME), "right")]
-        return values if values.ndim else float(values)
+        return checks.plain(np.array(self.values)[breaks.searchsorted(np.add(t, SAME_TIME), "right")])
 
 
 Parameter = float | Piecewise | Callable[[Any], Any]
@@ -80,11 +79,17 @@ def constants(a: Parameter, b: Parameter, sigma: Parameter) -> tuple[float, floa
     return None if callable(a) or callable(b) or callable(sigma) else (a, b, sigma)
 
 
-def in_the_end(name: str, parameter: Parameter) -> float:
-    """The value that a parameter settles at."""
-    if callable(parameter) and not isinstance(parameter, Piecewise):
-        raise InputError(f"{name} is a function, whose limit is not known; use yield_curve at a long maturity.")
-    return parameter.values[-1] if isinstance(parameter, Piecewise) else parameter
+def in_the_end(a: Parameter, b: Parameter, sigma: Parameter) -> tuple[float, float, float]:
+    """The values that the three settle at, which decide a long rate."""
+    last = []
+    for name, parameter in ("a", a), ("b", b), ("sigma", sigma):
+        if callable(parameter) and not isinstance(parameter, Piecewise):
+            raise InputError(f"{name} is a function, whose limit is not known; use yield_curve at a long maturity.")
+        last.append(parameter.values[-1] if isinstance(parameter, Piecewise) else parameter)
+    speed, level, volatility = last
+    if speed <= 0 and not volatility:
+        raise InputError(f"a is {speed:g} and sigma is 0, so the rate reverts to nothing; use yield_curve.")
+    return speed, level, volatility
 
 
 class TimeFunction:

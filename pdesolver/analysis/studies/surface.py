@@ -10,7 +10,7 @@ from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.model import Model
 from pdesolver.pricing.price import pose
 from pdesolver.pricing.problem import AsOf
-from pdesolver.tables import Table, Tabular, sample
+from pdesolver.tables import Table, Tabular, excerpt
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,13 +25,8 @@ class ValueSurface(Tabular):
     values: Array
 
     def _table(self) -> Table:
-        columns = sample(len(self.rates), 7)
-        rows = [
-            [f"{self.times[row]:.4g}", *(f"{value:.6g}" for value in self.values[row, columns])]
-            for row in sample(len(self.times), 11)
-        ]
         note = f"Part of {len(self.times)} times by {len(self.rates)} short rates."
-        return Table(["time", *(f"r = {rate:.2%}" for rate in self.rates[columns])], rows, note)
+        return excerpt(self.times, self.rates, self.values, "r = {:.2%}", note)
 
 
 def value_surface(

@@ -10,8 +10,7 @@ from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.analysis.theory.levels import fitted_level
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.market.times import SAME_TIME, Time, to_time, years_array
-from pdesolver.models.formulas.gaussian_moments import average_decay
-from pdesolver.models.formulas.square_root import forward_law
+from pdesolver.models.formulas.square_root import MOST_FREEDOM, forward_law
 from pdesolver.models.model import Model
 from pdesolver.models.processes.linear_drift import SquareRoot
 from pdesolver.models.rate_maps import Exponential
@@ -19,7 +18,6 @@ from pdesolver.pricing.problem import AsOf, dated
 
 MEASURES = "risk-neutral", "forward"
 GOOD_ENOUGH = 1e-5, 1e-6  # beyond these errors, in a probability and in a moment, there is a warning
-MOST_FREEDOM = 1e8  # with its noncentrality. SciPy's noncentral chi-square fails beyond that
 
 
 def rate_distribution(model: Model, t: Time, *, measure: str = "risk-neutral", as_of: AsOf = None) -> Any:
@@ -83,14 +81,12 @@ def _exact(model: Model, time: float, forward: bool) -> Any:
         if deviation := math.sqrt(process.normal_law(times)[0][0]):
             return stats.lognorm(deviation, 0 - rate_map.shift, math.exp(level))
     if affine and isinstance(process, SquareRoot) and process.constants and not dynamics.jumps:
-        a, b, sigma = process.constants
         if forward:
-            scale, central, noncentral = (
-                each[0] for each in forward_law(process.start, a, b, sigma, time, np.zeros(1))
-            )
+            at_expiry = forward_law(process.start, *process.constants, time, np.zeros(1))
+            scale, central, noncentral = np.ravel(at_expiry).tolist()
         else:
-            duration = time * float(average_decay(np.array(a * time)))
-            scale, central, noncentral = sigma**2 * duration / 4, a * b * duration, process.start * math.exp(-a * time)
+            scale, central, decay = process.transition(0.0, time)
+            noncentral = process.start * decay
         if central > 0 and central + noncentral < MOST_FREEDOM * scale:
             return stats.ncx2(central / scale, noncentral / scale, affine.offsets(times)[0], scale)
     return None

@@ -107,7 +107,7 @@ def _march(
                 push = diffusion.drift[row, end] - diffusion.variance[row, end] / (nodes[beside] - nodes[end])
                 blend[end] += weight * push * datum
         solved, kept = theta_weights(theta, 1.0)
-        solve_one(lu, corner, blend, blend)
+        solve_one(lu, corner, blend)
         for i in range(size):
             result[i] = solved * blend[i] - kept * latest[i]
         if len(obstacle):

@@ -10,7 +10,7 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.fd.mesh import interpolate
-from pdesolver.tables import Table, Tabular, sample
+from pdesolver.tables import Table, Tabular, excerpt
 
 ROUNDING = 1e-12  # of the range: a point this far outside it is on its end
 
@@ -36,16 +36,11 @@ class Solution(Tabular):
             own = rows == row
             before, after = (interpolate(self.x, line, where[own]) for line in self.values[row : row + 2])
             result[own] = (1 - later[own]) * before + later[own] * after
-        return result if result.ndim else float(result)
+        return checks.plain(result)
 
     def _table(self) -> Table:
-        columns = sample(len(self.x), 7)
-        rows = [
-            [f"{self.times[row]:.4g}", *(f"{value:.6g}" for value in self.values[row, columns])]
-            for row in sample(len(self.times), 11)
-        ]
         note = f"Part of {len(self.times):,} times by {len(self.x):,} nodes."
-        return Table(["time", *(f"x = {node:.4g}" for node in self.x[columns])], rows, note)
+        return excerpt(self.times, self.x, self.values, "x = {:.4g}", note)
 
 
 def _within(name: str, given: ArrayLike, grid: Array) -> Array:

@@ -71,9 +71,7 @@ def solve(
     """
     from pdesolver.fd.solver.marching import Marcher
 
-    nodes, layers, theta = _increasing("x", x, 3), _increasing("times", times, 2), checks.number("theta", theta)
-    if not 0.5 <= theta <= 1:
-        raise InputError(f"theta is {theta:g}; give 0.5 to 1, where the scheme is stable on every grid.")
+    nodes, layers, theta = _increasing("x", x, 3), _increasing("times", times, 2), checks.theta(theta)
     if len(nodes) * len(layers) > MAX_VALUES:
         raise InputError(f"{len(nodes):,} nodes by {len(layers):,} times is over {MAX_VALUES:,} values; give fewer.")
     given = {"drift": drift, "volatility": volatility, "discount": discount, "source": source}

@@ -8,6 +8,8 @@ from pdesolver.checks import Array
 from pdesolver.models.formulas.gaussian_moments import average_decay
 from pdesolver.models.formulas.options import normal_cdf
 
+MOST_FREEDOM = 1e8  # with its noncentrality. SciPy's noncentral chi-square fails beyond that
+
 
 def constant_exponents(a: float, b: float, sigma: float, spans: Array) -> tuple[Array, Array]:
     """A and B in P = exp(A - B r), arranged to hold as sigma or a goes to zero and for long spans."""
@@ -36,7 +38,7 @@ def chi_square_below(rate: float, scale: Array, central: Array, noncentral: Arra
     from scipy.stats import ncx2
 
     freedom, offset = central / scale, noncentral / scale
-    if (freedom + offset).min() > 1e8:
+    if (freedom + offset).min() > MOST_FREEDOM:
         # The series inside ncx2 fails out here, where two terms of Edgeworth's are exact to rounding.
         variance = 2 * (freedom + 2 * offset)
         skew, excess = 8 * (freedom + 3 * offset) / variance**1.5, 48 * (freedom + 4 * offset) / variance**2

@@ -55,13 +55,20 @@ class SquareRoot(PowerLaw):
         """a, b and sigma, if none changes with time."""
         return constants(self.a.parameter, self.b.parameter, self.sigma.parameter)
 
-    def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
+    def transition(self, time: float, length: float) -> tuple[float, float, float]:
+        """Over a step from x the state is scale times a noncentral chi-square, of mean central + decay x.
+
+        Returns those three, under the parameters halfway through it.
+        """
         a, b, sigma = (float(values[0]) for values in self.values_at(np.array([time + length / 2])))
-        kept, duration = states * math.exp(-a * length), length * float(average_decay(np.array(a * length)))
-        scale = sigma**2 * duration / 4
+        duration = length * float(average_decay(np.array(a * length)))
+        return sigma**2 * duration / 4, a * b * duration, math.exp(-a * length)
+
+    def advance(self, states: Array, time: float, length: float, noise: Noise) -> Array:
+        scale, central, decay = self.transition(time, length)
         if scale < 1e-40:
-            return kept + a * b * duration
-        return scale * noise.chi_squares(a * b * duration / scale, kept / scale)
+            return states * decay + central
+        return scale * noise.chi_squares(central / scale, states * decay / scale)
 
     def remains(self, jumps: Array, time: float, spans: Array, noise: Noise) -> Array:
         # Such processes add up, so each jump starts one of its own, which has no level to revert to.

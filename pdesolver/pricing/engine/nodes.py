@@ -11,7 +11,7 @@ from pdesolver.models.rate_maps import Basis
 from pdesolver.pricing.engine.error_estimate import CROWDED, ERRATIC, SMOOTH, UNRESOLVED
 
 AVERAGED = 0.01  # the roughness that is left at a feature of the map. Any at all calls for a witness
-BLUR = 3.0
+BLUR = 3.0  # deviations of a step, which is about as far as it carries one feature toward another
 # Of what averaging takes off a rate, this share may still act for a step on a payoff that jumps there. A digital on a
 # staircase of rates showed 0.12.
 RIPPLE = 0.25
@@ -60,13 +60,14 @@ class Nodes:
             projection.apply(table, projection.by_rows(lambda rows, points: basis.at(times[rows], points)))
             # A feature that moves is surveyed at some times only.
             self.roughness = max(self.roughness, AVERAGED if basis.steady else ERRATIC)
-            last = arguments[-1, : sizes[-1]]
-            if self.start is not None and len(last) > 1:  # the value is read there, so a feature beside it shows
-                apart = last.searchsorted(panels.sharp(last)) - last.searchsorted(self.start + displacements[0])
-                self.roughness = max(self.roughness, ERRATIC if (np.abs(apart) < self.near).any() else SMOOTH)
-            if len(last) > 1 and (np.diff(last.searchsorted(panels.sharp(last))) < self.near).any():
-                self.roughness = CROWDED
-                self.ripple = max(self.ripple, RIPPLE * float(np.abs(table - sampled).max()))
+            if len(last := arguments[-1, : sizes[-1]]) > 1:
+                places = last.searchsorted(panels.sharp(last))
+                if self.start is not None:  # the value is read there, so a feature beside it shows
+                    apart = np.abs(places - last.searchsorted(self.start + displacements[0]))
+                    self.roughness = max(self.roughness, ERRATIC if (apart < self.near).any() else SMOOTH)
+                if (np.diff(places) < self.near).any():
+                    self.roughness = CROWDED
+                    self.ripple = max(self.ripple, RIPPLE * float(np.abs(table - sampled).max()))
             for function in basis.functions:
                 function.work += POINT_SECONDS * len(projection.points)
         return table

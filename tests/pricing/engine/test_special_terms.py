@@ -92,7 +92,7 @@ def test_a_faulty_payoff_is_named(hull_white):
 
 @pytest.mark.parametrize(("method", "tol"), [("pde", 1e-6), ("tree", 1e-5)])
 def test_a_right_that_is_only_just_worth_keeping_today_is_not_taken_for_certain(method, tol):
-    """Any Bermudan that may be used tomorrow is worth no more, and this one is worth more than exercise at once."""
+    """The same right, if it opens an hour later, is worth no more, and yet more than exercise at once."""
     model = ps.Vasicek(0.0562, 0.6, 0.05, 0.012)
 
     def claim(exercise):

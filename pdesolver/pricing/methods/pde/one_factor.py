@@ -146,8 +146,7 @@ class OneFactorFamily(MeshFamily):
 
     def grid(self, dynamics: Dynamics, resolution: Resolution) -> MeshGrid:
         steps, times, nodes, variances, cuts, roughness = self._level(resolution)
-        if self.program.functions:  # a barrier changes the damping in place
-            steps = steps._replace(table=steps.table.copy())
+        steps = steps._replace(table=steps.table.copy())  # whoever uses a grid may change its damping in place
         framed, kind = self._frame(dynamics), JumpGrid if dynamics.jumps else MeshGrid
         drift, variance, _ = on_nodes(framed.process, times, nodes, self._panels)
         diffusion = operator(nodes, drift, variance, steps.table)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from pdesolver import checks
-from pdesolver.errors import InputError
 from pdesolver.models.model import Dynamics
 from pdesolver.pricing.method import GridMethod, checked_count
 from pdesolver.pricing.problem import Problem
@@ -46,12 +45,10 @@ class CrankNicolson(GridMethod):
             self,
             nodes=checked_count("nodes", self.nodes, 5),
             steps=checked_count("steps", self.steps, 1),
-            theta=checks.number("theta", self.theta),
+            theta=checks.theta(self.theta),
             damping=checks.flag("damping", self.damping),
             smoothing=checks.flag("smoothing", self.smoothing),
         )
-        if not 0.5 <= self.theta <= 1:
-            raise InputError(f"theta is {self.theta:g}; give 0.5 to 1, where the scheme is stable on every grid.")
 
     def refusal(self, problem: Problem) -> str | None:
         process = problem.dynamics.process

@@ -26,8 +26,8 @@ EDGE = 1e-11  # the most of the mass, and of the rate's variance, that may lie o
 class StateLaw(NamedTuple):
     """The probability that the state is `below` each of the `points`, which are in the coordinate of the `axis`.
 
-    There are none if the state is certain. `rate` gives the short rate at any states. The last four are that rate's,
-    and `errors` are those of the probabilities, and of the two moments.
+    There are none if the state is certain. `rate` gives the short rate at any states. `mean` and `deviation` are
+    that rate's, and `errors` are those of the probabilities and of those two. The mesh has these `ends`.
     """
 
     axis: Axis
@@ -55,7 +55,9 @@ def state_law(dynamics: Dynamics, time: float, forward: bool) -> StateLaw:
         # Summing a density over the nodes up to a middle misses a twenty-fourth of its slope there.
         below = weights.cumsum()[:-1] + np.diff(weights) / 24
         middles = _middles(axis.coordinate(grid.states(0)))
-        return np.append(_moments(grid, weights), cubic(middles, below, points.clip(middles[0], middles[-1])))
+        terms, squares = _last_layer(grid, weights)
+        at_points = cubic(middles, below, points.clip(middles[0], middles[-1]))
+        return np.concatenate([terms, [weights @ squares / VARIANCE_UNIT], at_points])
 
     values, errors = converge(family, dynamics, read, lambda values: TOL * np.maximum(np.abs(values), 1), LAST_LEVEL)
     offset, displacement, mean, variance = values[:4].tolist()
@@ -87,19 +89,20 @@ def _probabilities(grid: Grid, forward: bool) -> Array:
     return weights
 
 
-def _rates(grid: Grid, power: int, centre: float = 0.0) -> Array:
-    """The last layer's short rates less `centre`, to a power, averaged wherever the nodes are too coarse for them."""
+def _last_layer(grid: Grid, weights: Array) -> tuple[Array, Array]:
+    """Its offset, its displacement and the rate's mean, and each node's squared distance from that mean.
+
+    Both powers of the rate are averaged wherever the nodes are too coarse for them.
+    """
     layers, times = np.array([len(grid.steps.table)]), grid.steps.times[-1:]
     (offsets, displacements), basis = grid.fitted.terms(layers, times), grid.dynamics.rate_map.basis(float(times[0]))
-    powers = basis._replace(at=lambda times, arguments: (basis.at(times, arguments) + offsets - centre) ** power)
-    return np.asarray(grid.nodes.tabulate(powers, layers, times, displacements)[0])
 
+    def about(centre: float, power: int) -> Array:
+        powers = basis._replace(at=lambda times, arguments: (basis.at(times, arguments) + offsets - centre) ** power)
+        return np.asarray(grid.nodes.tabulate(powers, layers, times, displacements)[0])
 
-def _moments(grid: Grid, weights: Array) -> Array:
-    """The offset and the displacement, and the rate's mean and variance."""
-    mean = float(weights @ _rates(grid, 1))
-    terms = grid.fitted.terms(np.array([len(grid.steps.table)]), grid.steps.times[-1:])
-    return np.append(terms, [mean, weights @ _rates(grid, 2, mean) / VARIANCE_UNIT])
+    mean = float(weights @ about(0.0, 1))
+    return np.array([offsets[0], displacements[0], mean]), about(mean, 2)
 
 
 def _holding_the_tails(family: OneFactorFamily, dynamics: Dynamics, forward: bool) -> OneFactorFamily:
@@ -108,7 +111,7 @@ def _holding_the_tails(family: OneFactorFamily, dynamics: Dynamics, forward: boo
         with np.errstate(all="ignore"):
             grid = family.grid(dynamics, family.level(1))
             weights, nodes = np.abs(_probabilities(grid, forward)), grid.states(0)
-            squares = weights * _rates(grid, 2, float(weights @ _rates(grid, 1)))
+            squares = weights * _last_layer(grid, weights)[1]
         shares, cut = weights + squares / (squares.sum() + 1e-300), nodes[[0, -1]] != family.mesh.axis
         if family.certain or not shares[[0, -1]] @ cut > EDGE:
             break

@@ -166,9 +166,7 @@ class TreeGrid(Grid):
         self._rollback.roll_path(values, start, stop, running, lower, upper, history)
 
     def roll_forward(self, weights: Array, step: int) -> Array:
-        children, chances = self.shape.branches(step)
-        moved = chances * weights[: len(chances), None]
-        return np.asarray(np.bincount(children.ravel(), moved.ravel(), self.width), dtype=float)
+        return self.shape.roll_forward(weights, step, self.width)
 
     def start_weights(self) -> tuple[int, Array]:
         return self._start
