@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from pdesolver.cli.calibrate import calibrate_command
-from pdesolver.cli.check import check_command
-from pdesolver.cli.converge import converge_command
-from pdesolver.cli.curve import curve_command
-from pdesolver.cli.estimate import estimate_command
-from pdesolver.cli.price import price_command
-from pdesolver.cli.simulate import simulate_command
+from pdesolver.cli.commands.calibrate import calibrate_command
+from pdesolver.cli.commands.check import check_command
+from pdesolver.cli.commands.converge import converge_command
+from pdesolver.cli.commands.curve import curve_command
+from pdesolver.cli.commands.estimate import estimate_command
+from pdesolver.cli.commands.price import price_command
+from pdesolver.cli.commands.simulate import simulate_command
 
 __all__ = ["app", "main"]
 

@@ -42,7 +42,7 @@ def test_methods_that_disagree_give_status_1(run, job, monkeypatch):
         wrong = dataclasses.replace(check.results["tree"], value=87.0)
         return dataclasses.replace(check, results={**check.results, "tree": wrong}, agree=False)
 
-    monkeypatch.setattr("pdesolver.cli.check.cross_check", with_a_wrong_tree)
+    monkeypatch.setattr("pdesolver.cli.commands.check.cross_check", with_a_wrong_tree)
     result = run("check", job(ZERO), "--format", "json")
     assert (result.exit_code, json.loads(result.stdout)["trades"][0]["agree"]) == (1, False)
     assert "error: trade 'zero': the methods differ" in result.stderr

@@ -6,7 +6,7 @@ import socket
 
 import pytest
 
-from pdesolver.cli import cluster
+from pdesolver.cli.commands import cluster
 
 TRADES = [f'type = "zero-coupon-bond", maturity = {1 + n % 7}, spread = {n % 2 / 100}' for n in range(80)]
 EXACT = [100 * math.exp(-(0.03 + n % 2 / 100) * (1 + n % 7)) for n in range(80)]

@@ -9,11 +9,11 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from pdesolver.analysis.risk.sensitivities import Risk, risk
-from pdesolver.cli.cluster import cluster
+from pdesolver.cli.commands.cluster import cluster
+from pdesolver.cli.commands.risk_reports import risk_tables, with_risk
 from pdesolver.cli.messages import printable
 from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, OutputOption, SeedOption, TolOption
 from pdesolver.cli.output import deliver
-from pdesolver.cli.risk_reports import risk_tables, with_risk
 from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_book, run_trades
 from pdesolver.errors import InputError
 from pdesolver.io import Job

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pdesolver import checks
 from pdesolver.analysis import convergence
-from pdesolver.cli import study_options as study
+from pdesolver.cli.commands import study_options as study
+from pdesolver.cli.commands.study_reports import Studies, finished, report, tables
 from pdesolver.cli.messages import printable, say
 from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption
 from pdesolver.cli.output import check_plot, deliver
 from pdesolver.cli.pictures import save_whole
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_trades
-from pdesolver.cli.study_reports import Studies, finished, report, tables
 from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.pricing.method import GridMethod

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from pdesolver.analysis import estimate
-from pdesolver.cli.curve import as_options
+from pdesolver.cli.commands.curve import as_options
 from pdesolver.cli.messages import say, warnings_as_lines
 from pdesolver.cli.output import check_target, written
 from pdesolver.cli.running import exit_on_bad_input, exit_unless

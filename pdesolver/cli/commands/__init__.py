@@ -1,0 +1,1 @@
+"""One file a command, and beside them what only one command needs."""
