@@ -1,4 +1,4 @@
-"""The solver's steps, on the kernels that prices use, with the caller's own ends, discount and source."""
+"""The solver's steps, on the operator that prices use, with the caller's own ends, discount and source."""
 
 from typing import NamedTuple
 
