@@ -10,6 +10,7 @@ from pdesolver.analysis import (
     bond_price,
     calibrate,
     calibrate_to_coterminals,
+    cash_flows,
     convergence,
     coterminals,
     cross_check,
@@ -17,12 +18,16 @@ from pdesolver.analysis import (
     exercise_profile,
     fit_to_curve,
     fitted_level,
+    implied_volatility,
     oas,
+    par_rate,
     rate_distribution,
     risk,
     simulate,
     value_surface,
     yield_curve,
+    yield_to_maturity,
+    yield_to_worst,
 )
 from pdesolver.errors import AccuracyWarning, InputError, UnitWarning
 from pdesolver.instruments import (
@@ -32,13 +37,14 @@ from pdesolver.instruments import (
     Cap,
     Claim,
     FixedRateBond,
+    FloatingRateBond,
     Floor,
     Swap,
     Swaption,
     ZeroCouponBond,
 )
 from pdesolver.io import read_curve, read_series, read_volatilities
-from pdesolver.market import Curve, VolatilityMatrix
+from pdesolver.market import Calendar, Curve, VolatilityMatrix
 from pdesolver.models import (
     CIR,
     CKLS,
@@ -67,6 +73,7 @@ __all__ = [
     "American",
     "BlackKarasinski",
     "BondOption",
+    "Calendar",
     "CallableBond",
     "Cap",
     "Claim",
@@ -75,6 +82,7 @@ __all__ = [
     "Curve",
     "ExponentialVasicek",
     "FixedRateBond",
+    "FloatingRateBond",
     "Floor",
     "GeneralizedHullWhite",
     "HullWhite",
@@ -99,6 +107,7 @@ __all__ = [
     "bond_price",
     "calibrate",
     "calibrate_to_coterminals",
+    "cash_flows",
     "convergence",
     "coterminals",
     "cross_check",
@@ -107,7 +116,9 @@ __all__ = [
     "fd",
     "fit_to_curve",
     "fitted_level",
+    "implied_volatility",
     "oas",
+    "par_rate",
     "price",
     "price_book",
     "rate_distribution",
@@ -118,6 +129,8 @@ __all__ = [
     "simulate",
     "value_surface",
     "yield_curve",
+    "yield_to_maturity",
+    "yield_to_worst",
 ]
 
 

@@ -3,8 +3,11 @@
 from pdesolver.analysis.calibration.coterminals import calibrate_to_coterminals, coterminals
 from pdesolver.analysis.calibration.curve_fits import fit_to_curve
 from pdesolver.analysis.calibration.estimation import estimate
+from pdesolver.analysis.calibration.implied import implied_volatility
 from pdesolver.analysis.calibration.option_fits import calibrate
 from pdesolver.analysis.calibration.quotes import Quote
+from pdesolver.analysis.desk.cash_flows import cash_flows, par_rate
+from pdesolver.analysis.desk.yields import yield_to_maturity, yield_to_worst
 from pdesolver.analysis.risk.sensitivities import risk
 from pdesolver.analysis.risk.spreads import oas
 from pdesolver.analysis.scenarios.simulation import simulate
@@ -23,6 +26,7 @@ __all__ = [
     "bond_price",
     "calibrate",
     "calibrate_to_coterminals",
+    "cash_flows",
     "convergence",
     "coterminals",
     "cross_check",
@@ -30,10 +34,14 @@ __all__ = [
     "exercise_profile",
     "fit_to_curve",
     "fitted_level",
+    "implied_volatility",
     "oas",
+    "par_rate",
     "rate_distribution",
     "risk",
     "simulate",
     "value_surface",
     "yield_curve",
+    "yield_to_maturity",
+    "yield_to_worst",
 ]

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from pdesolver.cli.commands.calibrate import calibrate_command
+from pdesolver.cli.commands.cashflows import cashflows_command
 from pdesolver.cli.commands.check import check_command
 from pdesolver.cli.commands.converge import converge_command
 from pdesolver.cli.commands.curve import curve_command
@@ -26,6 +27,7 @@ app = typer.Typer(
 )
 app.command("price", epilog="Example: pdesolver price job.toml --method tree --format json")(price_command)
 app.command("check", epilog="Example: pdesolver check job.toml --tol 1e-5")(check_command)
+app.command("cashflows", epilog="Example: pdesolver cashflows job.toml --output flows.xlsx")(cashflows_command)
 app.command("converge", epilog="Example: pdesolver converge job.toml --damping both --plot errors.png")(
     converge_command
 )

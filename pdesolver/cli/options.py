@@ -36,6 +36,8 @@ TolOption = Annotated[
     float,
     typer.Option("--tol", callback=_positive, help="The error allowed, as a fraction of notional: 1e-6 is 0.01 bp."),
 ]
+TradesOption = Annotated[list[str] | None, typer.Option("--trade", help="Only the trade of this id. It may repeat.")]
+CalibrateOption = Annotated[bool, typer.Option("--calibrate", help="First fit the model as the job says.")]
 SeedOption = Annotated[int | None, typer.Option("--seed", min=0, help="The same seed gives the same paths.")]
 OutputOption = Annotated[
     Path | None,

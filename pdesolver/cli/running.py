@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -12,6 +12,7 @@ from warnings import WarningMessage
 
 import typer
 
+from pdesolver import checks
 from pdesolver.analysis import oas
 from pdesolver.cli.messages import say, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format
@@ -63,6 +64,14 @@ def load_job(path: Path, output: Path | None, form: Format, needs_trades: bool =
         for note in job.notes:
             say(note)
     return job
+
+
+def selected(job: Job, names: list[str] | None) -> Job:
+    """Only the trades that --trade names, if it names any."""
+    places = {name: job.places[checks.choice("--trade", name, job.places)] for name in names or job.places}
+    trades = {name: job.trades[name] for name in places if name in job.trades}
+    faults = {name: job.faults[name] for name in places if name in job.faults}
+    return replace(job, places=places, trades=trades, faults=faults)
 
 
 def _as_toml(message: str) -> str:

@@ -1,12 +1,14 @@
 """Contracts, each able to state itself as a timeline of payments and rights."""
 
-from pdesolver.instruments.bond_options import BondOption
-from pdesolver.instruments.bonds import FixedRateBond, ZeroCouponBond
-from pdesolver.instruments.callables import CallableBond
-from pdesolver.instruments.caps import Cap, Floor
+from pdesolver.instruments.bonds.bonds import FixedRateBond, ZeroCouponBond
+from pdesolver.instruments.bonds.callables import CallableBond
+from pdesolver.instruments.bonds.floaters import FloatingRateBond
+from pdesolver.instruments.bonds.options import BondOption
 from pdesolver.instruments.claims import Claim
 from pdesolver.instruments.exercise import American
-from pdesolver.instruments.swaps import Swap, Swaption
+from pdesolver.instruments.swaps.caps import Cap, Floor
+from pdesolver.instruments.swaps.swaps import Swap
+from pdesolver.instruments.swaps.swaptions import Swaption
 
 __all__ = [
     "American",
@@ -15,6 +17,7 @@ __all__ = [
     "Cap",
     "Claim",
     "FixedRateBond",
+    "FloatingRateBond",
     "Floor",
     "Swap",
     "Swaption",

@@ -10,7 +10,7 @@ from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.instruments import terms
 from pdesolver.instruments.timeline import Right, Window
-from pdesolver.market.times import SAME_TIME, Time, to_time, years
+from pdesolver.market.times import SAME_TIME, Time, date_at, to_time, years
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,14 @@ def occasions(exercise: Exercise) -> Sequence[Occasion]:
 
 def last_time(occasion: Occasion) -> Time:
     return occasion.end if isinstance(occasion, American) else occasion
+
+
+def moved(occasion: Occasion, moves: Sequence[tuple[float, float]], as_of: datetime.date | None) -> Occasion:
+    """A single time that is the first of a pair becomes the date of the second."""
+    if isinstance(occasion, American) or as_of is None:
+        return occasion
+    time = years(occasion, as_of)
+    return next((date_at(to, as_of) for given, to in moves if given != to and abs(given - time) <= SAME_TIME), occasion)
 
 
 def rights_and_windows(

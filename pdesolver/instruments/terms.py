@@ -5,6 +5,7 @@ from typing import Any
 
 from pdesolver import checks
 from pdesolver.errors import InputError
+from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME, Time, gap, spell
 
 Amounts = float | Sequence[float]
@@ -31,12 +32,32 @@ def amounts(name: str, value: Any) -> float | tuple[float, ...]:
     return values
 
 
-def per_period(name: str, value: Amounts, count: int) -> Sequence[float]:
+def numbers(name: str, value: Any) -> float | tuple[float, ...]:
+    """One number, or a list of them."""
+    if type(value) is float or type(value) is int or not checks.is_list(value):
+        return checks.number(name, value)
+    if not (values := tuple(checks.number_list(name, value))):
+        raise InputError(f"{name} is empty; give one number, or a list of them.")
+    return values
+
+
+def rates(name: str, value: Any) -> float | tuple[float, ...]:
+    found = numbers(name, value)
+    checks.decimal(name, max(found, key=abs) if isinstance(found, tuple) else found)
+    return found
+
+
+def check_forward_curve(curve: object) -> None:
+    if curve is not None:
+        checks.instance("forward_curve", curve, Curve, "a Curve, such as Curve.flat(0.035)")
+
+
+def per_period(name: str, value: Amounts, count: int, of: str = "periods") -> Sequence[float]:
     if isinstance(value, float | int):
         return [value] * count
     if len(value) != count:
         raise InputError(
-            f"{name} has {len(value)} amounts, but there are {count} periods; give one for each, or one number."
+            f"{name} has {len(value)} amounts, but there are {count} {of}; give one for each, or one number."
         )
     return value
 

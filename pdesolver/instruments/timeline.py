@@ -6,14 +6,16 @@ each time these things happen, in this order:
 1. The `held` flows that fall due are paid.
 2. The issuer may use one of its rights. If it does not, the holder may use one of its own. Either ends the contract.
 3. Each of the `options` that expires is used or dropped by its side. That ends nothing.
-4. At `maturity`, `payoff` is paid. Until then, so is `running`.
+4. At `maturity`, `payoff` is paid. Until then, so is `running`. So is each of the `compounded` options that ends.
 
 Whoever uses a right or an option, the holder gets its flows, for good. When the contract ends, all else that is still
 to come is cancelled: held flows that are due later, even if their amounts are already set, and steps 3 and 4.
 The holder chooses so as to make the value greatest, and the issuer so as to make it least. A payment that is dated
 before it can be had, or before today, is made at once.
 
-`timeline_checks.py` refuses the timelines whose value would depend on the path of the rate.
+A flow with a `paid` time is lagged. It counts as one at its own `time`, times today's P(paid) / P(time).
+
+`timeline_checks.py` refuses the timelines in which a choice would depend on the path of the rate.
 """
 
 import datetime
@@ -22,15 +24,18 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
+from pdesolver.checks import Array
 from pdesolver.market import Curve
 
 Payoff = Callable[..., Any]
+Discount = Callable[[Array], Array]  # today's discount factors, to an array of times
 HOLDER, ISSUER = 1.0, -1.0
 
 
 class Payment(NamedTuple):
     time: float
     amount: float
+    paid: float | None = None
 
 
 class FloatingCoupon(NamedTuple):
@@ -40,22 +45,45 @@ class FloatingCoupon(NamedTuple):
     notional: float
     start: float
     forward_curve: Curve | None = None
+    paid: float | None = None
+
+
+Linear = Payment | FloatingCoupon  # each is worth a fixed sum of bonds
 
 
 class ContingentFlow(NamedTuple):
     """An amount that is set at `start` from that moment's bond prices, and paid at `time`.
 
-    `amount` is given one array for each of `maturities`: the prices of the bond that pays 1 then. It returns an array,
-    and may have kinks and jumps. Only grid methods price it, so prefer a `FloatingCoupon` and options where they do.
+    `amount` is given one array for each of `maturities`: the prices of the bond that pays 1 then. After those it is
+    given one for each of `legs`: the value of those flows, with no spread. It returns an array, and may have kinks and
+    jumps. If it is `smooth`, it vouches that it has none and grows no faster than a bond, which saves the search.
+    Only grid methods price it, so prefer a `FloatingCoupon` and options where they do.
     """
 
     time: float
     amount: Callable[..., Any]
     start: float
     maturities: tuple[float, ...]
+    legs: tuple[tuple[Linear, ...], ...] = ()
+    smooth: bool = False
 
 
-Flow = Payment | FloatingCoupon | ContingentFlow
+Flow = Linear | ContingentFlow
+
+
+class CompoundedOption(NamedTuple):
+    """At `time` it pays notional * (growth - strike), if that is positive, on the short rate's growth since `start`.
+
+    The growth is scaled by a constant: for a `forward_curve` as a `FloatingCoupon`'s is, or else so that its mean under
+    the forward measure is `expected`, which takes in what a running period has earned. No grid can price it.
+    """
+
+    time: float
+    notional: float
+    start: float
+    strike: float
+    forward_curve: Curve | None = None
+    expected: float | None = None
 
 
 class Right(NamedTuple):
@@ -108,8 +136,14 @@ class Timeline(NamedTuple):
         Choices that end nothing, such as caplets.
     maturity, payoff, running
         `payoff(t, r)` is paid at maturity, and `running(t, r)` is an amount a year until then.
-    accrued, outstanding
-        For a clean price: the accrued interest, per 100 of the face that is outstanding.
+    compounded
+        Options on a rate that is compounded in arrears, in a timeline that nothing ends early.
+    accrued, outstanding, settlement
+        For a clean price: the accrued interest, per 100 of the face that is outstanding, when a purchase settles.
+    accruing
+        Gives `accrued` from the discount factors, where it is at a floating rate that is not yet set.
+    settlement_discount
+        Today's value of 1 paid at `settlement`. A `Problem` fills it in.
     """
 
     notional: float
@@ -123,6 +157,10 @@ class Timeline(NamedTuple):
     running: Payoff | None = None
     accrued: float = 0.0
     outstanding: float | None = None
+    compounded: Sequence[CompoundedOption] = ()
+    settlement: float = 0.0
+    accruing: Callable[[Discount], float] | None = None
+    settlement_discount: float = 1.0
 
     def choices(self) -> list[Right]:
         """Every right and option, and both ends of every window."""
@@ -135,19 +173,37 @@ class Timeline(NamedTuple):
         for choice in self.choices():
             yield from choice.flows
 
+    def linear_flows(self) -> Iterator[Linear]:
+        """Every flow of that kind that may be paid, or that a contingent one reads."""
+        for flow in self.flows():
+            yield from chain(*flow.legs) if isinstance(flow, ContingentFlow) else (flow,)
+
     def has_contingent_flows(self) -> bool:
         groups = self.held, self.underlying, *[choice.flows for choice in self.choices() if choice.flows]
         return ContingentFlow in map(type, chain.from_iterable(groups))
 
 
 class Optionlet(NamedTuple):
-    """An option as a quoted volatility sees it: on the rate at which `accruals` are worth the `floating` coupons."""
+    """An option as a quoted volatility sees it: on the rate at which `accruals` are worth the `floating` coupons.
+
+    Attributes
+    ----------
+    besides
+        What the payer owes besides the `strike`. Spread over the annuity, it adds to that.
+    variance_time
+        The years for which the volatility acts, if it does not act in full until `expiry`.
+    cash_annuity
+        For par-yield settlement: when the cash is paid, and the annuity as a function of the rate.
+    """
 
     expiry: float
     sign: int
     strike: float
-    floating: Sequence[FloatingCoupon]
-    accruals: Sequence[Payment]
+    floating: Sequence[Linear]
+    accruals: Sequence[Linear]
+    besides: Sequence[Linear] = ()
+    variance_time: float | None = None
+    cash_annuity: tuple[float, Callable[[float], float]] | None = None
 
 
 class Instrument(ABC):

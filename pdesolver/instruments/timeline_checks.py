@@ -37,6 +37,8 @@ def check_timeline(timeline: Timeline) -> None:
     for window in timeline.windows:
         _check_window(window)
         _check_choice(*window, held, set_from)
+    if timeline.compounded:
+        _check_compounded(timeline)
     if timeline.payoff or timeline.running or any(map(_takes_payoff, timeline.choices())):
         _check_payoffs(timeline)
 
@@ -58,7 +60,12 @@ def _coupons(flows: Sequence[Flow]) -> list[Coupon]:
 
 
 def _check_dates(coupon: Coupon) -> None:
-    earliest = min((coupon.time, *coupon.maturities)) if type(coupon) is ContingentFlow else coupon.time
+    earliest = coupon.time
+    if type(coupon) is ContingentFlow:
+        read = [flow.time if isinstance(flow, Payment) else flow.start for leg in coupon.legs for flow in leg]
+        earliest = min((earliest, *coupon.maturities, *read))
+        if any(max((flow.time for flow in leg), default=0.0) <= coupon.start + SAME_TIME for leg in coupon.legs):
+            raise InputError(f"{_named(coupon)} reads a leg that pays nothing after then; use a number in its place.")
     if earliest < coupon.start - SAME_TIME:
         raise InputError(f"{_named(coupon)} refers to {spell(earliest)} years; give no date before its start.")
 
@@ -121,6 +128,9 @@ def _check_window(window: Window) -> None:
             fault = f"it pays at {spell(early.time)} years, before it closes"
         if isinstance(early, ContingentFlow) and early != late:
             fault = "a ContingentFlow in it must be the same one at both ends"
+        lags = [getattr(flow, "paid", None) for flow in (early, late)]
+        if any(lags) and (early.time, lags[0]) != (late.time, lags[1]):
+            fault = "a lagged flow in it must keep its dates"
         if isinstance(early, FloatingCoupon) and isinstance(late, FloatingCoupon):
             afresh = max(abs(early.start - first.time), abs(late.start - last.time)) <= SAME_TIME
             if early[3] is not late[3] or not (afresh or (early.start, early.time) == (late.start, late.time)):
@@ -129,6 +139,15 @@ def _check_window(window: Window) -> None:
         fault = "the payments that move with the choice must all follow it by the same time"
     if fault:
         raise InputError(f"The window from {spell(first.time)} to {spell(last.time)} years cannot be priced: {fault}.")
+
+
+def _check_compounded(timeline: Timeline) -> None:
+    if timeline.rights or timeline.windows:
+        raise InputError(
+            "A right would end the options on a compounded rate, so it depends on the path; give one kind."
+        )
+    if any(not 0 <= option.start < option.time for option in timeline.compounded):
+        raise InputError("An option on a compounded rate must start from today on, and end after it starts.")
 
 
 def _check_payoffs(timeline: Timeline) -> None:

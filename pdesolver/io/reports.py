@@ -1,6 +1,7 @@
 """Results for other programs and for spreadsheets. Numbers keep all their digits, and text stays text."""
 
 import csv
+import datetime
 import io
 import json
 import re
@@ -36,7 +37,7 @@ class Report(NamedTuple):
 
 
 def to_json(trades: Sequence[Row]) -> str:
-    return json.dumps({"trades": trades}, indent=2, allow_nan=False) + "\n"
+    return json.dumps({"trades": trades}, indent=2, allow_nan=False, default=datetime.date.isoformat) + "\n"
 
 
 def _spelled(text: str) -> str:
@@ -75,7 +76,7 @@ def to_xlsx(rows: Sequence[Row], columns: Sequence[str]) -> bytes:
             if isinstance(value, str):
                 cell.value = _cell_text(value)
                 cell.data_type, cell.number_format = "s", "@"
-            elif isinstance(value, int | float):
+            elif isinstance(value, int | float | datetime.date):
                 cell.value = value
     book.save(data)
     return data.getvalue()

@@ -1,6 +1,7 @@
-"""Curves, dates, schedules and volatility matrices."""
+"""Curves, dates, calendars, schedules and volatility matrices."""
 
+from pdesolver.market.calendars import Calendar
 from pdesolver.market.curve import Curve
 from pdesolver.market.volatilities import VolatilityMatrix
 
-__all__ = ["Curve", "VolatilityMatrix"]
+__all__ = ["Calendar", "Curve", "VolatilityMatrix"]

@@ -1,18 +1,25 @@
-"""From quoted rates to -ln P(t)."""
+"""From quoted rates to -ln P(t), and the derivatives of the one in the other."""
 
 import datetime
 import math
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.market.schedule import Conventions, Period, dated_periods, year_periods
+from pdesolver.market.conventions import standard_terms
+from pdesolver.market.schedule import Period, Rules, dated_periods, year_periods
+from pdesolver.market.shapes import Shape
 from pdesolver.market.times import Time, years
 
 PERIODS = {"annual": 1, "semiannual": 2, "quarterly": 4}
 COMPOUNDINGS = ("continuous", *PERIODS, "simple")
+LARGEST_EXPONENT = 300.0  # of a discount factor from one point to the next; beyond it the search has found no root
+# Rows of `ParQuote.times`.
+PAID, START, END = range(3)
 
 
 def zero_integrals(times: Array, rates: Array, compounding: str) -> Array:
@@ -28,42 +35,151 @@ def zero_integrals(times: Array, rates: Array, compounding: str) -> Array:
     return np.asarray(np.log1p(growth) * times / period)
 
 
-def par_periods(maturity: Time, frequency: int, as_of: datetime.date | None) -> list[Period]:
-    """Those of a bond from today. To a date it pays on the calendar's months, and accrues by ACT/ACT."""
-    if not isinstance(maturity, datetime.date) or as_of is None or 12 % frequency:
-        return year_periods(0.0, years(maturity, as_of), frequency)
-    return dated_periods(as_of, maturity, Conventions(frequency, "ACT/ACT", None, "following", None), as_of, False)
+def compounded(rates: Array, times: Array, compounding: str) -> Array:
+    """Continuous zero rates to these times, as rates that are compounded so."""
+    if checks.choice("compounding", compounding, COMPOUNDINGS) == "continuous":
+        return rates
+    period = np.maximum(times, 1e-100) if compounding == "simple" else 1 / PERIODS[compounding]
+    return np.asarray(np.expm1(rates * period) / period)
 
 
-def par_integrals(bonds: list[list[Period]], rates: Array) -> Array:
-    """Find the flat forward rate from each maturity to the next that makes its bond worth par."""
-    knots, integrals = [0.0], [0.0]
-    for periods, rate in zip(bonds, rates.tolist(), strict=True):
-        dates, maturity = np.array([period.pay for period in periods]), periods[-1].pay
-        amounts = rate * np.array([period.accrual for period in periods])
-        amounts[-1] += 1
-        known = amounts * np.exp(-np.interp(dates, knots, integrals))
-        forward = _par_forward(known, np.maximum(dates - knots[-1], 0.0))
-        if forward is None:
-            raise InputError(
-                f"No curve makes the par rate {rate:g} at {maturity:g} years worth par, given the rates before it; "
-                "check that rate, and that rates are decimals."
-            )
-        integrals.append(integrals[-1] + forward * (maturity - knots[-1]))
-        knots.append(maturity)
-    return np.array(integrals[1:])
+class ParQuote(NamedTuple):
+    """A swap that is worth nothing at `rate`. A par bond is one whose floating leg is a single period.
+
+    With P for the discounting curve and F for the forward curve, its value is a sum of terms
+    (amount - rate * accrual) P(paid) F(start) / F(end). `times` has a row for each of those three.
+    """
+
+    label: Hashable
+    name: str
+    rate: float
+    times: Array
+    amounts: Array
+    accruals: Array
+
+    @classmethod
+    def of(cls, label: Hashable, name: str, rate: float, fixed: list[Period], floating: list[Period]) -> "ParQuote":
+        terms = [(period.payment_time, 0.0, 0.0, 0.0, period.accrual) for period in fixed]
+        for period in floating:
+            paid = period.payment_time
+            terms += (paid, period.start, period.end, 1.0, 0.0), (paid, 0.0, 0.0, -1.0, 0.0)
+        table = np.array(terms).T
+        return cls(label, name, rate, table[:3], table[3], table[4])
+
+    @property
+    def maturity(self) -> float:
+        return float(self.times[PAID].max())
 
 
-def _par_forward(known: Array, spans: Array) -> float | None:
-    """Solve sum(known * exp(-forward * spans)) = 1 by Newton's method."""
-    if known[spans == 0].sum() >= 1 or known[-1] <= 0:
-        return None
-    # From a rate at which the last payment alone would do, the iteration moves one way to the root.
-    forward = math.log(known[-1] / (1 - known[spans == 0].sum())) / spans[-1]
+def par_bond(maturity: Time, rate: float, frequency: int, as_of: datetime.date | None) -> ParQuote:
+    """One that starts today. To a date it pays on the calendar's months, and accrues by ACT/ACT."""
+    life = years(maturity, as_of)
+    if isinstance(maturity, datetime.date) and as_of is not None and not 12 % frequency:
+        coupons = dated_periods(as_of, maturity, Rules(frequency), as_of)
+    else:
+        coupons = year_periods(0.0, life, frequency)
+    whole = Period(0.0, life, life, 0.0, life, 0.0)
+    return ParQuote.of(life, f"the par rate {rate:g} at {life:g} years", rate, coupons, [whole])
+
+
+def par_swap(tenor: Hashable, rate: float, convention: str, as_of: datetime.date) -> ParQuote:
+    terms = standard_terms(convention, as_of, tenor)
+    start, end = terms.pop("start"), terms.pop("end")
+    frequency, day_count = terms.pop("float_frequency"), terms.pop("float_day_count")
+    rules = Rules(1, **terms)
+    fixed = dated_periods(start, end, rules, as_of)
+    floating = dated_periods(start, end, rules._replace(frequency=frequency, day_count=day_count), as_of)
+    return ParQuote.of(tenor, f"the {tenor} swap rate {rate:g}", rate, fixed, floating)
+
+
+class Bootstrap(NamedTuple):
+    """The quotes behind a log-linear curve, which has a point at each one's maturity.
+
+    With a `discount` curve of their own, the quotes give only the forward curve.
+    """
+
+    quotes: Sequence[ParQuote]
+    discount: Shape | None = None
+
+    @property
+    def points(self) -> Array:
+        return np.array([quote.maturity for quote in self.quotes])
+
+    def integrals(self) -> Array:
+        """Find the flat forward rate from each maturity to the next that makes its quote worth nothing."""
+        knots, integrals = [0.0], [0.0]
+        for quote in self.quotes:
+            known, beyond = np.interp(quote.times, knots, integrals), np.maximum(quote.times - knots[-1], 0.0)
+            if self.discount:
+                known[PAID], beyond[PAID] = self.discount.integral(quote.times[PAID]), 0.0
+            values = (quote.amounts - quote.rate * quote.accruals) * np.exp(-_exponents(known))
+            length = quote.maturity - knots[-1]
+            forward = _root(values, _exponents(beyond), quote.rate, LARGEST_EXPONENT / length)
+            if forward is None:
+                raise InputError(
+                    f"No curve makes {quote.name} worth par, given the rates before it; "
+                    "check that rate, and that rates are decimals."
+                )
+            integrals.append(integrals[-1] + forward * length)
+            knots.append(quote.maturity)
+        return np.array(integrals[1:])
+
+    def in_the_quotes(self, shape: Shape, slopes: Array) -> Array:
+        """From a value's derivatives in the zero rates at the points, those in the quoted rates.
+
+        Each quote stays worth nothing, which ties the moves of the zero rates to those of the quotes.
+        """
+        worth, annuities = self._terms(shape)
+        signs = np.array([0.0 if self.discount else 1.0, 1.0, -1.0])[:, None]
+        falls = [
+            on_points(self.points, quote.times, signs * each) for quote, each in zip(self.quotes, worth, strict=True)
+        ]
+        return np.asarray(-annuities * np.linalg.solve(np.transpose(falls), slopes))
+
+    def through_discounting(self, shape: Shape, slopes: Array, points: Array) -> Array:
+        """How a value moves with the discount curve's zero rates at these points, as the forward curve is built again.
+
+        `slopes` are its derivatives in the quoted rates.
+        """
+        worth, annuities = self._terms(shape)
+        falls = [on_points(points, quote.times[PAID], each) for quote, each in zip(self.quotes, worth, strict=True)]
+        return np.asarray(slopes / annuities @ falls)
+
+    def _terms(self, shape: Shape) -> tuple[list[Array], Array]:
+        """The value of each quote's terms, and its annuity."""
+        worth, annuities = [], []
+        for quote in self.quotes:
+            integrals = shape.integral(quote.times)
+            if self.discount:
+                integrals[PAID] = self.discount.integral(quote.times[PAID])
+            factors = np.exp(-_exponents(integrals))
+            worth.append((quote.amounts - quote.rate * quote.accruals) * factors)
+            annuities.append(quote.accruals @ factors)
+        return worth, np.array(annuities)
+
+
+def on_points(points: Array, times: Array, weights: Array) -> Array:
+    """The derivatives of sum(weights * -ln P(times)) in the zero rates at a log-linear curve's points."""
+    knots, times, weights = np.append(0.0, points), times.ravel(), weights.ravel()
+    after = knots.searchsorted(times).clip(1, len(points))
+    share = (times - knots[after - 1]) / (knots[after] - knots[after - 1])
+    sums = np.bincount(np.append(after - 1, after), np.append(weights * (1 - share), weights * share), len(knots))
+    return np.asarray(sums[1:] * points)
+
+
+def _exponents(integrals: Array) -> Array:
+    return np.asarray(integrals[PAID] + (integrals[START] - integrals[END]))
+
+
+def _root(values: Array, spans: Array, guess: float, limit: float) -> float | None:
+    """Solve sum(values * exp(-forward * spans)) = 0, which rises with the forward rate, by Newton's method."""
+    low, high, forward = -limit, limit, min(max(guess, -limit), limit)
     for _ in range(200):
-        values = known * np.exp(-forward * spans)
-        miss = values.sum() - 1
-        forward += miss / (values @ spans)
-        if abs(miss) < 1e-13:
-            return float(forward)
+        terms = values * np.exp(-forward * spans)
+        miss, slope = float(terms.sum()), -float(terms @ spans)
+        low, high = (low, forward) if miss > 0 else (forward, high)
+        step = -miss / slope if slope > 0 else math.nan
+        if abs(step) * float(np.abs(spans).max()) < 1e-9:  # what is left after it is its square
+            return forward + step
+        forward = forward + step if low < forward + step < high else (low + high) / 2
     return None

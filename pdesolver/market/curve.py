@@ -1,7 +1,9 @@
 """The discount curve."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,10 +12,19 @@ from numpy.typing import ArrayLike
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.market import bootstrap
+from pdesolver.market.bootstrap import Bootstrap, compounded, par_bond, par_swap, zero_integrals
 from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Sum, Svensson, log_linear
 from pdesolver.market.source import Source
-from pdesolver.market.times import SAME_TIME, Time, check_increasing, to_time, valuation_date, years, years_array
+from pdesolver.market.times import (
+    SAME_TIME,
+    Time,
+    check_increasing,
+    to_date,
+    to_time,
+    valuation_date,
+    years,
+    years_array,
+)
 
 Times = ArrayLike | Time | list[Time] | list[datetime.date]
 AsOf = datetime.date | str | None
@@ -47,6 +58,7 @@ class Curve:
     as_of: datetime.date | None = None
     _interpolation: str = "log-linear"
     source: Source | None = None
+    _bootstrap: Bootstrap | None = None
 
     @property
     def shape(self) -> Shape:
@@ -56,6 +68,11 @@ class Curve:
     @property
     def interpolation(self) -> str:
         return self._interpolation
+
+    @property
+    def bootstrap(self) -> Bootstrap | None:
+        """The par or swap rates that it was built from, if it was. `risk` reads this."""
+        return self._bootstrap
 
     @classmethod
     def flat(cls, rate: float, compounding: str = "continuous", *, as_of: AsOf = None) -> "Curve":
@@ -109,8 +126,52 @@ class Curve:
         if points[0] <= SAME_TIME:
             raise InputError("times holds 0, but a par bond needs a maturity; give times above zero.")
         frequency = checks.whole("frequency", frequency, 1, 365)
-        integrals = bootstrap.par_integrals([bootstrap.par_periods(end, frequency, date) for end in maturities], values)
-        return cls._through(points, integrals, "log-linear", date)
+        pairs = zip(maturities, values.tolist(), strict=True)
+        return cls._bootstrapped(Bootstrap([par_bond(*pair, frequency, date) for pair in pairs]), date)
+
+    @classmethod
+    def from_swap_rates(
+        cls,
+        tenors: Iterable[str],
+        rates: ArrayLike,
+        convention: str,
+        *,
+        as_of: datetime.date | str,
+        discount: "Curve | None" = None,
+    ) -> "Curve":
+        """The log-linear curve on which each standard swap is worth nothing, with a point at each one's last payment.
+
+        Parameters
+        ----------
+        tenors : list of str
+            Such as "1W", "18M" and "10Y", in order. "ON" and "TN" are the business days from today and from the next.
+        rates : list of float
+            The quoted fixed rates, as decimals.
+        convention : {"USD-SOFR", "EUR-ESTR", "GBP-SONIA", "JPY-TONA", "EUR-EURIBOR-6M"}
+        discount : Curve, optional
+            The curve that discounts the swaps. The result is then their `forward_curve`.
+
+        Examples
+        --------
+        >>> curve = Curve.from_swap_rates(["1Y", "5Y"], [0.0359, 0.0328], "USD-SOFR", as_of="2025-09-15")
+        >>> round(curve.discount(1), 6)
+        0.96488
+        """
+        discount = getattr(discount, "curve", discount)  # a model stands for its own
+        if discount is not None:
+            checks.instance("discount", discount, Curve, "a Curve, such as the overnight rate's")
+        date, labels, values = to_date("as_of", as_of), checks.listed("tenors", tenors), _rates(rates)
+        valuation_date(date, discount.as_of if discount else None)
+        if len(labels) != len(values) or not labels:
+            raise InputError(f"tenors has {len(labels)} entries and rates has {len(values)}; give one or more pairs.")
+        quotes = [par_swap(*pair, convention, date) for pair in zip(labels, values, strict=True)]
+        for earlier, later in pairwise(quotes):
+            if later.maturity <= earlier.maturity:
+                fault = (
+                    "ends on the same day; keep one" if later.maturity == earlier.maturity else "is longer; sort them"
+                )
+                raise InputError(f"In tenors, {later.label!r} follows {earlier.label!r}, which {fault}.")
+        return cls._bootstrapped(Bootstrap(quotes, discount.shape if discount else None), date)
 
     @classmethod
     def nelson_siegel(cls, beta0: float, beta1: float, beta2: float, tau: float, *, as_of: AsOf = None) -> "Curve":
@@ -132,11 +193,12 @@ class Curve:
         """The value today of 1 paid at `t`: a float, or an array for an array."""
         return checks.plain(np.exp(-self.shape.integral(years_array("t", t, self.as_of))))
 
-    def zero_rate(self, t: Times) -> Any:
-        """The continuously compounded rate from today to `t`."""
+    def zero_rate(self, t: Times, compounding: str = "continuous") -> Any:
+        """The rate from today to `t`. `compounding` is as in `from_zero_rates`."""
         times = years_array("t", t, self.as_of)
         average = self.shape.integral(times) / np.maximum(times, SAME_TIME)
-        return checks.plain(np.where(times > SAME_TIME, average, self.shape.forward(times)))
+        continuous = np.where(times > SAME_TIME, average, self.shape.forward(times))
+        return checks.plain(compounded(continuous, times, compounding))
 
     def forward_rate(self, t: Times) -> Any:
         """The instantaneous forward rate at `t`. Where it jumps, its value just after."""
@@ -170,7 +232,11 @@ class Curve:
                 "times holds 0, where a zero rate fixes no discount factor; "
                 "give an overnight rate at 1/365, or leave the point out."
             )
-        return cls._through(points, bootstrap.zero_integrals(points, values, compounding), interpolation, date)
+        return cls._through(points, zero_integrals(points, values, compounding), interpolation, date)
+
+    @classmethod
+    def _bootstrapped(cls, quoted: Bootstrap, as_of: datetime.date | None) -> "Curve":
+        return replace(cls._through(quoted.points, quoted.integrals(), "log-linear", as_of), _bootstrap=quoted)
 
     @classmethod
     def _through(cls, points: Array, integrals: Array, interpolation: str, as_of: datetime.date | None) -> "Curve":

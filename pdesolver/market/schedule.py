@@ -1,95 +1,212 @@
-"""Coupon periods, from years or from dates. They roll back from the end, so that a short one comes first."""
+"""Coupon periods, in years or between dates: by a rule with a stub, or as the caller lists them."""
 
 import math
 from calendar import monthrange
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from pdesolver.market.calendars import rolled
-from pdesolver.market.day_counts import year_fraction
-from pdesolver.market.times import SAME_TIME, years
+from pdesolver.market.calendars import Calendar, business_days
+from pdesolver.market.day_counts import BY_DATES_ALONE, ICMA, DayCount, icma
+from pdesolver.market.times import SAME_TIME
+
+Edge = TypeVar("Edge", float, date)
+
+STUBS = ("short-front", "long-front", "short-back", "long-back")
+ROLLED_BY = 7  # days; a listed period that is no further than this from a whole one is whole, with its ends rolled
 
 
 class Period(NamedTuple):
-    """Times in years from the valuation date. `accrual` is the fraction of a year's interest that the period earns.
+    """Times in years from the valuation date.
 
-    With dates, `earned` gives the part of it earned by a number of days from the valuation date, and
-    `unadjusted_start` is the start before any roll.
+    Attributes
+    ----------
+    start, end
+        After any roll. A floating rate is set at the start, and the coupon falls due at the end.
+    accrual
+        The fraction of a year's interest that it earns, which it does from `since` to `until`.
+    unadjusted_start
+        Before any roll.
+    paid
+        When the coupon is paid, if there is a lag.
+    fraction
+        With dates, the fraction of a year between two days, each counted from the valuation date.
     """
 
     start: float
     end: float
-    pay: float
     accrual: float
-    earned: Callable[[int], float] | None = None
-    unadjusted_start: float | None = None
+    since: float
+    until: float
+    unadjusted_start: float
+    paid: float | None = None
+    fraction: Callable[[int, int], float] | None = None
+
+    @property
+    def payment_time(self) -> float:
+        return self.end if self.paid is None else self.paid
 
     def accrued(self, time: float) -> float:
         """The part of `accrual` earned by `time`."""
-        time = min(max(time, self.start), self.end)
-        if self.earned is None:
-            return self.accrual * (time - self.start) / (self.end - self.start)
-        day = math.floor(365 * time + 1e-8)
-        return self.earned(day) + max(365 * time - day, 0.0) * (self.earned(day + 1) - self.earned(day))
+        return self.between(self.since, min(max(time, self.since), self.until))
+
+    def to_accrue(self, time: float) -> float:
+        """What is earned from `time` on. Where months count as 30 days, that can differ from the rest by a day."""
+        return self.between(min(max(time, self.since), self.until), self.until)
+
+    def between(self, earlier: float, later: float) -> float:
+        """The fraction of a year by the period's day count. Within a day it grows in a straight line."""
+        if self.fraction is None:
+            return later - earlier
+        (first, gone), (last, reached) = _day_and_part(earlier), _day_and_part(later)
+        whole = self.fraction(first, last)
+        return (
+            whole + reached * (self.fraction(first, last + 1) - whole) - gone * (whole - self.fraction(first + 1, last))
+        )
 
 
-class Conventions(NamedTuple):
+def _day_and_part(time: float) -> tuple[int, float]:
+    day = math.floor(365 * time + 1e-8)
+    return day, part if (part := 365 * time - day) > 1e-8 else 0.0
+
+
+class Rules(NamedTuple):
+    """How a leg's periods are laid out. All but the first two need dates."""
+
     frequency: int
-    day_count: str
-    calendar: str | None
-    roll: str
-    end_of_month: bool | None
+    stub: str = "short-front"
+    day_count: str = ICMA
+    calendar: str | Calendar | None = None
+    roll: str = "modified-following"
+    end_of_month: bool | None = None
+    accrues_rolled: bool = True
+    payment_lag: int = 0
 
 
-def year_periods(start: float | None, end: float, frequency: int) -> list[Period]:
+def year_periods(start: float | None, end: float, frequency: int, stub: str = "short-front") -> list[Period]:
     """With no start, the running period is a whole one."""
     count = max(math.ceil((end - (start or 0.0) - SAME_TIME) * frequency), 1)
-    edges = [end - index / frequency for index in range(count, -1, -1)]
-    if start is not None:
-        edges[0] = start
-    return [Period(first, last, last, last - first) for first, last in pairwise(edges)]
+    if start is not None and stub.endswith("back"):
+        regular = [start + index / frequency for index in range(count + 1)]
+    else:
+        regular = [end - index / frequency for index in range(count, -1, -1)]
+    first = regular[0] if start is None else start
+    has_stub = abs(regular[0] - first) + abs(regular[-1] - end) > SAME_TIME
+    return listed_year_periods(_edges(regular, first, end, stub, has_stub))
 
 
-def dated_periods(start: date | None, end: date, rules: Conventions, as_of: date, accrue_rolled: bool) -> list[Period]:
-    """Periods that are paid on rolled dates. With no start, they go back to the first that is still unpaid."""
-    roll = partial(rolled, calendar=rules.calendar, roll=rules.roll)
-    month_ends = _keeps_month_ends(start, end) if rules.end_of_month is None else rules.end_of_month and _is_last(end)
-    edges = [end]
-    while len(edges) < 2 or (edges[-1] > start if start else roll(edges[-1]) > as_of):
-        edges.append(add_months(end, -len(edges) * 12 // rules.frequency, month_ends))
-    periods = []
-    for whole_from, until in pairwise(reversed(edges)):
-        since, paid = max(whole_from, start or whole_from), roll(until)
-        unadjusted = years(since, as_of)
-        if accrue_rolled:
-            whole_from, since, until = roll(whole_from), roll(since), paid
-        if since < until:  # a stub of a day or two can roll away to nothing
-            fraction = partial(
-                year_fraction, rules.day_count, since, year_days=(until - whole_from).days * rules.frequency
-            )
-            earned = partial(_earned, fraction, as_of)
-            times = years(since, as_of), years(until, as_of), years(paid, as_of)
-            periods.append(Period(*times, fraction(until), earned, unadjusted))
+def listed_year_periods(edges: Sequence[float]) -> list[Period]:
+    return [Period(first, last, last - first, first, last, first) for first, last in pairwise(edges)]
+
+
+def dated_periods(start: date | None, end: date, rules: Rules, as_of: date) -> list[Period]:
+    """With no start, they go back to the first that is still unpaid."""
+    forward, roll = start is not None and rules.stub.endswith("back"), _roller(rules, as_of)
+    if start is None:
+        regular = _regular_dates(end, None, -1, rules, lambda day: not roll(day) > as_of)
+    elif forward:
+        regular = _regular_dates(start, end, 1, rules, end.__le__)
+    else:
+        regular = _regular_dates(end, start, -1, rules, start.__ge__)
+    first = start or regular[0]
+    edges = _edges(regular, first, end, rules.stub, (regular[0], regular[-1]) != (first, end))
+    return _periods(edges, rules, as_of, regular)
+
+
+def listed_dated_periods(edges: Sequence[date], rules: Rules, as_of: date) -> list[Period]:
+    """An odd period is measured in whole ones that roll back from its end, or, if it is the last, on from its start."""
+    if rules.day_count != ICMA:
+        return _periods(edges, rules, as_of, ())
+    periods, months = [], 12 // rules.frequency
+    for since, until in pairwise(edges):
+        if abs((add_months(since, months) - until).days) <= ROLLED_BY:
+            regular = [since, until]
+        elif until == edges[-1] and len(edges) > 2:
+            regular = _regular_dates(since, edges[-3], 1, rules, until.__le__)
+        else:
+            following = next((day for day in edges if day > until), None)
+            regular = _regular_dates(until, following, -1, rules, since.__ge__)
+        periods += _periods([since, until], rules, as_of, regular)
     return periods
+
+
+def subdivided(edges: Sequence[Edge], frequency: int) -> list[Edge]:
+    """Each period cut into the nearest whole number of shorter ones. They roll back from its end."""
+    result = [edges[0]]
+    for since, until in pairwise(edges):
+        if isinstance(until, date):
+            count = round((until - since).days / 365.25 * frequency)
+            month_ends = is_month_end(since) and is_month_end(until)
+            result += [add_months(until, -back * 12 // frequency, month_ends) for back in range(count - 1, 0, -1)]
+        else:
+            result += [until - back / frequency for back in range(round((until - since) * frequency) - 1, 0, -1)]
+        result.append(until)
+    return result
+
+
+def _regular_dates(
+    anchor: date, other: date | None, direction: int, rules: Rules, far_enough: Callable[[date], bool]
+) -> list[date]:
+    """Whole periods from the anchor, in order. `other` is a date of the schedule that may show what day was meant."""
+    month_ends = is_month_end(anchor) and rules.end_of_month is not False
+    if rules.end_of_month is None and other and other.day == anchor.day and not is_month_end(other):
+        month_ends = False
+    step = direction * 12 // rules.frequency
+    days = [anchor, add_months(anchor, step, month_ends)]
+    while not far_enough(days[-1]):
+        days.append(add_months(anchor, len(days) * step, month_ends))
+    return days[::direction]
+
+
+def _edges(regular: list[Edge], start: Edge, end: Edge, stub: str, has_stub: bool) -> list[Edge]:
+    edges = regular.copy()
+    edges[0], edges[-1] = start, end
+    if has_stub and stub.startswith("long") and len(edges) > 2:
+        del edges[1 if stub == "long-front" else -2]
+    return edges
+
+
+def _roller(rules: Rules, as_of: date) -> Callable[[date], date]:
+    if rules.calendar is None:
+        return lambda day: day
+    return partial(business_days(rules.calendar, as_of.year).rolled, roll=rules.roll)
+
+
+def _periods(edges: Sequence[date], rules: Rules, as_of: date, regular: Sequence[date]) -> list[Period]:
+    def times(days: Sequence[date]) -> list[float]:
+        return [(day - as_of).days / 365 for day in days]
+
+    roll = _roller(rules, as_of)
+    rolled = list(map(roll, edges)) if rules.calendar else edges
+    fraction = BY_DATES_ALONE.get(rules.day_count) or partial(
+        icma, list(map(roll, regular)) if rules.accrues_rolled else regular, rules.frequency
+    )
+    unadjusted = times(edges)
+    ends = unadjusted if rolled == edges else times(rolled)
+    accruing, accrual_times = (rolled, ends) if rules.accrues_rolled else (edges, unadjusted)
+    paid: Sequence[float | None] = [None] * len(edges)
+    if rules.calendar and rules.payment_lag:
+        advanced = business_days(rules.calendar, as_of.year).advanced
+        paid = times([advanced(day, rules.payment_lag) for day in rolled[1:]])
+    accruals, count = map(fraction, accruing, accruing[1:]), [partial(_count, fraction, as_of)] * len(edges)
+    rows = zip(ends, ends[1:], accruals, accrual_times, accrual_times[1:], unadjusted, paid, count, strict=False)
+    # A stub of a day or two can roll away to nothing.
+    return [period for period in map(Period._make, rows) if period.since < period.until]
+
+
+def _count(fraction: DayCount, as_of: date, first: int, last: int) -> float:
+    return fraction(as_of + timedelta(first), as_of + timedelta(last))
 
 
 def add_months(start: date, months: int, month_end: bool = False) -> date:
     year, month = divmod(12 * start.year + start.month - 1 + months, 12)
+    if start.day <= 28 and not month_end:
+        return date(year, month + 1, start.day)
     last = monthrange(year, month + 1)[1]
     return date(year, month + 1, last if month_end else min(start.day, last))
 
 
-def _earned(fraction: Callable[[date], float], as_of: date, days: int) -> float:
-    return fraction(as_of + timedelta(days))
-
-
-def _is_last(day: date) -> bool:
-    return day.day == monthrange(day.year, day.month)[1]
-
-
-def _keeps_month_ends(start: date | None, end: date) -> bool:
-    """An end on a month's last day keeps every date there, unless the start shows that its day number was meant."""
-    return _is_last(end) and not (start and start.day == end.day and not _is_last(start))
+def is_month_end(day: date) -> bool:
+    return day.day >= 28 and day.day == monthrange(day.year, day.month)[1]

@@ -8,7 +8,10 @@ from pdesolver.tables import Table, Tabular
 
 @dataclass(frozen=True, repr=False)
 class Source(Tabular):
-    """`points` counts the values used. For a curve, `quotes` holds pairs of years and decimal quote."""
+    """`points` counts the values used. For a curve, `quotes` holds pairs of years and decimal quote.
+
+    Swap quotes have a `convention`, and their `tenors`.
+    """
 
     path: str
     points: int
@@ -19,10 +22,12 @@ class Source(Tabular):
     publisher: str | None = None
     sheet: str | None = None
     column: str | None = None
+    convention: str | None = None
     quotes: tuple[tuple[float, float], ...] = ()
+    tenors: tuple[str, ...] = ()
 
     def _table(self) -> Table:
-        shown = [(field.name, getattr(self, field.name)) for field in fields(self)[1:-1]]
+        shown = [(field.name, getattr(self, field.name)) for field in fields(self)[1:-2]]
         return Table(["read from", self.path], [[name, str(value)] for name, value in shown if value is not None])
 
     def __str__(self) -> str:
@@ -33,7 +38,7 @@ class Source(Tabular):
             self.publisher,
             self.date and str(self.date),
             f"{self.points} points",
-            self.quote,
+            f"{self.convention} swap rates" if self.convention else self.quote,
             self.units,
             self.compounding and f"{self.compounding} compounding",
         ]

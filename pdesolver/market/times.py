@@ -60,6 +60,11 @@ def years(time: Time, as_of: datetime.date | None) -> float:
     return (time - as_of).days / 365
 
 
+def date_at(time: float, as_of: datetime.date) -> datetime.date:
+    """The date that is so many years from the valuation date."""
+    return as_of + datetime.timedelta(round(365 * time))
+
+
 def years_array(name: str, times: Any, as_of: datetime.date | None) -> Array:
     """Times from today on, of any shape, as an array of years."""
     array = np.asarray(times)

@@ -1,13 +1,12 @@
 """One request for a price, checked and resolved to numbers."""
 
 import datetime
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 from pdesolver import checks
 from pdesolver.checks import Array
-from pdesolver.instruments.timeline import Instrument, Payment, Timeline
+from pdesolver.instruments.timeline import ContingentFlow, Discount, FloatingCoupon, Instrument, Payment, Timeline
 from pdesolver.instruments.timeline_checks import check_timeline
 from pdesolver.market.times import valuation_date
 from pdesolver.models.model import Dynamics, Model, fitted_curve, with_dates_in_years
@@ -38,6 +37,18 @@ class Cashflows:
     def beyond_europeans(self) -> str | None:
         return beyond_europeans(self.timeline)
 
+    @cached_property
+    def reads_discounts(self) -> tuple[bool, bool]:
+        return _reads_discounts(self.timeline)
+
+
+def _reads_discounts(timeline: Timeline) -> tuple[bool, bool]:
+    """Whether the amounts depend on the model's discount factors: through a lag, and through a basis."""
+    flows = list(timeline.linear_flows())
+    has_basis = any(isinstance(flow, FloatingCoupon) and flow.forward_curve for flow in flows)
+    has_basis |= any(option.forward_curve or option.expected is not None for option in timeline.compounded)
+    return any(flow.paid is not None for flow in flows), has_basis
+
 
 @dataclass
 class Problem:
@@ -51,8 +62,6 @@ class Problem:
         The contract's timeline, with the spread, and its compiled forms.
     pde
         Lays out grids, for what a method cannot do without: a model's own discount factors, or its fit to a curve.
-    reads_discounts
-        Whether the amounts depend on the model's discount factors, as they do with a forward curve.
     """
 
     as_of: datetime.date | None
@@ -60,7 +69,6 @@ class Problem:
     dynamics: Dynamics
     cashflows: Cashflows
     pde: FamilyBuilder
-    reads_discounts: bool
 
     @classmethod
     def of(cls, instrument: Instrument, model: Model, spread: float, as_of: AsOf, pde: FamilyBuilder) -> "Problem":
@@ -68,8 +76,9 @@ class Problem:
         date, model = dated(model, as_of, instrument)
         timeline, dynamics = instrument.timeline(date), model.dynamics()
         check_timeline(timeline)
-        resolver = Resolver(checks.rate("spread", spread), _Discounts(timeline, model, pde))
-        return cls(date, model, dynamics, Cashflows(timeline, resolver), pde, instrument.own_curve is not None)
+        discount = _Discounts(timeline, model, pde)
+        resolver = Resolver(checks.rate("spread", spread), discount, times=discount.times)
+        return cls(date, model, dynamics, Cashflows(_settled(timeline, resolver), resolver), pde)
 
     @property
     def timeline(self) -> Timeline:
@@ -84,24 +93,41 @@ class Problem:
         """The last time on whose rates the value can depend."""
         return max(self.timeline.maturity, *_flow_times(self.timeline), 0.0)
 
-    def under(self, model: Model) -> "Problem":
-        """The same contract under another model, whose dates are already years."""
-        cashflows = self.cashflows
-        if self.reads_discounts:
-            resolver = self.resolver._replace(discount=_Discounts(self.timeline, model, self.pde))
+    def under(self, model: Model, basis_discount: Discount | None = None) -> "Problem":
+        """The same contract's value under another model, whose dates are already years.
+
+        Any forward curve stays as it is, unless `basis_discount` is given, as `Resolver` has it.
+        """
+        cashflows, (has_lag, has_basis) = self.cashflows, self.cashflows.reads_discounts
+        if has_lag or (has_basis and basis_discount is not self.resolver.basis_discount):
+            discount = _Discounts(self.timeline, model, self.pde)
+            resolver = Resolver(self.resolver.spread, discount, basis_discount, self.resolver.times)
             cashflows = Cashflows(self.timeline, resolver)
-        return Problem(self.as_of, model, model.dynamics(), cashflows, self.pde, self.reads_discounts)
+        return Problem(self.as_of, model, model.dynamics(), cashflows, self.pde)
 
     def at_spread(self, spread: float) -> "Problem":
-        cashflows = Cashflows(self.timeline, self.resolver._replace(spread=spread))
-        return Problem(self.as_of, self.model, self.dynamics, cashflows, self.pde, self.reads_discounts)
+        resolver = self.resolver.at_spread(spread)
+        cashflows = Cashflows(_settled(self.timeline, resolver), resolver)
+        return Problem(self.as_of, self.model, self.dynamics, cashflows, self.pde)
+
+
+def _settled(timeline: Timeline, resolver: Resolver) -> Timeline:
+    """With what a clean price needs of the model."""
+    if timeline.accruing:
+        timeline = timeline._replace(accrued=timeline.accruing(resolver.discount))
+    if timeline.settlement:
+        timeline = timeline._replace(settlement_discount=resolver.value([Payment(timeline.settlement, 1.0)]))
+    return timeline
 
 
 def _flow_times(timeline: Timeline) -> list[float]:
-    times = [choice.time for choice in timeline.choices()]
-    for flow in timeline.flows():
-        times += [flow.time] if isinstance(flow, Payment) else [flow.time, flow.start, *getattr(flow, "maturities", ())]
-    return times
+    times = {timeline.settlement, *(choice.time for choice in timeline.choices())}
+    times.update(time for option in timeline.compounded for time in (option.start, option.time))
+    for flow in timeline.flows() if timeline.has_contingent_flows() else ():
+        times.update((flow.time, flow.start, *flow.maturities) if isinstance(flow, ContingentFlow) else ())
+    for flow in timeline.linear_flows():
+        times.update((flow.time, flow.paid or 0.0, flow.start if isinstance(flow, FloatingCoupon) else 0.0))
+    return list(times)
 
 
 class _Discounts:
@@ -110,9 +136,18 @@ class _Discounts:
     def __init__(self, timeline: Timeline, model: Model, pde: FamilyBuilder) -> None:
         self.timeline, self.model, self.pde = timeline, model, pde
 
+    def times(self) -> list[float]:
+        return self._times
+
     @cached_property
-    def _function(self) -> Callable[[Array], Array]:
-        return discount_function(self.model, _flow_times(self.timeline), self.pde)
+    def _times(self) -> list[float]:
+        timeline = self.timeline
+        only_settles = timeline.settlement and not (timeline.accruing or any(_reads_discounts(timeline)))
+        return [timeline.settlement] if only_settles else _flow_times(timeline)
+
+    @cached_property
+    def _function(self) -> Discount:
+        return discount_function(self.model, self._times, self.pde)
 
     def __call__(self, times: Array) -> Array:
         return self._function(times)

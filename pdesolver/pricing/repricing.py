@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from pdesolver.errors import InputError
+from pdesolver.instruments.timeline import Discount
 from pdesolver.models.model import Model
 from pdesolver.pricing.method import GridMethod, Method
 from pdesolver.pricing.problem import Problem
@@ -19,13 +20,16 @@ AFRESH, TIGHTEST = 0.25, 1e-10
 
 @dataclass(frozen=True)
 class Repricer:
-    """Called with a model, it gives the value. Differences are smooth only among the models that it `holds`."""
+    """Called with a model, it gives the value. Differences are smooth only among the models that it `holds`.
 
-    value: Callable[[Model], float]
+    `value` also takes the `basis_discount` of `Problem.under`, which moves a forward curve.
+    """
+
+    value: Callable[[Model, Discount | None], float]
     holds: Callable[[Model], bool] = lambda model: True
 
     def __call__(self, model: Model) -> float:
-        return self.value(model)
+        return self.value(model, None)
 
 
 def repricer(problem: Problem, method: Method, tol: float) -> tuple[Result, float, Repricer]:
@@ -35,10 +39,11 @@ def repricer(problem: Problem, method: Method, tol: float) -> tuple[Result, floa
     if isinstance(method, GridMethod):
         return _on_grid(problem, method, tol)
     result = method.price(problem, tol)
-    return result, result.value, Repricer(lambda model: method.price(problem.under(model), tol).value)
+    return result, result.value, Repricer(lambda *change: method.price(problem.under(*change), tol).value)
 
 
 def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, float, Repricer]:
+    from pdesolver.pricing.cashflows.program import Program
     from pdesolver.pricing.engine.error_estimate import extrapolate
     from pdesolver.pricing.engine.refinement import refine, solve
 
@@ -52,10 +57,10 @@ def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, 
         value, error = float(refined.values[0]), float(refined.errors[0])
         result = result_for(problem.timeline, method.name, value, error, refined.nodes, refined.steps)
 
-    def combined(outputs: list[np.ndarray]) -> float:
+    def combined(program: Program, outputs: list[np.ndarray]) -> float:
         for power in range(1, len(outputs)):
             outputs = extrapolate(outputs, family.error_model.ratio**power)
-        return float(family.program.decide(outputs[0], 0 * outputs[0])[0][0])
+        return float(program.decide(outputs[0], 0 * outputs[0])[0][0])
 
     afresh = min(tol, TIGHTEST if family.certain else AFRESH * tol)
 
@@ -63,12 +68,15 @@ def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, 
     def base_afresh() -> float:
         return method.price(problem, afresh).value
 
-    def value_under(model: Model) -> float:
-        dynamics = model.dynamics()
-        if not family.holds(dynamics):
-            return base + method.price(problem.under(model), afresh).value - base_afresh()
+    def value_under(model: Model, basis_discount: Discount | None) -> float:
+        moved, program = problem.under(model, basis_discount), family.program
+        if moved.cashflows is not problem.cashflows:
+            program = Program([moved.cashflows.contract])
+        if not (family.holds(moved.dynamics) and np.array_equal(program.times, family.program.times)):
+            return base + method.price(moved, afresh).value - base_afresh()
+        same_grids = family if program is family.program else family.changed(program=program)
         with np.errstate(all="ignore"):
-            return combined([solve(family, dynamics, grid).outputs for grid in grids])
+            return combined(program, [solve(same_grids, moved.dynamics, grid).outputs for grid in grids])
 
-    base = combined(known) if known else result.value
+    base = combined(family.program, known) if known else result.value
     return result, base, Repricer(value_under, lambda model: family.certain or family.holds(model.dynamics()))

@@ -22,8 +22,8 @@ class Result(Tabular):
     nodes, steps : int or None
         The size of the finest grid used. With two factors, `nodes` counts along the first axis.
     accrued, clean : float
-        A bond's accrued interest and clean price, per 100 of the face outstanding. For other contracts, zero and the
-        value per 100 of notional.
+        A bond's accrued interest and clean price, per 100 of the face outstanding, on the day on which a purchase
+        settles. For other contracts, zero and the value per 100 of notional.
     """
 
     value: float
@@ -62,7 +62,7 @@ def result_for(
         )
     if value < 0 and _is_only_the_holders_choices(timeline):
         value = 0.0  # extrapolation can take it a rounding below
-    clean = 100 * value / (timeline.outstanding or timeline.notional) - timeline.accrued
+    clean = 100 * value / timeline.settlement_discount / (timeline.outstanding or timeline.notional) - timeline.accrued
     return Result(value, error, method, nodes, steps, timeline.accrued, clean)
 
 

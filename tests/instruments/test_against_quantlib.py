@@ -1,12 +1,14 @@
 """Schedules, coupons and accrued interest on seeded random terms."""
 
+import itertools
 import random
 from datetime import date, timedelta
 
 import pytest
 
 import pdesolver as ps
-from pdesolver.market.calendars import rolled
+from pdesolver.market.calendars import business_days
+from pdesolver.market.day_counts import BY_DATES_ALONE
 from pdesolver.market.schedule import add_months
 
 ql = pytest.importorskip("QuantLib")
@@ -14,6 +16,9 @@ ql = pytest.importorskip("QuantLib")
 CALENDARS = {
     "TARGET": ql.TARGET(),
     "US": ql.UnitedStates(ql.UnitedStates.Settlement),
+    "US-bond": ql.UnitedStates(ql.UnitedStates.GovernmentBond),
+    "SOFR": ql.UnitedStates(ql.UnitedStates.SOFR),
+    "TARGET+UK": ql.JointCalendar(ql.TARGET(), ql.UnitedKingdom()),
     "UK": ql.UnitedKingdom(),
     "Japan": ql.Japan(),
     "weekends": ql.WeekendsOnly(),
@@ -23,6 +28,8 @@ ROLLS = {"following": ql.Following, "preceding": ql.Preceding, "modified-followi
 DAY_COUNTS = {
     "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
     "30E/360": ql.Thirty360(ql.Thirty360.European),
+    "30/360-US": ql.Thirty360(ql.Thirty360.USA),
+    "ACT/ACT-ISDA": ql.ActualActual(ql.ActualActual.ISDA),
     "ACT/360": ql.Actual360(),
     "ACT/365": ql.Actual365Fixed(),
     "ACT/ACT": ql.ActualActual(ql.ActualActual.ISMA),
@@ -57,12 +64,29 @@ def unadjusted(start, end, terms, month_ends):
     return ql.Schedule(theirs(start), theirs(end), tenor, ql.NullCalendar(), plain, plain, rule, month_ends)
 
 
-@pytest.mark.parametrize("calendar", CALENDARS)
+@pytest.mark.parametrize("calendar", [name for name in CALENDARS if name])
+def test_every_day_of_the_century_is_open_or_closed_alike(calendar):
+    days = [date(2000, 1, 1) + timedelta(offset) for offset in range(100 * 365)]
+    is_open, rolled = CALENDARS[calendar].isBusinessDay, business_days(calendar, 2000).rolled
+    differing = [str(day) for day in days[:-10] if (rolled(day) == day) != is_open(theirs(day))]
+    # Federal offices closed for the first Juneteenth. Japan had no substitute for 4 May until 2007.
+    assert differing == {"US": ["2021-06-18"], "Japan": ["2003-05-06"]}.get(calendar, [])
+
+
+@pytest.mark.parametrize("day_count", BY_DATES_ALONE)
+def test_day_counts_agree_from_every_day_near_a_months_end(day_count):
+    days = [day for offset in range(3 * 365) if not 1 < (day := date(2027, 1, 1) + timedelta(offset)).day < 28]
+    pairs = list(itertools.combinations(days, 2))
+    expected = [DAY_COUNTS[day_count].yearFraction(theirs(first), theirs(last)) for first, last in pairs]
+    assert [BY_DATES_ALONE[day_count](*pair) for pair in pairs] == pytest.approx(expected, abs=1e-14)
+
+
+@pytest.mark.parametrize("calendar", [name for name in CALENDARS if name])
 @pytest.mark.parametrize("roll", ROLLS)
 def test_every_day_rolls_alike(calendar, roll):
     days = [date(2022, 1, 1) + timedelta(offset) for offset in range(40 * 365)]
-    adjust = CALENDARS[calendar].adjust
-    assert [day for day in days if theirs(rolled(day, calendar, roll)) != adjust(theirs(day), ROLLS[roll])] == []
+    adjust, rolled = CALENDARS[calendar].adjust, business_days(calendar, 2022).rolled
+    assert [day for day in days if theirs(rolled(day, roll)) != adjust(theirs(day), ROLLS[roll])] == []
 
 
 @pytest.mark.parametrize("day_count", DAY_COUNTS)
@@ -79,9 +103,9 @@ def test_a_bonds_payments_and_accrued_interest(day_count):
         for today in start, near_a_coupon, start + timedelta(draw.randrange((end - start).days - 10)):
             if not (left := [flow for flow in leg if flow.date() > theirs(today)]):
                 continue
-            timeline, amounts = bond.timeline(today), [flow.amount() for flow in left]
-            amounts[-1] += 100
-            assert [round(365 * flow.time) for flow in timeline.held] == [flow.date() - theirs(today) for flow in left]
+            timeline, amounts = bond.timeline(today), [*(flow.amount() for flow in left), 100]
+            days = [flow.date() - theirs(today) for flow in (*left, left[-1])]
+            assert [round(365 * flow.time) for flow in timeline.held] == days
             assert [flow.amount for flow in timeline.held] == pytest.approx(amounts, abs=1e-11), bond
             accrued = ql.as_coupon(left[0]).accruedAmount(theirs(today))
             assert timeline.accrued == pytest.approx(accrued, abs=1e-11), (bond, today)
@@ -95,7 +119,7 @@ def test_a_swap_accrues_on_rolled_dates(day_count):
         dates = [adjust(day, roll) for day in unadjusted(start, end, terms, month_ends)]
         whole = add_months(end, -(len(dates) - 1) * 12 // terms["frequency"], month_ends)
         references = [adjust(theirs(whole), roll), *dates[1:]]
-        periods, _ = ps.Swap(start, end, 0.05, **terms)._periods(today)
+        periods = [coupon.period for coupon in ps.Swap(start, end, 0.05, **terms)._legs(today).fixed]
         edges = [periods[0].start, *(period.end for period in periods)]
         assert [round(365 * edge) for edge in edges] == [day - theirs(today) for day in dates]
         fraction = DAY_COUNTS[day_count].yearFraction

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 import pytest
 
 import pdesolver as ps
-from pdesolver.market.calendars import rolled
-from pdesolver.market.schedule import Conventions, dated_periods
+from pdesolver.market.calendars import business_days
+from pdesolver.market.schedule import Rules, dated_periods
 
 TODAY = date(2025, 1, 1)
 
@@ -19,16 +19,29 @@ TODAY = date(2025, 1, 1)
         ("2026-08-29", "UK", "modified-following", "2026-08-28"),
         ("2026-12-31", "Japan", "following", "2027-01-04"),
         ("2026-05-31", "weekends", "following", "2026-06-01"),
-        ("2026-05-31", None, "following", "2026-05-31"),
+        ("2026-04-03", "US-bond", "following", "2026-04-03"),  # Good Friday, with the jobs report
+        ("2026-04-03", "SOFR", "following", "2026-04-06"),
+        ("2027-03-26", "US-bond", "following", "2027-03-29"),
+        ("2027-12-31", "SOFR", "following", "2027-12-31"),
+        ("2026-05-01", "TARGET+UK", "following", "2026-05-05"),
+        ("2026-05-01", ps.Calendar(["2026-05-04"], base="TARGET"), "following", "2026-05-05"),
+        ("2026-05-01", ps.Calendar({date(2026, 5, 1): "May Day"}), "following", "2026-05-04"),
     ],
 )
 def test_rolls(day, calendar, roll, expected):
-    assert str(rolled(date.fromisoformat(day), calendar, roll)) == expected
+    assert str(business_days(calendar, 2025).rolled(date.fromisoformat(day), roll)) == expected
 
 
 def test_a_year_whose_holidays_are_unknown_is_refused():
     with pytest.raises(ps.InputError, match="not in 1990"):
-        rolled(date(1990, 1, 2), "TARGET", "following")
+        business_days("TARGET", 1990).rolled(date(1990, 1, 2))
+
+
+def test_a_date_in_the_past_needs_no_calendar():
+    old, young = (
+        ps.FixedRateBond(date(2028, 1, 4), 0.05, start=date(year, 1, 4), calendar="TARGET") for year in (1990, 2020)
+    )
+    assert old.timeline(TODAY) == young.timeline(TODAY)
 
 
 @pytest.mark.parametrize(
@@ -36,7 +49,7 @@ def test_a_year_whose_holidays_are_unknown_is_refused():
     [(None, None, 31), (None, False, 30), (date(2025, 3, 30), None, 30), (date(2025, 3, 30), True, 31)],
 )
 def test_month_ends(start, rule, day):
-    periods = dated_periods(start, date(2026, 9, 30), Conventions(2, "30/360", None, "following", rule), TODAY, False)
+    periods = dated_periods(start, date(2026, 9, 30), Rules(2, end_of_month=rule), TODAY)
     assert TODAY + timedelta(round(365 * periods[-1].start)) == date(2026, 3, day)
 
 

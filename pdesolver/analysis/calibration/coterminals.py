@@ -7,42 +7,47 @@ import numpy as np
 
 from pdesolver import checks
 from pdesolver.analysis.calibration.option_fits import Calibration, calibrate
-from pdesolver.analysis.calibration.quotes import Quote, annuity_and_forward
+from pdesolver.analysis.calibration.quotes import Quote, RateOption
 from pdesolver.analysis.parameters import changed, owner, value_of
 from pdesolver.errors import InputError
 from pdesolver.instruments import Swaption
 from pdesolver.market import VolatilityMatrix
-from pdesolver.market.times import SAME_TIME
 from pdesolver.models import Piecewise
 from pdesolver.models.model import Model
 from pdesolver.pricing.price import discount_factors
 from pdesolver.pricing.problem import AsOf, dated
 
+STRIKES = ("atm", "deal")
+
 
 def coterminals(
-    model: Model, option: Swaption, volatilities: VolatilityMatrix, *, shift: float = 0, as_of: AsOf = None
+    model: Model,
+    option: Swaption,
+    volatilities: VolatilityMatrix,
+    *,
+    strike: str = "atm",
+    shift: float = 0,
+    as_of: AsOf = None,
 ) -> list[Quote]:
-    """An at-the-money European quote for each of a swaption's exercise times, on the swap that it then enters.
+    """A European quote for each of a swaption's exercise times, on the swap that it then enters.
 
-    The forward rates are the model's. `shift` is that of a Black matrix that does not state its own. Just outside the
-    matrix its edge is held flat, and the quote's `note` says so.
+    With strike="atm" each is at the money, on the model's forward rates. With "deal" it has the swaption's own rates,
+    margin and fee, and the matrix's volatility is taken to hold at that strike too. `shift` is that of a Black matrix
+    that does not state its own. Just outside the matrix its edge is held flat, and the quote's `note` says so.
     """
     checks.instance("option", option, Swaption, "a Swaption")
     checks.instance("volatilities", volatilities, VolatilityMatrix, "a VolatilityMatrix, from read_volatilities")
+    checks.choice("strike", strike, STRIKES)
     as_of, model = dated(model, as_of, option)
-    timeline = option.timeline(as_of)
-    if timeline.windows:
-        raise InputError(
-            "option has an American window; give it with the exercise times to calibrate to, such as 'bermudan'."
-        )
     quotes, shift = [], _shift(checks.rate("shift", shift), volatilities)
-    for right in timeline.rights:
-        if right.time > SAME_TIME and right.enters != len(timeline.underlying):
-            (optionlet,) = Swaption(option.swap, right.time).optionlets(as_of)
-            forward = annuity_and_forward(optionlet, partial(discount_factors, model, tol=1e-9))[1]
-            level, held = volatilities.held_flat(right.time, optionlet.floating[-1].time - optionlet.floating[0].start)
+    for european in option.europeans(as_of):
+        for optionlet in european.optionlets(as_of):  # none if a late exercise enters only one leg
+            tenor = optionlet.floating[-1].time - getattr(optionlet.floating[0], "start", 0.0)
+            level, held = volatilities.held_flat(optionlet.expiry, tenor)
             note = held and f"outside the matrix, whose edge is held flat: {held}"
-            european = Swaption(replace(option.swap, rate=forward), right.time)
+            if strike == "atm":
+                forward = RateOption.of(optionlet, partial(discount_factors, model, tol=1e-9)).forward
+                european = replace(european, swap=replace(option.swap, rate=forward, margin=0), fee=0)
             quotes.append(Quote(european, **{f"{volatilities.kind}_vol": level}, shift=shift, note=note))
     if not quotes:
         raise InputError("option has no exercise time after today; there is nothing to calibrate to.")
@@ -65,11 +70,14 @@ def calibrate_to_coterminals(
     option: Swaption,
     volatilities: VolatilityMatrix,
     *,
+    strike: str = "atm",
     shift: float = 0,
     tol: float = 1e-8,
     as_of: AsOf = None,
 ) -> Calibration:
     """Give a model the stepped sigma that matches a Bermudan's `coterminals`, with one piece up to each expiry.
+
+    They are at the money, or with strike="deal" at the option's own strike.
 
     Examples
     --------
@@ -80,7 +88,7 @@ def calibrate_to_coterminals(
     >>> fit.converged, fit.model.sigma.times
     (True, (1.0, 2.0, 3.0))
     """
-    quotes = coterminals(model, option, volatilities, shift=shift, as_of=as_of)
+    quotes = coterminals(model, option, volatilities, strike=strike, shift=shift, as_of=as_of)
     as_of, model = dated(model, as_of, option)
     holder = owner(model, "sigma")
     if holder is None or not holder.sigma_can_step:

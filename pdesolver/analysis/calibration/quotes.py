@@ -2,20 +2,19 @@
 
 import datetime
 import math
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from pdesolver import checks
-from pdesolver.checks import Array
 from pdesolver.errors import InputError, UnitWarning, warn
-from pdesolver.instruments.timeline import Instrument, Optionlet
+from pdesolver.instruments.timeline import Discount, Instrument, Optionlet, Payment
 from pdesolver.market.times import SAME_TIME, spell
-from pdesolver.models.formulas.options import bachelier
-from pdesolver.pricing.cashflows.flows import Resolver, arrays
+from pdesolver.models.formulas import options
+from pdesolver.pricing.cashflows.flows import Resolver
 
-Discount = Callable[[Array], Array]
 LARGEST_NORMAL = 0.05  # no market quotes more, so a normal volatility above this was probably meant as a Black one
 
 
@@ -70,13 +69,27 @@ class Quote:
         checks.decimal("black_vol", self.black_vol or 0.0, 5.0)
 
 
-def annuity_and_forward(optionlet: Optionlet, discount: Discount) -> tuple[float, float]:
-    resolver = Resolver(0.0, discount)
-    annuity, floating = (
-        float(amounts @ discount(times))
-        for times, amounts in (arrays(resolver.amounts(flows)) for flows in (optionlet.accruals, optionlet.floating))
-    )
-    return annuity, floating / annuity if annuity else 0.0
+class RateOption(NamedTuple):
+    """An optionlet on today's curve. The volatility acts for `years`."""
+
+    annuity: float
+    forward: float
+    strike: float
+    sign: int
+    years: float
+
+    @classmethod
+    def of(cls, optionlet: Optionlet, discount: Discount) -> "RateOption":
+        legs = optionlet.accruals, optionlet.floating, optionlet.besides
+        times = {time for flow in chain(*legs) for time in (flow.time, flow.paid or 0.0, getattr(flow, "start", 0.0))}
+        resolver = Resolver(0.0, discount, times=lambda: sorted(times))
+        annuity, floating, besides = map(resolver.value, legs)
+        forward, strike = (floating / annuity, optionlet.strike + besides / annuity) if annuity else (0.0, 0.0)
+        if optionlet.cash_annuity:
+            paid, of_rate = optionlet.cash_annuity
+            annuity = resolver.value([Payment(paid, float(of_rate(forward)))])
+        years = optionlet.expiry if optionlet.variance_time is None else optionlet.variance_time
+        return cls(annuity, forward, strike, optionlet.sign, years)
 
 
 class Formula:
@@ -84,13 +97,19 @@ class Formula:
 
     def __init__(self, quote: Quote, as_of: datetime.date | None, discount: Discount) -> None:
         self.quote, optionlets = quote, quote.instrument.optionlets(as_of)
-        self.terms = [(*annuity_and_forward(one, discount), one.strike, one.sign, one.expiry) for one in optionlets]
-        self.usable = any(expiry > SAME_TIME for *_, expiry in self.terms)
-        self.expiry = max((expiry for *_, expiry in self.terms), default=None)
+        self.terms = [RateOption.of(one, discount) for one in optionlets]
+        self.usable = any(term.years > SAME_TIME for term in self.terms)
+        self.expiry = max((one.expiry for one in optionlets), default=None)
         self.label = type(quote.instrument).__name__
+        self._has_parity = not any(one.cash_annuity for one in optionlets)
         if optionlets:
             first, end = optionlets[0], optionlets[-1].accruals[-1].time
-            self.label += f" from {spell(round(first.expiry, 4))} to {spell(round(end, 4))} years at {first.strike:.4%}"
+            start = first.expiry if first.variance_time is None else getattr(first.floating[0], "start", 0.0)
+            self.label += f" from {spell(round(start, 4))} to {spell(round(end, 4))} years at {first.strike:.4%}"
+
+    @property
+    def lowest_rate(self) -> float:
+        return min((min(term.forward, term.strike) for term in self.terms), default=1.0)
 
     def check(self, name: str) -> None:
         if self.quote.price is None and not self.usable:
@@ -98,7 +117,7 @@ class Formula:
                 f"{name} has a volatility, which needs a European swaption, or a cap or floor with no period begun; "
                 "quote it by price=."
             )
-        lowest = min((min(forward, strike) for _, forward, strike, _, _ in self.terms), default=1.0)
+        lowest = self.lowest_rate
         if self.quote.black_vol is not None and lowest + self.quote.shift <= 0:
             raise InputError(
                 f"{name} has a Black volatility, but a forward rate or the strike is {lowest:.4%}; "
@@ -107,20 +126,18 @@ class Formula:
 
     def price(self, volatility: float, black: bool) -> float:
         total, shift = 0.0, self.quote.shift
-        for annuity, forward, strike, sign, expiry in self.terms:
-            deviation = volatility * math.sqrt(expiry)
-            if black and deviation and forward + shift > 0:
-                high = math.log((forward + shift) / (strike + shift)) / deviation + deviation / 2
-                near, far = (0.5 * math.erfc(-sign * d / math.sqrt(2)) for d in (high, high - deviation))
-                total += annuity * sign * ((forward + shift) * near - (strike + shift) * far)
+        for annuity, forward, strike, sign, years in self.terms:
+            deviation = volatility * math.sqrt(years)
+            if black:
+                total += annuity * options.black(forward + shift, strike + shift, deviation, sign)
             else:
-                total += annuity * bachelier(sign * (forward - strike), 0.0 if black else deviation)
+                total += annuity * options.bachelier(sign * (forward - strike), deviation)
         return total
 
     def in_the_money(self) -> bool:
-        """Whether most of its worth is intrinsic, and the opposite option's less so."""
+        """Whether most of its worth is intrinsic, and the opposite option, which has the same volatility, has less."""
         gains = [annuity * sign * (forward - strike) for annuity, forward, strike, sign, _ in self.terms]
-        return sum(gains) > 1e-9 * sum(abs(annuity) for annuity, *_ in self.terms)
+        return self._has_parity and sum(gains) > 1e-9 * sum(abs(annuity) for annuity, *_ in self.terms)
 
     def market_price(self) -> float:
         quote = self.quote

@@ -1,28 +1,27 @@
 """Sensitivities, by bumps on the grid of the base price."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.analysis.parameters import changed, owner, value_of
+from pdesolver.analysis.risk.curve_risk import CurveBumps
 from pdesolver.analysis.risk.parameter_bumps import ParameterBumps
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.instruments.timeline import Instrument
-from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME
 from pdesolver.models.model import Model, fitted_curve
 from pdesolver.pricing import Result
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.price import choose, pose, shortfall
 from pdesolver.pricing.problem import AsOf
-from pdesolver.pricing.repricing import Repricer, repricer
+from pdesolver.pricing.repricing import repricer
 from pdesolver.tables import Table, Tabular, cell
 
-USUAL_POINTS = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0)  # for a curve that has none of its own
 NUDGE = 1e-8  # of a rate, for a one-sided difference: the price is smooth on its grid, so only rounding limits it
 SHIFT = 1e-6  # for a central one: a payoff of the user's own is averaged, which is smooth only to about 1e-12
 BEND = 1e-4  # of a rate, for a second difference
@@ -51,6 +50,11 @@ class Risk(Tabular):
     sensitivities : dict
         d value / d parameter for each of the model's parameters, with the others held, and any curve fitted again.
         One that changes with time is shifted as a whole. It is NaN if the model has no price to either side.
+    par_rates : dict
+        If the curve was built from par or swap rates, -1e-4 times the derivative in each, by its time or its tenor.
+    forward_par_rates : dict
+        The same for the contract's `forward_curve`, if that was built from quotes. Each derivative then holds the
+        quotes of both curves but its own. A forward curve that has no quotes moves with the model's curve.
     """
 
     price: Result
@@ -62,10 +66,14 @@ class Risk(Tabular):
     vegas: dict[float, float]
     eta_vega: float | None
     sensitivities: dict[str, float] = field(default_factory=dict)
+    par_rates: dict[Any, float] = field(default_factory=dict)
+    forward_par_rates: dict[Any, float] = field(default_factory=dict)
 
     def _table(self) -> Table:
         rows: list[tuple[str, float | None]] = [("value", self.price.value), ("dv01", self.dv01)]
         rows += [(f"  key rate {time:.4g}y", value) for time, value in self.key_rates.items() if value]
+        for name, quotes in ("par rate", self.par_rates), ("forward curve's par rate", self.forward_par_rates):
+            rows += [(f"{name} {_label(quote)}", value) for quote, value in quotes.items() if value]
         rows += [("duration", self.duration), ("convexity", self.convexity), ("vega", self.vega)]
         rows += [(f"  from {time:.4g}y", value) for time, value in self.vegas.items() if len(self.vegas) > 1]
         rows += [("eta vega", self.eta_vega)] if self.eta_vega is not None else []
@@ -109,16 +117,18 @@ def risk(
     rough = bool(problem.timeline.windows)
     bend = BEND * (10 if rough else 1)
     known: dict[str, float] = {}
+    claim, discount = bool(problem.timeline.maturity), problem.resolver.discount
+    last, step = problem.horizon + (SAME_TIME if claim else -SAME_TIME), BEND if rough else SHIFT if claim else NUDGE
+    curves = CurveBumps(value, base, model, discount, last, step, central=step > NUDGE)
     if curve := fitted_curve(model):
-        claim = bool(problem.timeline.maturity)
-        last, step = (
-            problem.horizon + (SAME_TIME if claim else -SAME_TIME),
-            BEND if rough else SHIFT if claim else NUDGE,
-        )
-        key_rates, (slope, curvature) = _curve_risk(value, base, model, curve, last, bend, step)
+        key_rates = curves.key_rates(curve)
+        slope, curvature = sum(key_rates.values()), curves.curvature(curve, bend)
     else:
-        known[start], curvature = _start_risk(value, base, model, start, bend, bend if rough else SHIFT)
+        known[start], curvature = _start_risk(
+            lambda moved: value.value(moved, discount), base, model, start, bend, bend if rough else SHIFT
+        )
         key_rates, (slope, curvature) = {}, _in_the_rate(model, start, known[start], curvature)
+    par_rates, forward_par_rates = curves.quotes(key_rates, instrument.own_curve)
     bumps = ParameterBumps(value, base, model, problem.horizon, problem.timeline.notional, rough)
     vegas, eta_vegas = bumps.pieces("sigma"), bumps.pieces("eta")
     known = {name: sum(pieces.values()) for name, pieces in (("sigma", vegas), ("eta", eta_vegas)) if pieces} | known
@@ -126,44 +136,29 @@ def risk(
     return Risk(
         result,
         -1e-4 * slope,
-        {time: 0 - 1e-4 * part for time, part in key_rates.items()},
+        _per_basis_point(key_rates),
         -slope / base if per_value else None,
         curvature / base if per_value else None,
         known.get("sigma"),
         vegas,
         known.get("eta"),
         bumps.all(known),
+        _per_basis_point(par_rates),
+        _per_basis_point(forward_par_rates),
     )
 
 
-def _slope(value_at: Any, base: float, step: float, central: bool) -> float:
-    return float((value_at(step) - value_at(-step)) / (2 * step) if central else (value_at(step) - base) / step)
+def _per_basis_point(slopes: dict[Any, float]) -> dict[Any, float]:
+    return {key: 0 - 1e-4 * slope for key, slope in slopes.items()}
 
 
-def _curve_risk(
-    value: Repricer, base: float, model: Model, curve: Curve, last: float, bend: float, step: float
-) -> tuple[dict[float, float], tuple[float, float]]:
-    points = curve.times or USUAL_POINTS
-
-    def shifted(shape: Any, size: float) -> float:
-        return value(checks.unchecked_copy(model, curve=curve.shifted(points, size * shape)))
-
-    # A point moves the curve only from the point before it on, or the one before that if the curve is a cubic.
-    # That includes the short rate at that very time, which a claim may pay.
-    starts = (0.0, 0.0, *points) if curve.interpolation == "monotone-cubic" else (0.0, *points)
-    parts = {
-        time: _slope(partial(shifted, unit), base, step, step > NUDGE) if start <= last else 0.0
-        for time, start, unit in zip(points, starts, np.eye(len(points)), strict=False)
-    }
-    whole = partial(shifted, np.ones(len(points)))
-    try:
-        curvature = (whole(bend) - 2 * base + whole(-bend)) / bend**2
-    except InputError:  # a lognormal model whose forward rates are too near zero to be shifted down
-        curvature = (whole(2 * bend) - 2 * whole(bend) + base) / bend**2
-    return parts, (sum(parts.values()), curvature)
+def _label(quote: Any) -> str:
+    return quote if isinstance(quote, str) else f"{quote:.4g}y"
 
 
-def _start_risk(value: Repricer, base: float, model: Model, name: str, bend: float, step: float) -> tuple[float, float]:
+def _start_risk(
+    value: Callable[[Model], float], base: float, model: Model, name: str, bend: float, step: float
+) -> tuple[float, float]:
     """The first derivative in today's state, over `step`, and the second, over `bend`. Both are sizes of a rate."""
     start, dynamics = value_of(model, name), model.dynamics()
     support, unit = dynamics.process.support(1.0), dynamics.process.unit
@@ -191,8 +186,7 @@ def _in_the_rate(model: Model, name: str, slope: float, curvature: float) -> tup
     if name == "r0":
         return slope, curvature
     today = model.dynamics().rate_today()
-    rate = Repricer(lambda moved: moved.dynamics().rate_today())
-    rise, bend = _start_risk(rate, today, model, name, SHIFT * 10, SHIFT)
+    rise, bend = _start_risk(lambda moved: moved.dynamics().rate_today(), today, model, name, SHIFT * 10, SHIFT)
     if not abs(rise) > abs(bend * model.dynamics().process.unit) * BEND:  # a flat, a turning point or a corner
         return math.nan, math.nan
     return slope / rise, (curvature - slope / rise * bend) / rise**2

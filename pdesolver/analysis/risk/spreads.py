@@ -42,7 +42,7 @@ def oas(
     target, tol = checks.positive("clean_price", clean_price), checks.positive("tol", tol)
     problem = pose(bond, model, 0.0, as_of)
     if problem.timeline.outstanding is None:
-        raise InputError(f"bond is a {type(bond).__name__}; give a ZeroCouponBond, a FixedRateBond or a CallableBond.")
+        raise InputError(f"bond is a {type(bond).__name__}; give a bond, such as a FixedRateBond or a CallableBond.")
     chosen = choose(method, problem)
 
     @cache

@@ -3,18 +3,24 @@
 from functools import partial
 
 from pdesolver.analysis.studies.cross_check import CrossCheck, cross_check
+from pdesolver.cli.fitting import calibrated
 from pdesolver.cli.messages import printable, say
-from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TolOption
+from pdesolver.cli.options import CalibrateOption, Format, FormatOption, JobArgument, OutputOption, TolOption
 from pdesolver.cli.output import deliver
 from pdesolver.cli.running import Outcome, exit_unless, load_job, run_trades
 from pdesolver.io.reports import Report, Row
 
 
 def check_command(
-    job: JobArgument, tol: TolOption = 1e-6, form: FormatOption = Format.TABLE, output: OutputOption = None
+    job: JobArgument,
+    tol: TolOption = 1e-6,
+    form: FormatOption = Format.TABLE,
+    output: OutputOption = None,
+    calibrate: CalibrateOption = False,
 ) -> None:
     """Price every trade of a job by each method that applies, and say whether they agree."""
-    outcomes = run_trades(load_job(job, output, form), partial(cross_check, tol=tol), tol=tol)
+    loaded = calibrated(load_job(job, output, form), calibrate)
+    outcomes = run_trades(loaded, partial(cross_check, tol=tol), tol=tol)
     delivered = deliver(_report(outcomes), partial(_tables, outcomes), form, output)
     disputed = [outcome.id for outcome in outcomes if outcome.answer is not None and not outcome.answer.agree]
     for name in disputed:

@@ -1,18 +1,16 @@
 """`pdesolver converge`."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from pdesolver import checks
 from pdesolver.analysis import convergence
 from pdesolver.cli.commands import study_options as study
 from pdesolver.cli.commands.study_reports import Studies, finished, report, tables
 from pdesolver.cli.messages import printable, say
-from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption
+from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TradesOption
 from pdesolver.cli.output import check_plot, deliver
 from pdesolver.cli.pictures import save_whole
-from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_trades
+from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_trades, selected
 from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.pricing.method import GridMethod
@@ -23,7 +21,7 @@ MAX_PLOTTED = 20  # trades, each a row of the picture
 def converge_command(
     job: JobArgument,
     method: study.MethodsOption = None,
-    trade: study.TradesOption = None,
+    trade: TradesOption = None,
     refine: study.RefineOption = study.Refine.BOTH,
     levels: study.LevelsOption = 6,
     theta: study.ThetasOption = None,
@@ -38,20 +36,13 @@ def converge_command(
     """Solve every trade of a job on grids that double, and show how fast the error falls."""
     with exit_on_bad_input():
         methods = study.methods(method or ["pde"], refine, theta or [], damping, smoothing, nodes, steps)
-        chosen = _select(load_job(job, output, form), trade)
+        chosen = selected(load_job(job, output, form), trade)
         if plot:
             _check_plot(plot, len(chosen.trades))
     studies = _run(chosen, methods, refine.value, levels)
     delivered = deliver(report(studies), partial(tables, studies), form, output)
     drawn = plot is None or _draw(studies, plot)
     exit_unless([delivered, drawn, *(outcome.good for group in studies.values() for outcome in group.values())])
-
-
-def _select(job: Job, names: list[str] | None) -> Job:
-    places = {name: job.places[checks.choice("--trade", name, job.places)] for name in names or job.places}
-    trades = {name: job.trades[name] for name in places if name in job.trades}
-    faults = {name: job.faults[name] for name in places if name in job.faults}
-    return replace(job, places=places, trades=trades, faults=faults)
 
 
 def _run(job: Job, methods: list[GridMethod], refine: str, levels: int) -> Studies:

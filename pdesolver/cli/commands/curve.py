@@ -15,10 +15,13 @@ from pdesolver.cli.running import exit_on_bad_input, exit_unless
 from pdesolver.errors import InputError
 from pdesolver.io import read_curve
 from pdesolver.market import Curve
+from pdesolver.market.conventions import CONVENTIONS
 from pdesolver.market.source import Source
 from pdesolver.tables import Table, Tabular
 
-_ARGUMENT = re.compile(r"(?<![\w/'\"])(date|column|sheet|quote|units|compounding)=(?:['\"](\w+)['\"]|(?=(\w))|)")
+_ARGUMENT = re.compile(
+    r"(?<![\w/'\"])(date|column|sheet|quote|units|compounding|convention)=(?:['\"](\w+)['\"]|(?=(\w))|)"
+)
 
 
 def curve_command(
@@ -31,6 +34,7 @@ def curve_command(
     compounding: Annotated[
         str | None, typer.Option(help="continuous, annual, semiannual, quarterly or simple.")
     ] = None,
+    convention: Annotated[str | None, typer.Option(help=f"For swap quotes: {', '.join(CONVENTIONS)}.")] = None,
     day_first: Annotated[bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2025.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, in a PNG, SVG or PDF file.")] = None,
 ) -> None:
@@ -48,6 +52,7 @@ def curve_command(
                 units=units,
                 compounding=compounding,
                 day_first=day_first,
+                convention=convention,
             )
         except InputError as error:
             raise InputError(as_options(str(error))) from None
@@ -60,6 +65,7 @@ def curve_command(
 
 def as_options(message: str) -> str:
     """Python's `quote='zero'` as the command's `--quote zero`."""
+    message = message.replace("'zero', 'par' or 'discount'", "'zero', par or discount")
     message = message.replace("day_first=True or False", "--day-first or --month-first")
     message = re.sub(r"\bday_first=False", "--month-first", message)
     message = re.sub(r"\bday_first(=True|=)?", "--day-first", message)
@@ -74,17 +80,19 @@ class Points(Tabular):
     source: Source
 
     def _table(self) -> Table:
-        heading, form = ("factor", ".8f") if self.source.quote == "discount" else (f"{self.source.quote} rate", ".4%")
+        curve, source = self.curve, self.source
+        kind = "swap" if source.convention else source.quote
+        heading, form = ("factor", ".8f") if kind == "discount" else (f"{kind} rate", ".4%")
+        header = ["years", f"{heading} read", "continuous zero rate", "discount factor"]
+        # A swap's point is at its last payment, some days after its tenor.
+        times = curve.times if source.convention else [time for time, _ in source.quotes]
         rows = [
-            [
-                f"{time:.4f}",
-                format(quote, form),
-                f"{self.curve.zero_rate(time):.4%}",
-                f"{self.curve.discount(time):.8f}",
-            ]
-            for time, quote in self.source.quotes
+            [f"{time:.4f}", format(quote, form), f"{curve.zero_rate(time):.4%}", f"{curve.discount(time):.8f}"]
+            for time, (_, quote) in zip(times, source.quotes, strict=True)
         ]
-        return Table(["years", f"{heading} read", "continuous zero rate", "discount factor"], rows)
+        if source.convention:
+            return Table(["tenor", *header], [[tenor, *row] for tenor, row in zip(source.tenors, rows, strict=True)])
+        return Table(header, rows)
 
 
 def _draw(curve: Curve, title: str, path: Path) -> bool:

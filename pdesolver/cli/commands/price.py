@@ -10,21 +10,29 @@ from rich.table import Column, Table
 
 from pdesolver.analysis.risk.sensitivities import Risk, risk
 from pdesolver.cli.commands.cluster import cluster
+from pdesolver.cli.commands.figures import FORMATS, figures
 from pdesolver.cli.commands.risk_reports import risk_tables, with_risk
+from pdesolver.cli.fitting import calibrated
 from pdesolver.cli.messages import printable
-from pdesolver.cli.options import Format, FormatOption, JobArgument, MethodOption, OutputOption, SeedOption, TolOption
+from pdesolver.cli.options import (
+    CalibrateOption,
+    Format,
+    FormatOption,
+    JobArgument,
+    MethodOption,
+    OutputOption,
+    SeedOption,
+    TolOption,
+)
 from pdesolver.cli.output import deliver
 from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_book, run_trades
 from pdesolver.errors import InputError
-from pdesolver.io import Job
 from pdesolver.io.reports import Report, Row
-from pdesolver.io.specs.catalogue import BONDS
 from pdesolver.pricing import MonteCarlo, Result
 from pdesolver.pricing.book import slots
 
 # Rich crops cells to fit its width, and a cropped price is a wrong one. A narrow terminal wraps the lines instead.
 _UNLIMITED_WIDTH = 100_000
-_BOND_FORMATS = {"accrued": ".6f", "clean": ".6f", "oas": ".8f"}
 
 
 def price_command(
@@ -33,7 +41,9 @@ def price_command(
     tol: TolOption = 1e-6,
     form: FormatOption = Format.TABLE,
     output: OutputOption = None,
-    greeks: Annotated[bool, typer.Option("--risk", help="Add dv01, key rates, duration, convexity and vega.")] = False,
+    greeks: Annotated[bool, typer.Option("--risk", help="Add dv01, key and par rates, convexity and vega.")] = False,
+    desk: Annotated[bool, typer.Option("--desk", help="Add par rates, implied volatilities and yields.")] = False,
+    calibrate: CalibrateOption = False,
     paths: Annotated[int | None, typer.Option(help=f"Monte Carlo's paths. By default {MonteCarlo.paths:,}.")] = None,
     seed: SeedOption = None,
     workers: Annotated[int | None, typer.Option(min=1, max=4096, help="Threads. By default one a core.")] = None,
@@ -45,7 +55,7 @@ def price_command(
     with exit_on_bad_input():
         chosen = _method(method, paths, seed, greeks)
         _check_workers(workers, scheduler, greeks)
-    loaded = load_job(job, output, form)
+    loaded = calibrated(load_job(job, output, form), calibrate)
     if greeks:
         risks = run_trades(loaded, partial(risk, method=chosen, tol=tol), method, tol)
         outcomes = [_price_alone(each) for each in risks]
@@ -55,12 +65,12 @@ def price_command(
         with exit_on_bad_input(), cluster(scheduler) as executor:
             book = partial(slots, method=chosen, tol=tol, workers=workers, executor=executor)
             risks, outcomes = [], run_book(loaded, book, for_spreads, tol)
-    figures = [_bond_figures(outcome, loaded) for outcome in outcomes]
-    extra = [name for name in _BOND_FORMATS if any(name in each for each in figures)]
-    rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, figures, strict=True)]
+    beside = [figures(outcome, loaded, desk) for outcome in outcomes]
+    extra = [name for name in FORMATS if any(name in each for each in beside)]
+    rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, beside, strict=True)]
     report = Report(rows, rows, ("id", "value", "error", "method", *extra))
     report = with_risk(report, risks) if greeks else report
-    delivered = deliver(report, lambda: _text(_table(outcomes, figures, extra)) + risk_tables(risks), form, output)
+    delivered = deliver(report, lambda: _text(_table(outcomes, beside, extra)) + risk_tables(risks), form, output)
     exit_unless([delivered, *(outcome.good for outcome in outcomes)])
 
 
@@ -100,19 +110,11 @@ def _row(outcome: Outcome[Result], method: str) -> Row:
     return {"id": outcome.id, "value": result.value, "error": result.error, "method": result.method}
 
 
-def _bond_figures(outcome: Outcome[Result], job: Job) -> Row:
-    """The keys depend on the job alone, so that a failed trade does not change a report's columns."""
-    if not isinstance(job.trades.get(outcome.id), BONDS):
-        return {}
-    figures: Row = {name: getattr(outcome.answer, name, None) for name in ("accrued", "clean")}
-    return figures | {"oas": outcome.oas} if outcome.id in job.clean_prices else figures
-
-
-def _table(outcomes: list[Outcome[Result]], figures: list[Row], extra: list[str]) -> Table:
+def _table(outcomes: list[Outcome[Result]], beside: list[Row], extra: list[str]) -> Table:
     value, error, *rest = (Column(name, justify="right") for name in ("value", "error", "nodes", "steps", *extra))
     table = Table("id", value, error, "method", *rest, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for outcome, each in zip(outcomes, figures, strict=True):
-        cells = ["" if each.get(name) is None else format(each[name], _BOND_FORMATS[name]) for name in extra]
+    for outcome, each in zip(outcomes, beside, strict=True):
+        cells = ["" if each.get(name) is None else format(each[name], FORMATS[name]) for name in extra]
         table.add_row(printable(outcome.id), *_cells(outcome.answer), *cells)
     return table
 

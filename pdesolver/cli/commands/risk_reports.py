@@ -9,6 +9,7 @@ from pdesolver.io.reports import Report, Row
 
 TOTALS = ("dv01", "duration", "convexity", "vega")
 _PARTS = {"key_rates": "key_rate", "vegas": "vega_from"}
+_QUOTES = {"par_rates": "par_risk", "forward_par_rates": "forward_par_risk"}  # only where a curve has quotes
 
 
 def with_risk(report: Report, outcomes: list[Outcome[Risk]]) -> Report:
@@ -30,6 +31,9 @@ def _nested(risk: Risk | None) -> Row:
     if risk is None:
         return dict.fromkeys([*_PARTS, "sensitivities"])
     parts = {name: [{"time": time, "value": part} for time, part in getattr(risk, name).items()] for name in _PARTS}
+    for name in _QUOTES:
+        if quotes := getattr(risk, name):
+            parts[name] = [{"quote": quote, "value": part} for quote, part in quotes.items()]
     return {**parts, "sensitivities": _sensitivities(risk)}
 
 
@@ -47,4 +51,9 @@ def _flat(risk: Risk | None) -> Row:
         for name, prefix in _PARTS.items()
         for time, part in getattr(risk, name, {}).items()
     }
-    return parts | {f"sensitivity_{name}": part for name, part in _sensitivities(risk).items()}
+    quotes = {
+        f"{prefix}_{quote if isinstance(quote, str) else format(quote, '.6g')}": part
+        for name, prefix in _QUOTES.items()
+        for quote, part in getattr(risk, name, {}).items()
+    }
+    return parts | {f"sensitivity_{name}": part for name, part in _sensitivities(risk).items()} | quotes

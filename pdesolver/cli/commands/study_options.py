@@ -30,7 +30,6 @@ SETTINGS = {Switch.ON: [True], Switch.OFF: [False], Switch.BOTH: [True, False]}
 MethodsOption = Annotated[
     list[str] | None, typer.Option("--method", help="pde (the default) or tree. Repeat it to compare them.")
 ]
-TradesOption = Annotated[list[str] | None, typer.Option("--trade", help="Only the trade of this id. It may repeat.")]
 RefineOption = Annotated[Refine, typer.Option("--refine", help="What doubles from each grid to the next.")]
 LevelsOption = Annotated[int, typer.Option("--levels", min=2, max=20, help="The number of grids.")]
 ThetasOption = Annotated[

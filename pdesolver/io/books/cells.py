@@ -9,11 +9,15 @@ from decimal import Decimal
 from pdesolver.errors import InputError
 from pdesolver.io.books.layout import TYPE_NAMES, squeezed
 from pdesolver.io.table import Dates, Numbers, is_date, is_number, tenor
+from pdesolver.io.table.tenors import as_tenor
 from pdesolver.io.table.text import plain
 from pdesolver.market.calendars import CALENDARS
 
-LISTS = ("exercise", "face", "notional")
-TIMES = ("start", "end", "maturity", "exercise", "calls", "puts")
+LISTS = ("exercise", "face", "notional", "dates", "fee")
+TIMES = ("start", "end", "maturity", "exercise", "calls", "puts", "dates", "fixed_until", "calendar")
+_RATES = ("coupon", "rate", "fixing", "margin", "cap", "floor")  # each may be a list
+_COUNTS = ("payment_lag", "fixing_lag", "notice_days", "settlement_days", "ex_coupon_days", "gearing")
+_CALENDARS = {squeezed(name): name for name in CALENDARS}
 _TRUE = {"true", "yes", "y", "1", "vrai", "oui", "wahr", "ja"}
 _FALSE = {"false", "no", "n", "0", "faux", "non", "falsch", "nein"}
 _SIDES = {"payer": True, "pay": True, "payeur": True, "zahler": True}
@@ -29,16 +33,16 @@ _LONGEST = 1000  # years; a larger number is a calendar year
 
 def times_in(text: str) -> Iterable[str]:
     """The pieces of a cell that could be dates."""
-    return (end.strip() for item in _items(text) for end in _WINDOW.split(_PRICED.split(item)[0]))
+    return (end.strip() for item in items(text) for end in _WINDOW.split(_PRICED.split(item)[0]))
 
 
-def _items(text: str) -> list[str]:
+def items(text: str) -> list[str]:
     if text[:1] + text[-1:] == "[]":
         text = text[1:-1]
     # The comma of "June 15, 2030" separates nothing.
-    items = re.split(r"[;|\n]", text) if re.search(r"[;|\n]", text) else [text] if is_date(text) else text.split(", ")
+    parts = re.split(r"[;|\n]", text) if re.search(r"[;|\n]", text) else [text] if is_date(text) else text.split(", ")
     # One item is passed on as it came, since a workbook's own numbers are marked by their class.
-    return [text] if items == [text] else [item.strip() for item in items if item.strip()]
+    return [text] if parts == [text] else [item.strip() for item in parts if item.strip()]
 
 
 class Cells:
@@ -49,22 +53,28 @@ class Cells:
 
     def read(self, key: str, text: str, unit: str | None, kind: str) -> object:
         """The value of `key` in a trade of type `kind`, under a heading that names `unit`."""
-        if key in ("coupon", "rate", "spread", "fixing") or (key == "strike" and kind in ("cap", "floor")):
+        if key in _RATES or (key == "strike" and kind in ("cap", "floor")):
+            rates = [self._rate(item, unit) for item in items(text)]
+            return rates[0] if len(rates) == 1 else rates
+        if key == "spread":
             return self._rate(text, unit)
         if key in ("strike", "clean_price"):
             return self._price(text, unit)
         if unit:
             raise InputError(f"the heading gives {key} in {unit}, but it is no rate; take the unit out")
         readers: dict[str, Callable[[str], object]] = {
-            **dict.fromkeys(("start", "end", "maturity", "notice"), self._time),
-            **dict.fromkeys(("face", "notional"), lambda cell: self._one_or_list(cell, self._amount)),
-            **dict.fromkeys(("calls", "puts"), lambda cell: [self._entry(item) for item in _items(cell)]),
+            **dict.fromkeys(("start", "end", "maturity", "notice", "fixed_until"), self._time),
+            **dict.fromkeys(("face", "notional", "fee"), lambda cell: self._one_or_list(cell, self._amount)),
+            **dict.fromkeys(_COUNTS, self._bare),
+            **dict.fromkeys(("frequency", "float_frequency"), self._frequency),
+            **dict.fromkeys(("day_count", "float_day_count", "convention"), lambda cell: _word(cell).upper()),
+            **dict.fromkeys(("tenor", "forward"), self._tenor),
+            **dict.fromkeys(("calls", "puts"), lambda cell: [self._entry(item) for item in items(cell)]),
             **dict.fromkeys(("clean", "end_of_month"), _flag),
-            "day_count": str.upper,
-            "calendar": lambda cell: {name.lower(): name for name in CALENDARS}.get(cell.lower(), cell),
+            "dates": lambda cell: [self._time(item) for item in items(cell)],
+            "calendar": self._calendar,
             "type": lambda cell: TYPE_NAMES.get(squeezed(cell), cell),
             "payer": lambda cell: _SIDES[plain(cell)] if plain(cell) in _SIDES else _flag(cell),
-            "frequency": self._frequency,
             "exercise": self._exercise,
             "forward_curve": self._curve,
         }
@@ -109,6 +119,17 @@ class Cells:
             raise InputError(f"{text[:40]!r} is not a time; give years, a tenor such as 18M, or a date as 2030-06-15")
         return years
 
+    def _tenor(self, text: str) -> str:
+        years = self._bare(text) if is_number(text) else tenor(text)
+        return text if years is None else as_tenor(years) or text
+
+    def _calendar(self, text: str) -> object:
+        """Names joined by +, and any holidays of the trade's own as further items of a list."""
+        days = [item for item in items(text) if is_date(item)]
+        names = [name.strip() for item in items(text) if item not in days for name in item.split("+")]
+        base = "+".join(_CALENDARS.get(squeezed(name), name) for name in names)
+        return {"holidays": [*map(self.dates.read, days)], "base": base or "weekends"} if days else base
+
     def _occasion(self, text: str) -> dict[str, object]:
         ends = [text] if is_date(text) else _WINDOW.split(text)
         if len(ends) == 2:
@@ -127,10 +148,10 @@ class Cells:
         return self._occasion(parts[0].strip()) | {"price": self._price(parts[1].strip())}
 
     def _one_or_list(self, text: str, reader: Callable[[str], object]) -> object:
-        items = _items(text)
-        if len(items) == 1 and not self.decimal_commas and re.fullmatch(r"\d+,(\d\d?|\d{4,})", items[0]):
+        parts = items(text)
+        if len(parts) == 1 and not self.decimal_commas and re.fullmatch(r"\d+,(\d\d?|\d{4,})", parts[0]):
             raise InputError(f"{text!r} could be one number or two; use a decimal point, or semicolons in a list")
-        values = [reader(item) for item in items]
+        values = [reader(item) for item in parts]
         return values[0] if len(values) == 1 else values
 
     def _curve(self, text: str) -> object:

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pdesolver.errors import InputError
-from pdesolver.io.specs.building import accepted_keys
 from pdesolver.io.specs.catalogue import INSTRUMENTS
 from pdesolver.io.specs.keys import suggestion
-from pdesolver.io.specs.trades import OWN_KEYS
+from pdesolver.io.specs.trades import OWN_KEYS, trade_keys
 from pdesolver.io.table import Row, Sheet, is_date, is_number, place, read_sheet, read_text
 from pdesolver.io.table.text import plain
 
-KEYS = list(dict.fromkeys([*OWN_KEYS, *(key for cls in INSTRUMENTS.values() for key in accepted_keys(cls))]))
+KEYS = list(dict.fromkeys([*OWN_KEYS, *(key for cls in INSTRUMENTS.values() for key in trade_keys(cls))]))
 _UNIT = re.compile(r"(.*?)[ _]*[(\[]?(?:in |en )?(%|(?<![a-z])bps?)[)\]]?")
 _NOTE = re.compile(r"# |(total|sum|somme|summe|gesamt|source|quelle|note|stand|date)s? ?(:|$)")
 _DELIMITERS = ",;\t|"
@@ -54,7 +53,7 @@ def read_layout(path: Path, sheet_name: str | None, ignore: Collection[str]) -> 
         raise InputError("no row is a heading; name the columns with the keys of [[trade]], 'type' among them")
     columns = _columns(heading, {squeezed(name) for name in ignore})
     kind = next(index for index, column in columns.items() if column.key == "type")
-    last = max((row.number for row in sheet.rows if _names_a_type(row)), default=0)
+    last = max((row.number for row in sheet.rows if _names_a_type(row) and not _is_heading(row)), default=0)
     trades, skipped = [], []
     for row in sheet.rows:
         if row.number < heading.number and squeezed(row.at(kind)) in TYPE_NAMES:
@@ -93,7 +92,8 @@ def _cut_as_the_heading(path: Path) -> Sheet | None:
 
 def _is_heading(row: Row) -> bool:
     names = {squeezed(cell) for cell in row.cells}
-    return "type" in names and len(names - {""}) > 1 and not names & TYPE_NAMES.keys()
+    # A floater's terms "cap" and "floor" are types too.
+    return "type" in names and len(names - {""}) > 1 and not names & (TYPE_NAMES.keys() - KEY_NAMES.keys())
 
 
 def _columns(heading: Row, ignore: Collection[str]) -> dict[int, BookColumn]:

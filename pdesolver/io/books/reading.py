@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pdesolver import checks
 from pdesolver.errors import InputError
-from pdesolver.io.books.cells import LISTS, TIMES, Cells, times_in
+from pdesolver.io.books.cells import LISTS, TIMES, Cells, items, times_in
 from pdesolver.io.books.layout import TYPE_NAMES, read_layout, squeezed
 from pdesolver.io.files import located
 from pdesolver.io.specs.keys import Table, as_table, refuse_missing, refuse_unknown
@@ -38,7 +38,8 @@ class Book:
         self.index = {column.key: index for index, column in self.layout.columns.items() if column.key}
         self.widths = Counter(len(row.cells) for row in self.rows)
         # An id proves nothing of the decimal mark, and neither does what may be a list.
-        numbers = Numbers(self._texts(*(self.index.keys() - {"id", *LISTS})))
+        texts = self._texts(*(self.index.keys() - {"id", *LISTS}))
+        numbers = Numbers(item for text in texts for item in items(text))
         times = (time for text in self._texts(*TIMES) for time in times_in(text))
         commas = numbers.mark == "," or (numbers.mark is None and self.layout.sheet.delimiter == ";")
         self.cells = Cells(numbers, Dates(times, day_first, years_ahead=_YEARS_AHEAD), commas)

@@ -1,14 +1,13 @@
 """What a job's model is fitted to: its `[calibration]` table and its `[[quote]]` tables."""
 
 from dataclasses import dataclass
-from functools import partial
 
 from pdesolver import checks
+from pdesolver.analysis.calibration.coterminals import STRIKES
 from pdesolver.analysis.calibration.quotes import Quote
 from pdesolver.errors import InputError
 from pdesolver.instruments import Swaption
 from pdesolver.io.files import located
-from pdesolver.io.jobs.curves import build_curve
 from pdesolver.io.jobs.entries import Entries
 from pdesolver.io.market import read_volatilities
 from pdesolver.io.specs.building import build, without
@@ -17,7 +16,7 @@ from pdesolver.io.specs.trades import build_trade
 from pdesolver.market import VolatilityMatrix
 
 _QUOTED = ("price", "normal_vol", "black_vol", "shift")
-_OWN = ("file", "trade", "shift", "free")
+_OWN = ("file", "trade", "shift", "strike", "free")
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,7 @@ class Targets:
     option: Swaption | None = None
     volatilities: VolatilityMatrix | None = None
     shift: float = 0.0
+    strike: str = "atm"
 
 
 def read_targets(document: Table, found: Entries) -> Targets | None:
@@ -59,7 +59,8 @@ def _from_matrix(table: Table, free: tuple[str, ...] | None, found: Entries) -> 
         raise InputError("there is nothing to fit; give 'file', a volatility file's path in quotes, or add [[quote]]")
     option = _option(table, found)
     matrix = build(read_volatilities, without(table, *_OWN), path=found.folder / table["file"])
-    return Targets(free, (), option, matrix, checks.rate("shift", table.get("shift", 0.0)))
+    strike = checks.choice("strike", table.get("strike", "atm"), STRIKES)
+    return Targets(free, (), option, matrix, checks.rate("shift", table.get("shift", 0.0)), strike)
 
 
 def _option(table: Table, found: Entries) -> Swaption:
@@ -79,5 +80,5 @@ def _quote(number: int, value: object, found: Entries) -> Quote:
         table = as_table(value)
         if unused := sorted(table.keys() & {"spread", "clean_price"}):
             raise InputError(f"a quote takes no {unused[0]}; give price, normal_vol or black_vol alone")
-        trade = build_trade(table, partial(build_curve, folder=found.folder, as_of=found.as_of), _QUOTED)
+        trade = build_trade(table, found.forward_curve, found.as_of, _QUOTED)
         return Quote(trade, **{key: table[key] for key in _QUOTED if key in table})

@@ -18,10 +18,11 @@ from pdesolver.market import Curve
 
 @dataclass
 class Entries:
-    """`places` has every id in order, with the words that locate it in a message."""
+    """`places` has every id in order, with the words that locate it in a message. `discount` is the job's curve."""
 
     folder: Path
     as_of: datetime.date | None
+    discount: Curve | None
     places: dict[str, str] = field(default_factory=dict)
     trades: dict[str, Instrument] = field(default_factory=dict)
     spreads: dict[str, float] = field(default_factory=dict)
@@ -64,17 +65,17 @@ class Entries:
             self._add(name, table)
 
     def _add(self, name: str, table: Table) -> None:
-        trade = build_trade(table, self._curve)
+        trade = build_trade(table, self.forward_curve, self.as_of)
         if "clean_price" in table:
             self.clean_prices[name] = clean_price(table, trade)
         if "spread" in table:
             self.spreads[name] = checks.rate("spread", table["spread"])
         self.trades[name] = trade
 
-    def _curve(self, table: Table) -> Curve:
+    def forward_curve(self, table: Table) -> Curve:
         """A file that many trades name is read once."""
         if repr(table) not in self.curves:
-            self.curves[repr(table)] = build_curve(table, self.folder, self.as_of)
+            self.curves[repr(table)] = build_curve(table, self.folder, self.as_of, self.discount)
         return self.curves[repr(table)]
 
 

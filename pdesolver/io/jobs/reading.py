@@ -84,7 +84,7 @@ def _check_format(number: object) -> None:
 def _job(document: Table, path: Path, needs_trades: bool) -> Job:
     as_of = to_date("as_of", document["as_of"]) if "as_of" in document else None
     curve = _curve(document, path.parent, as_of)
-    model, found = _model(document, curve), Entries(path.parent, curve.as_of if curve else as_of)
+    model, found = _model(document, curve), Entries(path.parent, curve.as_of if curve else as_of, curve)
     if "trade" in document or (needs_trades and "book" not in document):
         found.add_tables(document.get("trade"))
     books = [open_book(document["book"], path.parent)] if "book" in document else []

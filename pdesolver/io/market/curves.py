@@ -1,6 +1,7 @@
 """Reading a curve."""
 
 import datetime
+import re
 from dataclasses import replace
 
 from pdesolver import checks
@@ -13,10 +14,11 @@ from pdesolver.io.market.found import Column, Found
 from pdesolver.io.market.reading import Cell, Reading, choose_column, choose_date
 from pdesolver.io.market.units import decimals, rate_units
 from pdesolver.io.table import is_date, is_missing, is_number
-from pdesolver.io.table.tenors import OVERNIGHT, UNITS, labelled_tenor
+from pdesolver.io.table.tenors import OVERNIGHT, UNITS, as_tenor, labelled_tenor
 from pdesolver.io.table.text import FilePath
 from pdesolver.market import Curve
 from pdesolver.market.bootstrap import COMPOUNDINGS, PERIODS
+from pdesolver.market.conventions import CONVENTIONS
 from pdesolver.market.source import Source
 from pdesolver.market.times import to_date
 
@@ -34,6 +36,8 @@ def read_curve(
     units: str | None = None,
     compounding: str | None = None,
     day_first: bool | None = None,
+    convention: str | None = None,
+    discount: Curve | None = None,
 ) -> Curve:
     """Read a curve from a CSV, TSV or xlsx file, with its maturities down the rows or across the columns.
 
@@ -51,6 +55,8 @@ def read_curve(
         Of zero rates, by default continuous. For par rates it is how often coupons are paid, by default half-yearly.
     day_first : bool
         Whether 01/02/2025 is in February.
+    convention, discount
+        For swap quotes by tenor, as `Curve.from_swap_rates` takes them.
 
     Returns
     -------
@@ -67,18 +73,22 @@ def read_curve(
     for argument, value, options in ("quote", quote, QUOTES), ("compounding", compounding, COMPOUNDINGS):
         if value is not None:
             checks.choice(argument, value, options)
+    _check_swap_arguments(convention, discount, quote, compounding)
     with located(path):
         reading = Reading(path, sheet, day_first)
         if reading.publisher.not_a_curve:
             raise InputError(reading.publisher.not_a_curve)
         heading = heading_across(reading)
         found = curves_down(reading, wanted) if heading is None else curves_across(reading, heading, wanted)
-        chosen = _choose(found.columns, column, quote or reading.publisher.quote)
+        chosen = _choose(found.columns, column, "par" if convention else quote or reading.publisher.quote)
         day = choose_date([chosen.date], wanted) if chosen.date else wanted
         labels = chosen.names, [found.axis], found.titles, [reading.sheet.name or ""], found.footers
-        quote = quote or _quote(reading, labels)
-        compounding = _compounding(reading, quote, compounding, labels)
-        points, units = _points(reading, found, chosen, day, quote, units, labels)
+        if convention:
+            quote = quote or _swap_quote(reading, labels)
+        else:
+            quote = quote or _quote(reading, labels)
+            compounding = _compounding(reading, quote, compounding, labels)
+        points, units, maturities = _points(reading, found, chosen, day, quote, units, labels)
         name = chosen.names[0] if len(found.columns) > 1 else None
         source = Source(
             str(path),
@@ -90,10 +100,41 @@ def read_curve(
             reading.publisher.name,
             reading.sheet.name,
             name,
+            convention,
             points,
+            tuple(map(_tenor, maturities, points)) if convention else (),
         )
         dated = all(is_date(maturity.text) for maturity, _ in chosen.points)
-        return replace(_build(source, dated), source=source)
+        return replace(_build(source, dated, discount), source=source)
+
+
+def _check_swap_arguments(
+    convention: str | None, discount: Curve | None, quote: str | None, compounding: str | None
+) -> None:
+    if convention is None:
+        if discount is not None:
+            raise InputError("discount is for swap quotes; give their convention= too, or leave it out.")
+        return
+    checks.choice("convention", convention, CONVENTIONS)
+    if compounding or quote not in (None, "par"):
+        name = "compounding" if compounding else "quote"
+        raise InputError(f"convention says that these are swap rates, and how they are paid; leave {name} out.")
+
+
+def _swap_quote(reading: Reading, labels: "Labels") -> str:
+    said = words.meanings(words.QUOTES, *labels)
+    if reading.publisher.quote or (said and "par" not in said and not words.says("swaps?", " ".join(labels[0]))):
+        what = f"{reading.publisher.name}'s curve" if reading.publisher.quote else f"{said[0]} rates"
+        raise InputError(f"the file speaks of {what}, not swap rates; leave convention= out, or add quote='par'")
+    return "par"
+
+
+def _tenor(maturity: Cell, point: tuple[float, float]) -> str:
+    if re.fullmatch(r"([2-9]|\d\d+)D|\d+[WMY]", maturity.text.upper()):
+        return maturity.text.upper()
+    if is_date(maturity.text) or not (found := as_tenor(point[0])):
+        raise maturity.fault(f"{maturity.text!r} is no swap's tenor; write tenors such as '1W', '18M' and '10Y'")
+    return found
 
 
 Labels = tuple[list[str], ...]
@@ -117,7 +158,10 @@ def _quote(reading: Reading, labels: Labels) -> str:
             "these are forward rates; read the spot, par or discount curve, choosing it with sheet= or column="
         )
     if len(said) != 1:
-        raise InputError("the file does not say what its numbers are; give quote='zero', 'par' or 'discount'")
+        raise InputError(
+            "the file does not say what its numbers are; give quote='zero', 'par' or 'discount', "
+            "or for swap rates their convention="
+        )
     return said[0]
 
 
@@ -144,7 +188,8 @@ def _points(
     quote: str,
     units: str | None,
     labels: Labels,
-) -> tuple[tuple[tuple[float, float], ...], str]:
+) -> tuple[tuple[tuple[float, float], ...], str, list[Cell]]:
+    """Pairs of years and decimal value in order, the values' unit, and each pair's maturity as written."""
     pairs = [(maturity, value) for maturity, value in column.points if not is_missing(value.text)]
     if not pairs:
         raise InputError(f"column {column.names[0]!r} has no values; choose another with column=")
@@ -153,14 +198,15 @@ def _points(
         values, units = decimals(reading, cells, units, [column.names], _factor_units)
     else:
         values, units = decimals(reading, cells, units, labels, lambda own: rate_units(reading, own, column.context))
-    points: dict[float, tuple[float, float]] = {}
+    points: dict[float, tuple[float, float, Cell]] = {}
     for maturity, time, value in zip(maturities, _years(reading, maturities, found, day), values, strict=True):
         time = time or (0.0 if quote == "discount" else OVERNIGHT)
-        if points.setdefault(round(time, 9), (time, value))[1] != value:
+        if points.setdefault(round(time, 9), (time, value, maturity))[1] != value:
             raise maturity.fault(
                 f"the maturity {maturity.text!r} stands twice, with different values; keep one curve's"
             )
-    return tuple(sorted(points.values())), units
+    ordered = sorted(points.values())
+    return tuple(point[:2] for point in ordered), units, [point[2] for point in ordered]
 
 
 def _factor_units(values: list[float]) -> str:
@@ -198,8 +244,12 @@ def _years(reading: Reading, cells: list[Cell], found: Found, day: datetime.date
     return result
 
 
-def _build(source: Source, dated: bool) -> Curve:
+def _build(source: Source, dated: bool, discount: Curve | None) -> Curve:
     times, values = map(list, zip(*source.quotes, strict=True))
+    if source.convention:
+        if source.date is None:
+            raise InputError("swap quotes count their dates from the day of the quotes, and none is stated; give date=")
+        return Curve.from_swap_rates(source.tenors, values, source.convention, as_of=source.date, discount=discount)
     if source.compounding is None:
         return Curve.from_discount_factors(times, values, as_of=source.date)
     if source.quote == "par":

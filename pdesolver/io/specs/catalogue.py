@@ -35,6 +35,7 @@ INSTRUMENTS = _by_name(
     instruments.CallableBond,
     instruments.Cap,
     instruments.FixedRateBond,
+    instruments.FloatingRateBond,
     instruments.Floor,
     instruments.Swap,
     instruments.Swaption,
@@ -42,12 +43,12 @@ INSTRUMENTS = _by_name(
 )
 
 # They are quoted by a clean price.
-BONDS = (instruments.CallableBond, instruments.FixedRateBond, instruments.ZeroCouponBond)
+BONDS = (instruments.CallableBond, instruments.FixedRateBond, instruments.FloatingRateBond, instruments.ZeroCouponBond)
 
 # An argument of one of these names is an underlying, whose own arguments stand beside the option's.
 # The first class that takes all of them is built, so the plainest comes first.
 UNDERLYINGS: dict[str, tuple[type, ...]] = {
-    "bond": (instruments.ZeroCouponBond, instruments.FixedRateBond),
+    "bond": (instruments.ZeroCouponBond, instruments.FixedRateBond, instruments.FloatingRateBond),
     "swap": (instruments.Swap,),
 }
 

@@ -8,39 +8,64 @@ from typing import Any
 
 from pdesolver import checks
 from pdesolver.errors import InputError
-from pdesolver.instruments import American
+from pdesolver.instruments import American, Swap, Swaption
 from pdesolver.instruments.exercise import Occasion
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.io.files import located
 from pdesolver.io.specs.building import accepted_keys, build, named_class, without
 from pdesolver.io.specs.catalogue import BONDS, INSTRUMENTS
 from pdesolver.io.specs.keys import Table, refuse_missing, refuse_unknown
-from pdesolver.market import Curve
+from pdesolver.market import Calendar, Curve
+from pdesolver.market.conventions import standard_terms
 from pdesolver.market.times import Time, to_time
 
 # These say how a trade is named and priced. They are no part of the contract.
 OWN_KEYS = ("id", "type", "spread", "clean_price")
+STANDARD_KEYS = ("convention", "tenor", "forward")  # in place of a swap's start and end
 _ENTRY = "{ time = 3, price = 102 } or { start = 5, end = 10, price = 100 }"
 
 
-def build_trade(table: Table, curve: Callable[[Table], Curve], others: tuple[str, ...] = ()) -> Instrument:
-    """The contract that the table describes. `curve` builds a curve from the keys of `[curve]`.
+def trade_keys(cls: type) -> list[str]:
+    """The keys that state a contract of this class."""
+    return [*accepted_keys(cls), *(STANDARD_KEYS if cls in (Swap, Swaption) else ())]
+
+
+def build_trade(
+    table: Table, curve: Callable[[Table], Curve], as_of: datetime.date | None, others: tuple[str, ...] = ()
+) -> Instrument:
+    """The contract that the table describes. `curve` builds a forward curve from the keys of `[curve]`.
 
     `others` are keys that the caller reads.
     """
     cls: type[Instrument] = named_class(table, INSTRUMENTS)
-    refuse_unknown(table, [*accepted_keys(cls), *OWN_KEYS, *others])
+    refuse_unknown(table, [*trade_keys(cls), *OWN_KEYS, *others])
     readers: dict[str, Callable[[Any], object]] = {
         "exercise": _exercise,
         "calls": _prices,
         "puts": _prices,
+        "calendar": _calendar,
         "forward_curve": lambda value: _forward_curve(value, curve),
     }
     terms = dict(without(table, *OWN_KEYS, *others))
     for key in (key for key in readers if key in terms):
         with located(key):
             terms[key] = readers[key](terms[key])
-    return build(cls, terms)
+    return build(cls, _with_standard_terms(terms, as_of) if terms.keys() & STANDARD_KEYS else terms)
+
+
+def _with_standard_terms(terms: Table, as_of: datetime.date | None) -> Table:
+    """As `Swap.standard` has them, for a swap that is dealt on the valuation date."""
+    refuse_missing(terms, ["convention", "tenor"])
+    if as_of is None:
+        raise InputError("a standard swap counts its dates from the valuation date; give as_of at the top of the job")
+    own = without(terms, *STANDARD_KEYS)
+    return standard_terms(terms["convention"], as_of, terms["tenor"], terms.get("forward"), own)
+
+
+def _calendar(value: object) -> object:
+    if isinstance(value, list):
+        return Calendar(value)
+    return build(Calendar, value) if isinstance(value, dict) else value
 
 
 def clean_price(table: Table, trade: Instrument) -> float:

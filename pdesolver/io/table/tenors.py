@@ -48,5 +48,15 @@ def tenor(text: str) -> float | None:
     return found[0] if found and not found[1] else None
 
 
+def as_tenor(years: float) -> str | None:
+    """As `Swap.standard` takes it, if it is a whole number of months, weeks or days."""
+    months, days = round(12 * years), round(365 * years)
+    if months and abs(12 * years - months) < 0.005:  # as 0.083 is a month
+        return f"{months}M" if months % 12 else f"{months // 12}Y"
+    if not days or abs(365 * years - days) > 1e-6:
+        return None
+    return "ON" if days == 1 else f"{days}D" if days % 7 else f"{days // 7}W"
+
+
 def _years(count: float, unit: float) -> float:
     return count / 12 if unit == 1 / 12 else count * unit

@@ -48,6 +48,15 @@ def bachelier(forward: float, deviation: float) -> float:
     return forward * 0.5 * math.erfc(-z / math.sqrt(2)) + deviation * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
 
+def black(forward: float, strike: float, deviation: float, sign: float) -> float:
+    """The mean of a call (sign 1) or a put (sign -1) on a lognormal variable."""
+    if not (deviation > 0 and forward > 0 and strike > 0):
+        return max(sign * (forward - strike), 0.0)
+    high = math.log(forward / strike) / deviation + deviation / 2
+    near, far = (0.5 * math.erfc(-sign * d / math.sqrt(2)) for d in (high, high - deviation))
+    return sign * (forward * near - strike * far)
+
+
 def option_value(law: ForwardLaw, amounts: Array) -> float:
     values = amounts * law.prices
     if law.deviation * law.durations.max() < (1e-6 if law.normal else 1e-13):

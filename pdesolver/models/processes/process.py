@@ -93,6 +93,19 @@ class Process:
         """Over spans with no break: each factor's decay and duration, and their covariance with the integral last."""
         raise NotImplementedError
 
+    def integral_variances(self, starts: Array, ends: Array) -> Array:
+        """If it is `normal`: the variance, seen from today, of the integral of the factors' sum over each span."""
+        horizon = float(ends.max())
+        times = np.unique([0.0, *starts, *ends, *(knot for knot in self.timing(horizon).knots if 0 < knot < horizon)])
+        law = self.joint_law(times[:-1], times[1:])
+        totals, variances = accumulated_law(*law), []
+        for first, last in zip(times.searchsorted(starts), times.searchsorted(ends), strict=True):
+            at_start = totals[first].copy()
+            at_start[-1] = at_start[:, -1] = 0.0
+            decays, durations, covariances = (part[first:last] for part in law)
+            variances.append(accumulated_law(decays, durations, covariances, at_start)[-1, -1, -1])
+        return np.maximum(variances, 0.0)
+
     def normal_law(self, times: Array) -> tuple[Array, Array]:
         """If it is `normal`: the variance of the factors' sum, and the covariance of that with its integral."""
         covariances = self.joint_law(0 * times, times)[2]
@@ -116,3 +129,14 @@ class Process:
     def remains(self, jumps: Array, time: float, spans: Array, noise: Noise) -> Array:
         """What these jumps still add to the state after these spans, under the parameters at `time`."""
         raise NotImplementedError
+
+
+def accumulated_law(decays: Array, durations: Array, covariances: Array, initial: Array | float = 0.0) -> Array:
+    """From the `joint_law` of spans that follow each other, the covariance at the first's start and at each's end."""
+    totals = np.zeros((len(covariances) + 1, *covariances.shape[1:]))
+    totals[0] = initial
+    for step, covariance in enumerate(covariances):
+        carry = np.diag(np.append(decays[step], 1.0))
+        carry[-1, :-1] = durations[step]
+        totals[step + 1] = carry @ totals[step] @ carry.T + covariance
+    return totals

@@ -1,27 +1,34 @@
 """One timeline, compiled to operations on columns of values.
 
 Column 0 is the contract, and column 1 the underlying if there is one. Then come zero-coupon bonds, for the amounts that
-a choice pays later and for what a contingent flow reads. Last are the contingent flows that a choice delivers.
+a choice pays later and for what a contingent flow reads, and the legs that one reads. Last are the contingent flows
+that a choice delivers.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from pdesolver.instruments.timeline import ContingentFlow, Timeline
+from pdesolver.errors import InputError
+from pdesolver.instruments.timeline import ContingentFlow, Linear, Timeline
 from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing.cashflows.exercises import ExerciseValue, Valuer
-from pdesolver.pricing.cashflows.flows import Resolver
+from pdesolver.pricing.cashflows.flows import Amounts, Resolver
 from pdesolver.pricing.cashflows.operations import CONTRACT, UNDERLYING, Operations
 from pdesolver.pricing.cashflows.windows import ExerciseWindow, holder_first, quiet_windows, with_window_ends
 
 IDLE_LIFE = 1e-3  # the years that a grid spans if all of the contract happens today
+NO_GRID = "an option on a rate compounded in arrears depends on the path of the rate"
+Leg = tuple[Linear, ...]
 
 
 class Columns(NamedTuple):
-    """How many there are, and which holds the bond of each maturity and each contingent flow that has its own."""
+    """How many there are, and which holds each bond, each leg and each contingent flow that has its own.
+
+    A leg's column holds what it pays after the time at which it is read. With it is what it pays at that time.
+    """
 
     total: int
     bonds: dict[float, int]
+    legs: dict[tuple[float, Leg], tuple[int, float]]
     contingent: dict[ContingentFlow, int]
 
     def weights(self, value: ExerciseValue) -> list[tuple[int, float]]:
@@ -76,12 +83,14 @@ class CompiledContract(NamedTuple):
 
 
 def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract:
+    if timeline.compounded:
+        raise InputError(f"No grid can price this: {NO_GRID}. Use method='closed-form' or 'monte-carlo'.")
     held, valuer = resolver.amounts(timeline.held), Valuer(timeline, resolver)
     windows = [ExerciseWindow(window, valuer) for window in quiet_windows(timeline)] if timeline.windows else []
     rights = [valuer.right(right) for right in timeline.rights]
     rights = with_window_ends(rights, windows, timeline, valuer, held) if windows else holder_first(rights)
     choices = [*map(valuer.option, timeline.options), *rights]
-    columns, contingent = _columns(timeline, choices, windows)
+    columns, contingent, legs = _columns(timeline, choices, windows, resolver)
 
     operations, later = Operations(), [value for value in choices if value.time > SAME_TIME]
     for value in later:
@@ -94,6 +103,9 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
     operations.pay(UNDERLYING, resolver.amounts(timeline.underlying), after=earliest + SAME_TIME)
     for time, column in columns.bonds.items():
         operations.mature(time, column)
+    for key, amounts in legs.items():
+        operations.mature(max(amounts), columns.legs[key][0], 0.0)
+        operations.pay(columns.legs[key][0], amounts, after=key[0] + SAME_TIME)
     for window in windows:
         operations.mark(window.first.time, window.last.time, window.last.time + window.delay)
     operations.mark(
@@ -118,9 +130,9 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
 
 
 def _columns(
-    timeline: Timeline, choices: list[ExerciseValue], windows: list[ExerciseWindow]
-) -> tuple[Columns, list[tuple[ContingentFlow, int]]]:
-    """The columns, and each contingent flow with the one that it is added to."""
+    timeline: Timeline, choices: list[ExerciseValue], windows: list[ExerciseWindow], resolver: Resolver
+) -> tuple[Columns, list[tuple[ContingentFlow, int]], dict[tuple[float, Leg], Amounts]]:
+    """The columns, each contingent flow with the one that it is added to, and the amounts of each leg."""
     delivered: dict[ContingentFlow, None] = {}
     contingent = []
     if timeline.has_contingent_flows():
@@ -129,26 +141,33 @@ def _columns(
             contingent += [
                 (flow, column) for flow in flows if type(flow) is ContingentFlow and flow.start >= -SAME_TIME
             ]
-    first_bond = UNDERLYING + 1 if timeline.underlying or any(value.delivers for value in choices) else UNDERLYING
-    bonds = _bond_columns(choices, windows, [*delivered, *(flow for flow, _ in contingent)], first_bond)
-    first_own = max(bonds.values(), default=first_bond - 1) + 1
-    own = {flow: first_own + at for at, flow in enumerate(delivered)}
-    return Columns(first_own + len(own), bonds, own), [*contingent, *own.items()]
-
-
-def _bond_columns(
-    choices: list[ExerciseValue], windows: list[ExerciseWindow], contingent: Iterable[ContingentFlow], first: int
-) -> dict[float, int]:
-    """A column for each maturity that is needed. Going backward, a column is used again once its bond is done with."""
     needs = [(maturity, value.time) for value in choices for maturity in value.later]
     needs += [(maturity, window.first.time) for window in windows for maturity in window.maturities]
-    for flow in contingent:
+    legs: dict[tuple[float, Leg], Amounts] = {}
+    for flow in (*delivered, *(flow for flow, _ in contingent)):
         needs += [(time, flow.start) for time in (flow.time, *flow.maturities) if time > flow.start + SAME_TIME]
-    needed_from = dict(sorted(needs, reverse=True))  # latest maturity first, each with its earliest use
+        legs |= {(flow.start, leg): {flow.start: 0.0} | resolver.at_spread(0.0).amounts(leg) for leg in flow.legs}
+    needed_from = dict(sorted(needs, reverse=True))  # each maturity with its earliest use
+    spans = [*needed_from.items(), *((max(amounts), time) for (time, _), amounts in legs.items())]
+    first = UNDERLYING + 1 if timeline.underlying or any(value.delivers for value in choices) else UNDERLYING
+    places = _shared_columns(spans, first)
+    leg_columns = {
+        key: (column, sum(amount for time, amount in amounts.items() if time <= key[0] + SAME_TIME))
+        for (key, amounts), column in zip(legs.items(), places[len(needed_from) :], strict=True)
+    }
+    first_own = max(places, default=first - 1) + 1
+    own = {flow: first_own + at for at, flow in enumerate(delivered)}
+    columns = Columns(first_own + len(own), dict(zip(needed_from, places, strict=False)), leg_columns, own)
+    return columns, [*contingent, *own.items()], legs
+
+
+def _shared_columns(spans: list[tuple[float, float]], first: int) -> list[int]:
+    """A column for each span, which runs back from one time to another. One that is done with is used again."""
     busy_from: list[float] = []
-    columns = {}
-    for maturity, since in needed_from.items():
-        free = next((index for index, time in enumerate(busy_from) if time >= maturity - SAME_TIME), len(busy_from))
+    columns = [0] * len(spans)
+    for place in sorted(range(len(spans)), key=spans.__getitem__, reverse=True):
+        last, since = spans[place]
+        free = next((index for index, time in enumerate(busy_from) if time >= last - SAME_TIME), len(busy_from))
         busy_from[free : free + 1] = [since]
-        columns[maturity] = first + free
+        columns[place] = first + free
     return columns

@@ -6,23 +6,59 @@ exp(-spread t).
 """
 
 import math
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.instruments.timeline import ContingentFlow, FloatingCoupon, Flow
+from pdesolver.instruments.timeline import CompoundedOption, ContingentFlow, Discount, FloatingCoupon, Flow, Linear
+from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME
 
 Amounts = dict[float, float]
 
 
-class Resolver(NamedTuple):
-    """`discount` gives the model's own discount factors. It is called only for a coupon with a curve of its own."""
+class _Table(dict[float, float]):
+    """A function of time. Each call of it is slow, so the first is made for all the times that are `expected`."""
 
-    spread: float
-    discount: Callable[[Array], Array]
+    def __init__(self, function: Discount, expected: Callable[[], Sequence[float]]) -> None:
+        self.function, self.expected = function, expected
+
+    def __missing__(self, time: float) -> float:
+        times = [time] if self else [time, *self.expected()]
+        self.update(zip(times, self.function(np.maximum(times, 0.0)).tolist(), strict=True))
+        return self[time]
+
+
+class Resolver:
+    """Gives the amounts under one model and one spread.
+
+    Parameters
+    ----------
+    discount
+        The model's own discount factors. They are read only for a lag, or for a coupon with a curve of its own.
+    basis_discount
+        Those against which such a curve's basis is measured, if not the model's. When the model's curve is moved and
+        these are held, the forward curve moves with it.
+    times
+        Gives the times at which factors may be read.
+    """
+
+    def __init__(
+        self,
+        spread: float,
+        discount: Discount,
+        basis_discount: Discount | None = None,
+        times: Callable[[], Sequence[float]] = tuple,
+    ) -> None:
+        self.spread, self.discount, self.times = spread, discount, times
+        self.basis_discount = basis_discount or discount
+        self._factors = _Table(discount, times)
+        self._ratios: dict[int, _Table] = {}
+
+    def at_spread(self, spread: float) -> "Resolver":
+        return self if spread == self.spread else Resolver(spread, self.discount, self.basis_discount, self.times)
 
     def amounts(
         self, flows: Iterable[Flow], into: Amounts | None = None, sign: float = 1.0, since: float = -math.inf
@@ -34,33 +70,63 @@ class Resolver(NamedTuple):
         """
         result, spread = {} if into is None else into, self.spread
         for flow in flows:
-            if type(flow) is ContingentFlow:
+            if isinstance(flow, ContingentFlow):
                 continue
-            time, amount = flow[0], sign * flow[1]  # type: ignore[operator]
+            time, amount = flow[0], sign * flow[1]
+            if flow.paid is not None:
+                amount *= self.lag(flow)
             if spread:
                 amount *= math.exp(-spread * max(time, since, 0.0))
             if type(flow) is FloatingCoupon:
                 if (start := flow.start) >= since:
-                    basis = float(self.basis(flow, np.array([start]))[0]) if flow.forward_curve else 1.0
-                    result[start] = result.get(start, 0.0) + basis * amount
+                    if curve := flow.forward_curve:
+                        ratios = self._ratios_of(curve)
+                        result[start] = result.get(start, 0.0) + amount * ratios[start] / ratios[time]
+                    elif net := result.pop(start, 0.0) + amount:
+                        result[start] = net
+                    elif flow.paid is not None:  # it is zero by chance, where otherwise two periods are as good as one
+                        result[start] = 0.0
                 amount = -amount
             result[time] = result.get(time, 0.0) + amount
         return result
 
+    def value(self, flows: Iterable[Flow]) -> float:
+        """Today's value of their fixed amounts."""
+        return math.fsum(amount * self._factors[time] for time, amount in self.amounts(flows).items())
+
     def due_at_once(self, flow: Flow, time: float) -> float:
         """The part of a flow's fixed amounts that is paid on the spot, if the flow is had at `time`."""
         after = time + SAME_TIME
-        if type(flow) is FloatingCoupon and flow.start <= after < flow.time and not (self.spread or flow.forward_curve):
-            return flow.notional
+        plain = type(flow) is FloatingCoupon and not (self.spread or flow.forward_curve or flow.paid)
+        if plain and flow.start <= after < flow.time:  # type: ignore[union-attr]
+            return flow.notional  # type: ignore[union-attr]
         return sum(amount for when, amount in self.amounts([flow], since=time - SAME_TIME).items() if when <= after)
 
-    def basis(self, coupon: FloatingCoupon, starts: Array) -> Any:
+    def lag(self, flow: Linear) -> float:
+        """What 1 that is paid with the flow's lag counts as, at the flow's own time."""
+        if flow.paid is None:
+            return 1.0
+        return self._factors[flow.paid] / self._factors[flow.time] * math.exp(-self.spread * (flow.paid - flow.time))
+
+    def basis(self, coupon: FloatingCoupon | CompoundedOption, starts: Array) -> Any:
         """The constant by which the coupon's growth exceeds the model's, as today's two curves have it."""
         if coupon.forward_curve is None:
             return 1.0
-        times = np.maximum(np.append(starts, coupon.time), 0.0)
-        ratios = coupon.forward_curve.discount(times) / self.discount(times)
+        ratios = self._ratios_of(coupon.forward_curve).function(np.maximum(np.append(starts, coupon.time), 0.0))
         return ratios[:-1] / ratios[-1]
+
+    def growth_scale(self, option: CompoundedOption) -> float:
+        """The constant by which the option's growth exceeds that of the short rate."""
+        if option.expected is None:
+            return float(np.sum(self.basis(option, np.array([option.start]))))
+        start, end = self.basis_discount(np.array([option.start, option.time])).tolist()
+        return float(option.expected * end / start)
+
+    def _ratios_of(self, curve: Curve) -> _Table:
+        if id(curve) not in self._ratios:
+            against = self.basis_discount
+            self._ratios[id(curve)] = _Table(lambda t: np.exp(-curve.shape.integral(t)) / against(t), self.times)
+        return self._ratios[id(curve)]
 
 
 def arrays(amounts: Amounts) -> tuple[Array, Array]:

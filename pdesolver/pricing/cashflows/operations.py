@@ -50,9 +50,9 @@ class Operations:
             if time > after:
                 self.numbers += time, PAY, column, amount
 
-    def mature(self, time: float, column: int) -> None:
-        """From this time back, the column is a zero-coupon bond that pays 1."""
-        self.numbers += time, RESET, column, 1
+    def mature(self, time: float, column: int, amount: float = 1.0) -> None:
+        """From this time back, the column is a zero-coupon bond that pays the amount."""
+        self.numbers += time, RESET, column, amount
 
     def mark(self, *times: float) -> None:
         for time in times:

@@ -47,7 +47,7 @@ class ExerciseWindow:
         later: dict[float, Array | float] = dict(self._entered)
         for first, last in self._flows:
             moves = first.time != last.time
-            amounts = first[1] + (last[1] - first[1]) * share
+            amounts = (first[1] + (last[1] - first[1]) * share) * self.resolver.lag(first)
             amounts *= np.exp(-self.resolver.spread * (times + self.delay if moves else first.time))
             if isinstance(first, FloatingCoupon) and isinstance(last, FloatingCoupon):
                 if first.start != last.start:  # it is set afresh, at the moment of exercise

@@ -54,7 +54,8 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
     notionals = np.array([contract.timeline.notional for contract in program.contracts])
     functions = [*dynamics.process.functions, *dynamics.rate_map.functions, *program.functions]
     # Nothing may be assumed of a function that the toolkit did not write.
-    unknown = bool(family.wary or dynamics.process.functions or program.functions or program.contingent)
+    kinked = any(not flow.smooth for flow, _ in program.contract.contingent)
+    unknown = bool(family.wary or dynamics.process.functions or program.functions or kinked)
     wary = unknown or not dynamics.rate_map.separable
     witness = Witness(family, partial(_outputs, dynamics)) if wary else None
     # But a map that rises hides nothing from its survey, and one with a floor asks for no more than the usual domain.

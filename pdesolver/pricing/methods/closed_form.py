@@ -1,10 +1,13 @@
 """Prices by a model's own formulas."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
+from pdesolver.models.formulas.options import black
+from pdesolver.models.model import Formulas
 from pdesolver.pricing.cashflows.flows import arrays
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.problem import Problem
@@ -13,7 +16,7 @@ from pdesolver.pricing.result import Result, result_for
 
 @dataclass(frozen=True)
 class ClosedForm(Method):
-    """The model's formulas, for fixed cash flows and European options on them.
+    """The model's formulas, for fixed cash flows, European options on them, and options on a compounded normal rate.
 
     `Result.error` is 0, or a bound on the error of any equation solved inside.
     """
@@ -30,6 +33,8 @@ class ClosedForm(Method):
             return f"{term} has no closed form"
         if (timeline.rights or timeline.options) and not formulas.option:
             return f"this {name} model has no closed form for options"
+        if timeline.compounded and not problem.dynamics.gaussian:
+            return f"an option on a compounded rate has a closed form only where rates are normal, and {name}'s are not"
         return None
 
     def price(self, problem: Problem, tol: float) -> Result:
@@ -45,5 +50,21 @@ class ClosedForm(Method):
                 assert formulas.option
                 value += side * formulas.option(expiry, times, amounts)
                 size += timeline.notional
-            error = formulas.error(max([0.0, *(flow.time for flow in timeline.held)])) * size
+            if timeline.compounded:
+                value += _compounded_options(problem, formulas)
+                size += timeline.notional * len(timeline.compounded)
+            error = formulas.error(max([0.0, *(flow.time for flow in (*timeline.held, *timeline.compounded))])) * size
         return result_for(timeline, self.name, value, error)
+
+
+def _compounded_options(problem: Problem, formulas: Formulas) -> float:
+    """Under the forward measure of its end, a period's growth is lognormal, with the forward growth as its mean."""
+    options, resolver = problem.timeline.compounded, problem.resolver
+    starts, ends = np.array([(option.start, option.time) for option in options]).T
+    deviations = np.sqrt(problem.dynamics.process.integral_variances(starts, ends))
+    total = 0.0
+    for option, first, last, deviation in zip(options, *map(formulas.bonds, (starts, ends)), deviations, strict=True):
+        forward, sign = resolver.growth_scale(option) * first / last, math.copysign(1, option.notional)
+        paid = abs(option.notional) * last * math.exp(-resolver.spread * option.time)
+        total += paid * black(forward, option.strike, deviation, sign)
+    return float(total)

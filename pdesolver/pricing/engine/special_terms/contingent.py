@@ -32,7 +32,7 @@ class ContingentFlows:
             size = self.grid.size(int(self.grid.steps.layers[event]))
             bonds = self._bonds(flow, values[:, :size])
             worth = self._worth(flow, bonds)
-            if self.smoothing and self.grid.variances.current[event] > 0:
+            if self.smoothing and not flow.smooth and self.grid.variances.current[event] > 0:
                 self._average(flow, event, bonds, worth)
             values[column, :size] += worth
 
@@ -41,14 +41,17 @@ class ContingentFlows:
             values[column] += self._worth(flow, self._bonds(flow, values))
 
     def _bonds(self, flow: ContingentFlow, values: Array) -> Array:
-        """A row for the flow's own date of payment, and one for each maturity that it reads."""
-        columns, now = self.program.contract.columns.bonds, flow.start + SAME_TIME
+        """A row for the flow's own date of payment, and one for each maturity and each leg that it reads."""
+        columns, now = self.program.contract.columns, flow.start + SAME_TIME
         ones = np.ones(values.shape[1])
-        return np.array([values[columns[time]] if time > now else ones for time in (flow.time, *flow.maturities)])
+        rows = [values[columns.bonds[time]] if time > now else ones for time in (flow.time, *flow.maturities)]
+        legs = [columns.legs[flow.start, leg] for leg in flow.legs]
+        return np.array(rows + [values[column] + cash for column, cash in legs])
 
     def _worth(self, flow: ContingentFlow, bonds: Array) -> Array:
-        payment, *read = np.maximum(bonds, CHEAPEST_BOND)
-        worth = np.asarray(flow.amount(*read), dtype=float) * payment
+        count = 1 + len(flow.maturities)
+        payment, *read = np.maximum(bonds[:count], CHEAPEST_BOND)
+        worth = np.asarray(flow.amount(*read, *bonds[count:]), dtype=float) * payment
         if worth.shape != payment.shape or np.isnan(worth).any():
             raise InputError(
                 f"The amount that is set at {spell(flow.start)} years is not a number for each bond price; "

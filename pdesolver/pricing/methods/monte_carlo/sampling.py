@@ -10,7 +10,7 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.features import known
 from pdesolver.functions import RateFunction, evaluate
-from pdesolver.instruments.timeline import Payment, Payoff, Right, Timeline
+from pdesolver.instruments.timeline import CompoundedOption, Payment, Payoff, Right, Timeline
 from pdesolver.market.times import SAME_TIME
 from pdesolver.models.processes.noise import DoubleStep, Noise
 from pdesolver.pricing.cashflows.contract import compile_contract
@@ -77,6 +77,8 @@ class Sampler:
         self.options = [Option(problem, *terms) for terms in problem.cashflows.europeans]
         times = [*self.held, timeline.maturity, *(option.expiry for option in self.options)]
         times += [time for option in self.options if not option.later_bonds for time in option.times.tolist()]
+        times += [time for option in timeline.compounded for time in (option.start, option.time)]
+        self.growth_scales = [problem.resolver.growth_scale(option) for option in timeline.compounded]
         times = [time for time in times if time > SAME_TIME] or [1e-3]
         running = None
         if timeline.running:
@@ -103,7 +105,8 @@ class Sampler:
         bias = (1.0 if self.fine.exact else 2.5) * (abs(biases.mean) + 2 * biases.error)
         timeline = self.problem.timeline
         # An outcome rarer than one in so many paths may not have been drawn at all.
-        unseen = 4 / paths * (timeline.notional if timeline.maturity else 0.02 * timeline.notional * len(self.options))
+        options = len(self.options) + len(timeline.compounded)
+        unseen = 4 / paths * (timeline.notional if timeline.maturity else 0.02 * timeline.notional * options)
         return values.mean, 4 * values.error + bias + unseen + tails + 1e-12 * max(timeline.notional, abs(values.mean))
 
     def _batch(self, noise: Noise, with_coarse: bool) -> tuple["_Account", Array | None]:
@@ -135,6 +138,10 @@ class _Account:
             self.due[self.layer_of(time)].append((amount, 1.0))
         for option in sampler.options:
             self.expiring[self.layer_of(option.expiry)].append(option)
+        self.starting: dict[int, list[tuple[CompoundedOption, float]]] = defaultdict(list)
+        self.compounding: dict[int, list[tuple[CompoundedOption, Array]]] = defaultdict(list)
+        for compounded, scale in zip(self.problem.timeline.compounded, sampler.growth_scales, strict=True):
+            self.starting[self.layer_of(compounded.start)].append((compounded, scale))
         self._settle()
 
     def arrive(self, states: Array, discounts: Array) -> None:
@@ -173,6 +180,14 @@ class _Account:
         weight *= self.problem.timeline.notional * math.exp(-self.problem.resolver.spread * time)
         self.values += weight * amounts * self.discounts
 
+    def _compound(self) -> None:
+        """A period's growth is the discount factor at its start over the one at its end."""
+        for option, scale in self.starting.pop(self.layer, ()):
+            self.compounding[self.layer_of(option.time)].append((option, scale * self.discounts))
+        for option, grown in self.compounding.pop(self.layer, ()):
+            gain = option.notional * (grown - option.strike * self.discounts)
+            self.values += math.exp(-self.problem.resolver.spread * option.time) * np.maximum(gain, 0.0)
+
     def _settle(self) -> None:
         timeline = self.problem.timeline
         for option in self.expiring.pop(self.layer, ()):
@@ -185,6 +200,7 @@ class _Account:
                 self.due[self.layer_of(time)].append((option.side * amount, taken))
         for amount, share in self.due.pop(self.layer, ()):
             self.values += amount * share * self.discounts
+        self._compound()
         if self.layer == self.maturity:
             self.states_at_maturity = self.states
             if timeline.payoff:

@@ -11,7 +11,7 @@ from pdesolver.pricing.result import Result, result_for
 
 @dataclass(frozen=True)
 class MonteCarlo(Method):
-    """Simulation, for fixed cash flows, European options on them, and claims with no early exercise.
+    """Simulation, for fixed cash flows, European options on them or on a compounded rate, and European claims.
 
     `Result.error` is four standard errors plus the measured bias of the time step. `tol` is ignored.
 

@@ -8,6 +8,7 @@ from pdesolver.checks import Array, Integers
 from pdesolver.features import NO_TIMING, Timing, joint_timing
 from pdesolver.models.model import Model
 from pdesolver.models.processes.noise import Noise
+from pdesolver.models.processes.process import accumulated_law
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.discounts import FamilyBuilder, discount_factors
 from pdesolver.pricing.engine.grid import Resolution, check_size
@@ -78,11 +79,7 @@ class NormalWalk(Walk):
         self.decays, self.durations, covariances = process.joint_law(times[:-1], times[1:])
         self.roots = _square_roots(covariances)
         # The variance of the integral since today, and its covariance with the rate, by the paths' own recursion.
-        totals = np.zeros((len(times), *covariances.shape[1:]))
-        for step, covariance in enumerate(covariances):
-            carry = np.diag(np.append(self.decays[step], 1.0))
-            carry[-1, :-1] = self.durations[step]
-            totals[step + 1] = carry @ totals[step] @ carry.T + covariance
+        totals = accumulated_law(self.decays, self.durations, covariances)
         self.drifts = np.diff(np.log(discount_factors(model, times, 1e-9, pde)) - totals[:, -1, -1] / 2)
         self._means = -totals[:, -1, :-1].sum(axis=1)  # of the factors' sum, under the state prices
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from pdesolver import checks
 from pdesolver.models.model import Dynamics
+from pdesolver.pricing.cashflows.contract import NO_GRID
 from pdesolver.pricing.method import GridMethod, checked_count
 from pdesolver.pricing.problem import Problem
 
@@ -51,6 +52,8 @@ class CrankNicolson(GridMethod):
         )
 
     def refusal(self, problem: Problem) -> str | None:
+        if problem.timeline.compounded:
+            return NO_GRID
         process = problem.dynamics.process
         if process.is_matrix:
             return f"the state of {type(problem.model).__name__} is a matrix, which no grid holds"

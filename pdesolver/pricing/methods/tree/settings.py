@@ -7,6 +7,7 @@ from pdesolver import checks
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.linear_drift import SquareRoot
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
+from pdesolver.pricing.cashflows.contract import NO_GRID
 from pdesolver.pricing.method import GridMethod, checked_count
 from pdesolver.pricing.problem import Problem
 
@@ -39,6 +40,8 @@ class Tree(GridMethod):
         )
 
     def refusal(self, problem: Problem) -> str | None:
+        if problem.timeline.compounded:
+            return NO_GRID
         process, name = problem.dynamics.process, type(problem.model).__name__
         if problem.dynamics.jumps:
             return "a tree cannot jump"

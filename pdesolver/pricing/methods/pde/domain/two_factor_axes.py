@@ -53,7 +53,8 @@ def _kinks(program: Program) -> tuple[Array, Array, Array]:
         end = choice.time if choice.payoff else horizon if choice.ends else max(choice.later, default=choice.time)
         found[choice.time] = end - choice.time
     for flow, _ in contract.contingent:
-        found |= {flow.start: max(flow.maturities, default=flow.time) - flow.start} if flow.start > SAME_TIME else {}
+        read = [*flow.maturities, *(each.time for leg in flow.legs for each in leg)]
+        found |= {flow.start: max(read, default=flow.time) - flow.start} if flow.start > SAME_TIME else {}
     if last := contract.timeline.maturity:
         found |= dict.fromkeys([last / 8, last / 2, last] if contract.timeline.running else [last], 0.0)
     times, tenors = np.array(sorted(found.items()) or [(horizon, 0.0)]).T

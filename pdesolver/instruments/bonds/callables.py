@@ -1,16 +1,21 @@
 """Bonds that the issuer may call or the holder may put."""
 
 import datetime
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from pdesolver import checks
 from pdesolver.errors import InputError, UnitWarning, warn
-from pdesolver.instruments.bonds import Bond, Coupons
+from pdesolver.instruments.bonds.bonds import ANY_BOND, Bond
+from pdesolver.instruments.bonds.remaining import Remaining
+from pdesolver.instruments.coupons import Itemised, Statement
 from pdesolver.instruments.exercise import American, Occasion, checked_exercise, last_time, rights_and_windows
-from pdesolver.instruments.timeline import HOLDER, ISSUER, Instrument, Right, Timeline, Window
+from pdesolver.instruments.timeline import HOLDER, ISSUER, Flow, Right, Timeline, Window
+from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME, spell, years
 
 
@@ -37,16 +42,16 @@ class Prices(Mapping[Occasion, float]):
 
 
 @dataclass(frozen=True)
-class CallableBond(Instrument):
+class CallableBond(Itemised):
     """A bond with calls for its issuer, puts for its holder, or both.
 
     Parameters
     ----------
-    bond : ZeroCouponBond or FixedRateBond
+    bond : ZeroCouponBond, FixedRateBond or FloatingRateBond
     calls, puts : mapping
         From a time of payment, or an `American` window of them, to a clean price per 100 of the face then outstanding.
         A coupon due that day is paid either way. On a shared date the holder puts first, and the call caps the result,
-        with a warning if the put is the higher.
+        with a warning if the put is the higher. Those of a floating coupon must fall on its periods' dates.
     notice : float
         The choice is made this many years before the payment. One that had to be made before today was not made.
 
@@ -63,7 +68,7 @@ class CallableBond(Instrument):
     notice: float = 0
 
     def __post_init__(self) -> None:
-        checks.instance("bond", self.bond, Bond, "a ZeroCouponBond or a FixedRateBond")
+        checks.instance("bond", self.bond, Bond, ANY_BOND)
         notice = checks.non_negative("notice", self.notice)
         if notice > 2:
             warn(f"notice is {notice:g} years; for {notice:g} days write {notice:g} / 365.", UnitWarning)
@@ -87,17 +92,27 @@ class CallableBond(Instrument):
             warn(f"{name} has prices of {max(prices.values()):g} or less; they are per 100 of face.", UnitWarning)
         return Prices(prices)
 
+    @property
+    def own_curve(self) -> Curve | None:
+        return self.bond.own_curve
+
+    def statement(self, as_of: datetime.date | None) -> Statement:
+        plain = self.bond.statement(as_of)
+        rights = "the calls and puts: these are the flows to maturity"
+        return plain._replace(left_out=f"{rights}; and {plain.left_out}" if plain.left_out else rights)
+
     def timeline(self, as_of: datetime.date | None) -> Timeline:
-        coupons = self.bond._coupons(as_of)
+        bond = self.bond._remaining(as_of)
         rights: list[Right] = []
         windows: list[Window] = []
-        span, knots = (self.notice, coupons.maturity), coupons.knots(self.notice)
+        span, knots = (max(self.notice, bond.settlement), bond.maturity), bond.knots(self.notice)
         for side, prices in (HOLDER, self.puts), (ISSUER, self.calls):
             for occasion, price in (prices or {}).items():
                 capped = self._capped(price, occasion, as_of) if side == HOLDER else price
-                found = rights_and_windows(occasion, as_of, partial(self._right, coupons, side, capped), span, knots)
+                right_at = partial(self._right, bond, side, capped)
+                found = rights_and_windows(bond.on_reset(occasion), as_of, right_at, span, knots)
                 rights, windows = rights + found[0], windows + found[1]
-        return coupons.timeline()._replace(rights=rights, windows=windows)
+        return bond.timeline()._replace(rights=rights, windows=windows)
 
     def _capped(self, price: float, put: Occasion, as_of: datetime.date | None) -> float:
         """A put's price, or that of a lower call that is open whenever the put is. Warns if a lower call meets it."""
@@ -122,9 +137,16 @@ class CallableBond(Instrument):
                 capped = min(capped, cap)
         return capped
 
-    def _right(self, coupons: Coupons, side: float, price: float, paid: float, within: float | None) -> Right:
+    def _right(self, bond: Remaining, side: float, price: float, paid: float, within: float | None) -> Right:
         """The bond is given up for the price, and for the coupons that fall due between the choice and the payment."""
         reference = paid if within is None else within
-        index = coupons.running(reference)
-        due = [flow for flow in coupons.payments[:index] if flow.time > reference - self.notice + SAME_TIME]
-        return Right(max(paid - self.notice, 0.0), [*due, *coupons.settlement(index, paid, price)], None, side)
+        index, chosen = bond.running(reference), reference - self.notice
+        due: list[Flow] = []
+        for at in range(bisect_right(bond.periods, chosen + SAME_TIME, hi=index, key=attrgetter("end")), index):
+            coupon = bond.coupons[at]
+            if at or not bond.bought_ex:
+                # The cap and the floor of one that is set already are options that have been used or dropped.
+                due += coupon.flows() if coupon.period.start < chosen - SAME_TIME else coupon.whole()
+            due += bond.repayment(at)
+        redeemed = bond.payment_for(index, paid, price, ex=bond.bought_ex and not index)
+        return Right(max(paid - self.notice, 0.0), [*due, *redeemed], None, side)

@@ -1,0 +1,1 @@
+"""Swaps, swaptions, caps and floors."""

@@ -1,0 +1,284 @@
+"""Options on swaps."""
+
+import datetime
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import NamedTuple
+
+from pdesolver import checks
+from pdesolver.errors import InputError
+from pdesolver.instruments import terms
+from pdesolver.instruments.coupons import Coupon, Itemised, Statement, when
+from pdesolver.instruments.exercise import (
+    American,
+    Exercise,
+    checked_exercise,
+    expired,
+    moved,
+    occasions,
+    rights_and_windows,
+)
+from pdesolver.instruments.swaps.par_yield import ParYield
+from pdesolver.instruments.swaps.swaps import Legs, Swap
+from pdesolver.instruments.timeline import ContingentFlow, Linear, Optionlet, Payment, Right, Timeline, Window
+from pdesolver.market import Curve
+from pdesolver.market.day_counts import ICMA
+from pdesolver.market.times import SAME_TIME, spell, years
+
+SETTLEMENTS = ("physical", "cash", "par-yield")
+
+
+class _Underlying(NamedTuple):
+    """Both legs' flows in order of their periods' `starts`, so that exercise enters all from some index on."""
+
+    legs: Legs
+    flows: list[Linear]
+    starts: list[float]
+
+    @classmethod
+    def of(cls, legs: Legs) -> "_Underlying":
+        flows, starts = [], []
+        for coupon in sorted([*legs.floating, *legs.fixed], key=lambda coupon: coupon.period.start):
+            if coupon.period.end > SAME_TIME:
+                own = coupon.flows()
+                flows += own
+                starts += [coupon.period.start] * len(own)
+        return cls(legs, flows, starts)
+
+    def entering(self, time: float) -> int:
+        return bisect_left(self.starts, time - SAME_TIME)
+
+    def right_at(self, time: float, within: float | None) -> Right:
+        if within is None:
+            return Right(time, (), self.entering(time))
+        rest: list[Linear] = []
+        for leg in self.legs.floating, self.legs.fixed:
+            begun = bisect_right(leg, within + SAME_TIME, key=lambda coupon: coupon.period.start)
+            if begun and within < (period := leg[begun - 1].period).end - SAME_TIME:
+                left = period._replace(start=time, accrual=period.accrual - period.accrued(time))
+                rest += leg[begun - 1]._replace(period=left).flows()
+        return Right(time, rest, bisect_right(self.starts, within + SAME_TIME))
+
+    def knots(self) -> list[float]:
+        """Where the terms of a window can bend or jump."""
+        periods = [coupon.period for coupon in self.legs.fixed]
+        return [*self.starts, periods[-1].end, periods[0].since, *(period.until for period in periods)]
+
+    def entered(self, index: int) -> tuple[list[Coupon], list[Coupon]]:
+        """The fixed and the floating coupons from this index on."""
+        start = self.starts[index] - SAME_TIME
+        fixed, floating = ([each for each in leg if each.period.start >= start] for leg in self.legs[:2])
+        return fixed, floating
+
+
+@dataclass(frozen=True)
+class Swaption(Itemised):
+    """The right to enter a swap.
+
+    Parameters
+    ----------
+    swap : Swap
+    exercise : "european", "bermudan", time, list of times, or American
+        "european" is the swap's start, and "bermudan" every fixed period's start. Exercise enters, on each leg, the
+        periods that start at or after that time. A date that is a period's unadjusted start enters that period even if
+        the start rolls back, and the choice is then made on the rolled date. Within an `American` window it also enters
+        the rest of the running periods, with the floating rate set afresh. Past times are ignored, and today counts.
+    notice_days : int
+        "european" and "bermudan" choices fall this many business days before the periods' starts.
+    fee : float, or a list with one for each exercise, past ones too
+        Paid by the holder at the choice, in the units of the value.
+    settlement : {"physical", "cash", "par-yield"}
+        "cash" pays the swap's value, so it has the same price. "par-yield", for a European, pays at the swap's start
+        the gain in the swap rate S times the sum of (1 + S/m)^-i / m, with m payments a year.
+
+    Examples
+    --------
+    >>> option = Swaption(Swap(1, 10, 0.04), exercise="bermudan")
+    """
+
+    swap: Swap
+    exercise: str | Exercise = "european"
+    _: KW_ONLY
+    notice_days: int = 0
+    fee: terms.Amounts = 0
+    settlement: str = "physical"
+
+    def __post_init__(self) -> None:
+        swap, exercise = self.swap, self.exercise
+        checks.instance("swap", swap, Swap, "a Swap")
+        if isinstance(exercise, str):
+            checks.choice("exercise", exercise, ("european", "bermudan"))
+        else:
+            exercise = checked_exercise("exercise", exercise, "the swap's end", swap.end)
+        notice_days = swap._lag("notice_days", self.notice_days, "the swap's end", swap.end)
+        checks.settle_fields(self, exercise=exercise, notice_days=notice_days, fee=terms.numbers("fee", self.fee))
+        if notice_days and not isinstance(exercise, str):
+            raise InputError(
+                "notice_days moves the choices of 'european' and 'bermudan', but exercise gives its own times; "
+                "give the days on which the choices are made, and leave notice_days out."
+            )
+        if checks.choice("settlement", self.settlement, SETTLEMENTS) == "par-yield":
+            self._check_par_yield()
+        if isinstance(self.fee, tuple) and (exercise != "bermudan" or swap._is_in_years()):
+            self._fees(len(swap._all_coupons(None)[0]) if exercise == "bermudan" else 0)
+
+    def _check_par_yield(self) -> None:
+        exercise, swap = self.exercise, self.swap
+        listed = () if isinstance(exercise, str) else occasions(exercise)
+        if exercise == "bermudan" or len(listed) > 1 or any(isinstance(each, American) for each in listed):
+            raise InputError("settlement='par-yield' is for a European; give one exercise time, or settlement='cash'.")
+        for name in "rate", "notional":
+            if isinstance(given := getattr(swap, name), tuple) and len(set(given)) > 1:
+                raise InputError(
+                    f"settlement='par-yield' has one strike and one notional, but the swap's {name} steps; "
+                    "give one number, or settlement='cash'."
+                )
+        swap._check_listed_frequency(swap.start, swap.end, swap.frequency)
+
+    def _fees(self, periods: int) -> Sequence[float]:
+        exercise = self.exercise
+        count = periods if exercise == "bermudan" else 1 if isinstance(exercise, str) else len(occasions(exercise))
+        return terms.per_period("fee", self.fee, count, "exercises")
+
+    @property
+    def own_curve(self) -> Curve | None:
+        return self.swap.forward_curve
+
+    def timeline(self, as_of: datetime.date | None) -> Timeline:
+        underlying = _Underlying.of(self.swap._legs(as_of))
+        rights, windows = self._choices(underlying, as_of)
+        if self.settlement != "par-yield":
+            return Timeline(underlying.legs.notional, underlying=underlying.flows, rights=rights, windows=windows)
+        (right,) = rights
+        fixed, floating = underlying.entered(right.enters or 0)
+        # The swap rate is the fixed rate at which the entered periods, with their margin, are worth nothing.
+        floating_leg = _flows([coupon._replace(notional=abs(coupon.notional)) for coupon in floating])
+        amount, legs = self._par_yield(fixed, as_of).amount, (floating_leg, _annuity(fixed))
+        cash = ContingentFlow(fixed[0].period.start, amount, right.time, (), legs, smooth=True)
+        return Timeline(underlying.legs.notional, rights=[Right(right.time, [cash, *right.flows])])
+
+    def _par_yield(self, fixed: list[Coupon], as_of: datetime.date | None) -> ParYield:
+        swap = self.swap
+        if not fixed:
+            raise InputError("settlement='par-yield' needs a swap rate, but exercise enters no fixed period.")
+        rules = swap._rules(swap.frequency)._replace(day_count=ICMA, accrues_rolled=False)
+        shares = tuple(period.accrual * swap.frequency for period in swap._periods(rules, as_of)[-len(fixed) :])
+        return ParYield(abs(fixed[0].notional), swap._sign, fixed[0].rate, swap.frequency, shares)
+
+    def _choices(self, underlying: _Underlying, as_of: datetime.date | None) -> tuple[list[Right], list[Window]]:
+        """The rights and the windows that are left, with their fees."""
+        legs = underlying.legs
+        fees = self._fees(legs.past + len(legs.fixed))
+        if isinstance(self.exercise, str):
+            return self._choices_at_starts(underlying, fees, as_of), []
+        periods = [coupon.period for coupon in (*legs.fixed, *legs.floating)]
+        rolled_back = [(each.unadjusted_start, each.start) for each in periods if each.start < each.unadjusted_start]
+        exercise = [moved(occasion, rolled_back, as_of) for occasion in occasions(self.exercise)]
+        span = 0.0, max(periods[-1].end, years(self.swap.end, as_of))
+        rights, windows, enters_any = list[Right](), list[Window](), False
+        for fee in dict.fromkeys(fees):
+            alike = [occasion for occasion, its in zip(exercise, fees, strict=True) if its == fee]
+            single, spans = rights_and_windows(alike, as_of, underlying.right_at, span, underlying.knots())
+            enters_any |= bool(spans) or any(each.flows or each.enters != len(underlying.flows) for each in single)
+            rights += [_with_fee(right, fee) for right in single]
+            windows += [Window(_with_fee(first, fee), _with_fee(last, fee)) for first, last in spans]
+        if not rights:
+            raise expired(exercise, as_of)
+        if not enters_any:
+            raise InputError(
+                f"Exercise at {spell(rights[0].time)} years or later enters nothing, since the swap's last period "
+                f"starts at {spell(periods[-1].start)}; give an earlier time, or an American window to enter a running "
+                "period."
+            )
+        return rights, windows
+
+    def _choices_at_starts(
+        self, underlying: _Underlying, fees: Sequence[float], as_of: datetime.date | None
+    ) -> list[Right]:
+        fixed, _, past = underlying.legs
+        if self.exercise == "european" and past:
+            raise terms.ended("The option expired", self.swap.start)
+        starts = [coupon.period.start for coupon in fixed[: len(fees) - past]]
+        times = self.swap._advanced(starts, -self.notice_days, as_of)
+        if times[-1] < -SAME_TIME:
+            raise terms.ended("The option expired", when(times[-1], fixed[0].period, as_of))
+        return [
+            _with_fee(Right(time if time > 0 else 0.0, (), underlying.entering(start)), fee)
+            for time, start, fee in zip(times, starts, fees[past:], strict=True)
+            if time >= -SAME_TIME
+        ]
+
+    def statement(self, as_of: datetime.date | None) -> Statement:
+        underlying = _Underlying.of(self.swap._legs(as_of))
+        rights, windows = self._choices(underlying, as_of)
+        first = min(right.enters or 0 for right in (*rights, *(window.first for window in windows)))
+        fixed, floating = underlying.entered(first) if first < len(underlying.flows) else ([], [])
+        return Statement([*fixed, *floating], left_out="the option: these are the whole periods that it can enter")
+
+    def optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
+        underlying = _Underlying.of(self.swap._legs(as_of))
+        rights, windows = self._choices(underlying, as_of)
+        if windows or len(rights) > 1 or any(flow.time > rights[0].time for flow in rights[0].flows):
+            return []
+        (right,) = rights
+        fixed, floating = underlying.entered(right.enters or 0)
+        if not fixed or not floating:
+            return []
+        sign, strike = self.swap._sign, fixed[0].rate
+        # What the payer owes besides the strike: steps in the fixed rate and the fee, less the margin.
+        steps = [each._replace(notional=abs(each.notional), rate=each.rate - strike) for each in fixed]
+        margins = [each._replace(notional=-abs(each.notional), gearing=0.0) for each in floating]
+        fees = [Payment(flow.time, -sign * flow.amount) for flow in right.flows if isinstance(flow, Payment)]
+        besides = [*_flows([each for each in (*steps, *margins) if each.rate]), *fees]
+        plain = _flows([coupon._replace(notional=abs(coupon.notional), rate=0.0) for coupon in floating])
+        optionlet = Optionlet(right.time, sign, strike, plain, _annuity(fixed), besides)
+        if self.settlement == "par-yield":
+            return [optionlet._replace(cash_annuity=(fixed[0].period.start, self._par_yield(fixed, as_of).annuity))]
+        return [optionlet]
+
+    def opposite(self) -> "Swaption":
+        fee = [-each for each in self.fee] if isinstance(self.fee, Sequence) else 0 - self.fee
+        return replace(self, swap=replace(self.swap, payer=not self.swap.payer), fee=fee)
+
+    def europeans(self, as_of: datetime.date | None) -> list["Swaption"]:
+        """The option on what each of its exercises after today enters."""
+        underlying = _Underlying.of(self.swap._legs(as_of))
+        rights, windows = self._choices(underlying, as_of)
+        if windows:
+            raise InputError(
+                "option has an American window; give it with the exercise times to calibrate to, such as 'bermudan'."
+            )
+        found: list[Swaption] = []
+        for time, flows, enters, _, _ in sorted(rights, key=lambda right: right.time):
+            if time > SAME_TIME and enters is not None and enters < len(underlying.flows):
+                fee = 0 - sum(flow.amount for flow in flows if isinstance(flow, Payment) and flow.time == time)
+                if enters == underlying.entering(time):
+                    found.append(Swaption(self.swap, time, fee=fee, settlement=self.settlement))
+                else:
+                    entry = underlying.starts[enters]
+                    found.append(_LongNotice(self.swap, time, fee=fee, settlement=self.settlement, entry=entry))
+        return found
+
+
+@dataclass(frozen=True, kw_only=True)
+class _LongNotice(Swaption):
+    """A European that enters only the periods from `entry` on, though others start between the choice and then."""
+
+    entry: float
+
+    def _choices(self, underlying: _Underlying, as_of: datetime.date | None) -> tuple[list[Right], list[Window]]:
+        rights, windows = super()._choices(underlying, as_of)
+        return [right._replace(enters=underlying.entering(self.entry)) for right in rights], windows
+
+
+def _with_fee(right: Right, fee: float) -> Right:
+    return right._replace(flows=[*right.flows, Payment(right.time, -fee)]) if fee else right
+
+
+def _flows(coupons: Sequence[Coupon]) -> tuple[Linear, ...]:
+    return tuple(flow for coupon in coupons for flow in coupon.flows())
+
+
+def _annuity(fixed: Sequence[Coupon]) -> tuple[Linear, ...]:
+    return _flows([coupon._replace(notional=abs(coupon.notional), rate=1.0) for coupon in fixed])
