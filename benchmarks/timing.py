@@ -29,3 +29,16 @@ def measure(job: Callable[[], float], repeats: int, *, warm_up: bool = True) -> 
         value = job()
         seconds.append(time.perf_counter() - started)
     return Timing(value, min(seconds), statistics.median(seconds))
+
+
+def side_by_side(first: Callable[[], object], second: Callable[[], object], repeats: int) -> tuple[float, float]:
+    """The best time of each of two jobs. They take turns, so that a change in the machine's speed falls on both."""
+    best, deadline, runs = [float("inf")] * 2, time.perf_counter() + 4 * MINIMUM_SECONDS, -1
+    while runs < repeats or time.perf_counter() < deadline:
+        for index, job in enumerate((first, second)):
+            job()  # so that it is not timed with the other's data in the processor's caches
+            started = time.perf_counter()
+            job()
+            best[index] = min(best[index], time.perf_counter() - started)
+        runs += 1
+    return best[0], best[1]

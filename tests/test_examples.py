@@ -115,3 +115,24 @@ def test_two_factors(run):
             ps.price(ps.Swaption(names["option"].swap, year), fit.model, "closed-form") for year in range(1, 10)
         ]
         assert max(each.value for each in europeans) < result.value < sum(each.value for each in europeans)
+
+
+def test_sofr_hedge(run):
+    """The hedged position does not move when the quotes do."""
+    names, _ = run("sofr_hedge")
+    curve, fitted = names["curve"], names["fit"].model
+    tenors, rates = curve.source.tenors, np.array([rate for _, rate in curve.source.quotes])
+    hedges = [
+        (names["hedges"][tenor], ps.Swap.standard("USD-SOFR", curve.as_of, tenor, rate, notional=1))
+        for tenor, rate in zip(tenors, rates, strict=True)
+    ]
+
+    def values(moves):
+        moved = ps.Curve.from_swap_rates(tenors, rates + moves, "USD-SOFR", as_of=curve.as_of)
+        model = ps.HullWhite(moved, fitted.a, fitted.sigma)
+        hedge = sum(size * ps.price(swap, model, "closed-form").value for size, swap in hedges)
+        return np.array([ps.price(names["option"], model, tol=1e-8).value, hedge])
+
+    moves = np.random.default_rng(1).normal(0, 1e-4, len(rates))
+    option, hedge = values(moves) - values(-moves)
+    assert abs(option + hedge) < 1e-3 * abs(option)

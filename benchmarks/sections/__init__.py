@@ -3,4 +3,15 @@
 A section has ``run(console, repeats) -> bool``, which prints its figures and says whether it met its targets.
 """
 
-NAMES = ("single", "american", "sweep", "reading", "calibration", "book", "overheads", "own_models", "frontier")
+NAMES = (
+    "single",
+    "american",
+    "sweep",
+    "reading",
+    "calibration",
+    "book",
+    "overheads",
+    "terms",
+    "own_models",
+    "frontier",
+)

@@ -10,6 +10,7 @@ from lattice.scales import grown
 from pdesolver.checks import Array
 
 EARLY, LATE, ONES = range(3)  # rows of `Discounts.current`
+SERIES_REACH = 0.1  # up to here the exponential's first ten terms are exact to rounding
 
 
 class Discounts(NamedTuple):
@@ -35,6 +36,19 @@ def discounts(basis: Array, scales: Array, factors: Array, series: bool = False)
 
 
 @inner
+def _exponentials(values: Array, scale: float, row: Array) -> None:
+    """Dated periods all differ in length, so each needs its own. A series takes several nodes at once."""
+    beyond = 0
+    for i in range(len(row)):
+        z = scale * row[i]
+        tail = 1 / 120 + z * (1 / 720 + z * (1 / 5040 + z * (1 / 40320 + z * (1 / 362880))))
+        values[i] = 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * tail))))
+        beyond += abs(z) > SERIES_REACH
+    for i in range(len(row) if beyond else 0):
+        values[i] = math.exp(scale * row[i])
+
+
+@inner
 def load(discounts: Discounts, step: int) -> None:
     """Bring `current` up to date for a step."""
     basis, current, early, late = (
@@ -54,6 +68,5 @@ def load(discounts: Discounts, step: int) -> None:
             for i in range(len(row)):
                 values[i] = 1 / (1 + grown(scale * row[i]))
         else:
-            for i in range(len(row)):
-                values[i] = math.exp(-scale * row[i])
+            _exponentials(values, -scale, row)
     discounts.scale[0] = early if early == late and len(basis) == 1 else math.nan

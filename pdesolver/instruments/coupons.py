@@ -3,6 +3,7 @@
 import datetime
 import math
 from abc import abstractmethod
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -118,7 +119,7 @@ def known_rates(
 
     With a lag, more than one can be set and not yet paid. `fixing` then lists them, the oldest first.
     """
-    needed, allowed = sum(time < -SAME_TIME for time in set_at), sum(time <= SAME_TIME for time in set_at)
+    needed, allowed = bisect_left(set_at, -SAME_TIME), bisect_right(set_at, SAME_TIME)
     rates = () if fixing is None else (fixing,) if isinstance(fixing, float | int) else fixing
     # One number would be taken for the running period's, which is then not the oldest.
     in_doubt = isinstance(fixing, float) and allowed > 1 and periods[0].end <= SAME_TIME

@@ -110,8 +110,9 @@ class Scheduled(Itemised):
             return times
         assert self.calendar
         assert as_of
-        advanced = business_days(self.calendar, as_of.year).advanced
-        return [(advanced(date_at(time, as_of), days) - as_of).days / 365 for time in times]
+        advanced, today = business_days(self.calendar, as_of.year).advanced, as_of.toordinal()
+        starts = map(datetime.date.fromordinal, [today + round(365 * time) for time in times])
+        return [(advanced(day, days).toordinal() - today) / 365 for day in starts]
 
     def _rules(self, frequency: int, payment_lag: int = 0) -> Rules:
         """Those of fixed coupons."""

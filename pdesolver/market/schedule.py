@@ -15,7 +15,7 @@ from pdesolver.market.times import SAME_TIME
 Edge = TypeVar("Edge", float, date)
 
 STUBS = ("short-front", "long-front", "short-back", "long-back")
-ROLLED_BY = 7  # days; a listed period that is no further than this from a whole one is whole, with its ends rolled
+ROLLED_BY = 7  # days: the most that a roll is taken to have moved a listed date
 
 
 class Period(NamedTuple):
@@ -121,15 +121,25 @@ def listed_dated_periods(edges: Sequence[date], rules: Rules, as_of: date) -> li
         return _periods(edges, rules, as_of, ())
     periods, months = [], 12 // rules.frequency
     for since, until in pairwise(edges):
-        if abs((add_months(since, months) - until).days) <= ROLLED_BY:
+        # The first and the last may be odd by just a few days. Between them, so small a difference is a roll.
+        leeway = 0 if since == edges[0] or until == edges[-1] else ROLLED_BY
+        if abs((add_months(since, months) - until).days) <= leeway or add_months(until, -months) == since:
             regular = [since, until]
         elif until == edges[-1] and len(edges) > 2:
-            regular = _regular_dates(since, edges[-3], 1, rules, until.__le__)
+            regular = _continued(edges[-3], since, 1, rules, until.__le__)
         else:
-            following = next((day for day in edges if day > until), None)
-            regular = _regular_dates(until, following, -1, rules, since.__ge__)
+            regular = _continued(next((day for day in edges if day > until), until), until, -1, rules, since.__ge__)
         periods += _periods([since, until], rules, as_of, regular)
     return periods
+
+
+def _continued(
+    neighbour: date, anchor: date, direction: int, rules: Rules, far_enough: Callable[[date], bool]
+) -> list[date]:
+    """Whole periods from a listed date. If a short month has cut that one's day, its neighbour shows which it was."""
+    rules = rules._replace(end_of_month=is_month_end(neighbour) and is_month_end(anchor))
+    is_cut = add_months(neighbour, direction * 12 // rules.frequency) == anchor
+    return _regular_dates(neighbour if is_cut else anchor, None, direction, rules, far_enough)
 
 
 def subdivided(edges: Sequence[Edge], frequency: int) -> list[Edge]:

@@ -125,3 +125,9 @@ def test_a_swap_accrues_on_rolled_dates(day_count):
         fraction = DAY_COUNTS[day_count].yearFraction
         expected = [fraction(*dates[i : i + 2], *references[i : i + 2]) for i in range(len(periods))]
         assert [period.accrual for period in periods] == pytest.approx(expected, abs=1e-13), (start, end, terms)
+
+
+def test_random_trades_with_every_term():
+    from benchmarks.sections.terms import WITHIN, compare
+
+    assert [seed for seed in range(5000, 5200) if not compare(seed)[0] <= WITHIN] == []

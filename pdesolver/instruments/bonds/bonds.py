@@ -55,8 +55,6 @@ class Bond(Scheduled):
             )
         ends = [coupon.period.end for coupon in left]
         ex_dates = self._advanced(ends, -self.ex_coupon_days, as_of) if self.ex_coupon_days else ()
-        if any(ex_date <= earlier for earlier, ex_date in zip(ends, ex_dates[1:], strict=False)):
-            raise InputError(f"ex_coupon_days is {self.ex_coupon_days}, which spans a whole period; give fewer.")
         return Remaining(left, years(self.maturity, as_of), settlement, ex_dates, as_of)
 
     def timeline(self, as_of: datetime.date | None) -> Timeline:

@@ -44,7 +44,10 @@ class Remaining:
 
     def is_ex(self, index: int, time: float) -> bool:
         """Whether a buyer at `time` is too late for that period's coupon."""
-        return index < len(self.ex_dates) and time >= self.ex_dates[index] - SAME_TIME
+        gone = bisect_right(self.ex_dates, time + SAME_TIME) - index
+        if gone > 1:
+            raise InputError("ex_coupon_days spans a whole period, so two coupons would be ex at once; give fewer.")
+        return gone > 0
 
     def on_reset(self, occasion: Occasion) -> Occasion:
         """A right on a floating period's unadjusted date is meant for its rolled one."""

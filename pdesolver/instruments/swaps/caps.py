@@ -44,15 +44,15 @@ class _Strip(Floating):
         """The strike accrues as a swap's fixed rate does, so that a cap less a floor is that swap."""
         rules = self._rules(self.frequency)
         periods = self._periods(rules._replace(accrues_rolled=True), as_of)
-        fixed = periods if rules.accrues_rolled else self._periods(rules, as_of)
-        accruals = {period.end: period.accrual for period in fixed}
         notionals = terms.per_period("notional", self.notional, len(periods))
-        strikes, sign, coupons = terms.per_period("strike", self.strike, len(periods)), self._sign, []
-        for period, notional, strike in zip(periods, notionals, strikes, strict=True):
-            strike *= accruals[period.end] / period.accrual if period.accrual else 1.0
-            leg = "caplet" if sign > 0 else "floorlet"
-            coupons.append(Coupon(leg, period, notional, -sign * strike, sign, self.forward_curve, floor=0.0))
-        return coupons
+        strikes = terms.per_period("strike", self.strike, len(periods))
+        if not rules.accrues_rolled:
+            accruals = {period.end: period.accrual for period in self._periods(rules, as_of)}
+            pairs = zip(strikes, periods, strict=True)
+            strikes = [strike * accruals[period.end] / (period.accrual or 1.0) for strike, period in pairs]
+        leg, sign, curve = "caplet" if self._sign > 0 else "floorlet", self._sign, self.forward_curve
+        rows = zip(periods, notionals, strikes, strict=True)
+        return [Coupon(leg, period, notional, -sign * strike, sign, curve, 0.0) for period, notional, strike in rows]
 
     def _coupons(self, as_of: datetime.date | None) -> tuple[list[Coupon], Sequence[float], Sequence[float]]:
         """Those that are still to be paid, the times at which their rates are set, and the rates that are."""

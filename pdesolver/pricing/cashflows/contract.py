@@ -5,6 +5,7 @@ a choice pays later and for what a contingent flow reads, and the legs that one 
 that a choice delivers.
 """
 
+from operator import itemgetter
 from typing import NamedTuple
 
 from pdesolver.errors import InputError
@@ -24,12 +25,15 @@ class Columns(NamedTuple):
     """How many there are, and which holds each bond, each leg and each contingent flow that has its own.
 
     A leg's column holds what it pays after the time at which it is read. With it is what it pays at that time.
+    Each of `lives` is one of those columns, the last time at which it is in use, and the first. The others, which come
+    before them, are always in use.
     """
 
     total: int
     bonds: dict[float, int]
     legs: dict[tuple[float, Leg], tuple[int, float]]
     contingent: dict[ContingentFlow, int]
+    lives: list[tuple[int, float, float]]
 
     def weights(self, value: ExerciseValue) -> list[tuple[int, float]]:
         """The columns, and their multiples, that add to an exercise value's cash."""
@@ -133,10 +137,11 @@ def _columns(
     timeline: Timeline, choices: list[ExerciseValue], windows: list[ExerciseWindow], resolver: Resolver
 ) -> tuple[Columns, list[tuple[ContingentFlow, int]], dict[tuple[float, Leg], Amounts]]:
     """The columns, each contingent flow with the one that it is added to, and the amounts of each leg."""
-    delivered: dict[ContingentFlow, None] = {}
+    delivered: dict[ContingentFlow, float] = {}  # each with the earliest time at which it may be
     contingent = []
     if timeline.has_contingent_flows():
-        delivered = {flow: None for each in (*choices, *windows) for flow, _ in each.contingent}  # type: ignore[attr-defined]
+        uses = [(each.time, each.contingent) for each in choices] + [(w.first.time, w.contingent) for w in windows]
+        delivered = {flow: time for time, flows in sorted(uses, key=itemgetter(0), reverse=True) for flow, _ in flows}
         for column, flows in (CONTRACT, timeline.held), (UNDERLYING, timeline.underlying):
             contingent += [
                 (flow, column) for flow in flows if type(flow) is ContingentFlow and flow.start >= -SAME_TIME
@@ -157,7 +162,9 @@ def _columns(
     }
     first_own = max(places, default=first - 1) + 1
     own = {flow: first_own + at for at, flow in enumerate(delivered)}
-    columns = Columns(first_own + len(own), dict(zip(needed_from, places, strict=False)), leg_columns, own)
+    lives = [(column, *span) for column, span in zip(places, spans, strict=True)]
+    lives += [(column, flow.start, delivered[flow]) for flow, column in own.items()]
+    columns = Columns(first_own + len(own), dict(zip(needed_from, places, strict=False)), leg_columns, own, lives)
     return columns, [*contingent, *own.items()], legs
 
 

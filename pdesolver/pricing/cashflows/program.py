@@ -1,6 +1,6 @@
 """One or more contracts on a common list of events: all that the backward induction needs to know of them."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from copy import copy
 from itertools import accumulate, chain
@@ -43,7 +43,7 @@ class Program:
     table, bounds
         The operations. Those of event e are the rows from `bounds[e]` to `bounds[e + 1]`.
     offsets, live
-        Each contract's first column. With several, how many columns are in use by each event, going backward.
+        Each contract's first column. How many columns are in use on the way back from each event.
     kinks
         For each event, whether it leaves a corner in the values.
     windows, payoffs, contingent
@@ -59,7 +59,7 @@ class Program:
         self.contracts, self.contract, self.on_roll = contracts, contracts[0], on_roll
         self.offsets = list(accumulate((contract.columns.total for contract in contracts), initial=0))
         self.times, self.table, self.bounds, self.kinks = _arranged(contracts, self.offsets)
-        self.live = self._live_columns() if len(contracts) > 1 else None
+        self.live = self._live_columns() if len(contracts) > 1 else self._live_in_one()
         timeline = self.contract.timeline
         self.payoff = SurveyedPayoff("payoff", timeline.payoff) if timeline.payoff else None
         self.running = SurveyedPayoff("running", timeline.running) if timeline.running else None
@@ -124,6 +124,18 @@ class Program:
     def _live_columns(self) -> list[int]:
         touched = np.maximum.reduceat(self.table[:, COLUMN], self.bounds[1:-1]) + 1
         return [0, *np.maximum.accumulate(touched[::-1])[::-1].astype(int).tolist()]
+
+    def _live_in_one(self) -> list[int]:
+        """With notice, a bond is needed for a few days of each period, and rolling it all the time would cost half."""
+        total, *_, lives = self.contract.columns
+        if total <= 2 or not lives:  # two columns are rolled as fast as one
+            return [total] * len(self.times)
+        times, ordered = self.times.tolist(), sorted(lives)
+        live = [ordered[0][0]] * len(times)
+        for column, last, first in ordered:
+            start, stop = bisect_right(times, first + SAME_TIME), bisect_right(times, last + SAME_TIME)
+            live[start:stop] = [column + 1] * (stop - start)
+        return live
 
     def _place_special_terms(self) -> None:
         contract, maturity = self.contract, self.contract.timeline.maturity

@@ -59,7 +59,7 @@ class _Induction:
         self.values, self.worth = np.zeros((columns, grid.width)), np.empty(grid.width)
         needs_python = program.has_special_terms or observer
         self.special = SpecialTerms(program, grid, smoothing, observer) if needs_python else None
-        self.live = program.live if program.live and columns == program.offsets[-1] else [columns] * len(self.layers)
+        self.live = program.live if columns == program.offsets[-1] else [columns] * len(self.layers)
 
     def compiled(self) -> settlement.Induction | None:
         """The whole induction as a kernel's argument, unless Python has to take part."""
@@ -80,7 +80,7 @@ class _Induction:
             size = grid.size(layers[event])
             settlement.settle(values, size, grid.lines, self.table, bounds[event], bounds[event + 1], self.worth)
             if special:
-                special.roll_back(event, values)
+                special.roll_back(event, values[: self.live[event]])
             else:
                 grid.roll_back(values[: self.live[event]], layers[event - 1], layers[event])
 

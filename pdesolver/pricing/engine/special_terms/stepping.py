@@ -59,7 +59,7 @@ class SpecialTerms:
         grid, windows = self.grid, self.program.windows.get(event, [])
         first, last = grid.steps.layers[event - 1 : event + 1].tolist()
         if not (windows or self.observer or self.program.contract.timeline.running):
-            grid.roll_back(values, first, last)
+            grid.roll_back(values[values.any(axis=1).argmax() :], first, last)  # columns of zeros stay so
             return
         # What is paid can jump with the short rate at any knot, and so can its barriers, so a user's function stops at
         # each.
