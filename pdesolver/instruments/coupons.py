@@ -131,10 +131,10 @@ def known_rates(
         raise InputError(f"fixing is given, but no floating rate is set {first}; leave it out.")
     if allowed == 1 and not rates:
         raise InputError(f"The running period's rate was set {_on(days[0])}, before today; give it as fixing=.")
-    optional = ". The one that is set today may be left out" if allowed > needed else ""
+    optional = ". The one that is set today may be left out of the list" if allowed > needed else ""
     raise InputError(
         f"The floating rates that are set but not yet paid are those set {' and '.join(map(_on, days[:allowed]))}; "
-        f"give them in that order, as fixing=[...]{optional}."
+        f"give them in that order, as a list, fixing=[...]{optional}."
     )
 
 

@@ -223,3 +223,15 @@ DATED = ps.Swap(START, END, 0.04, calendar="TARGET")
 def test_terms_that_contradict_are_refused_by_name(make, words):
     with pytest.raises(ps.InputError, match=re.escape(words)):
         make()
+
+
+@pytest.mark.parametrize(
+    ("option", "leg"),
+    [
+        (ps.Swaption(ps.Swap(1, 3, 0.03, frequency=4, float_frequency=1), "bermudan"), "fixed"),
+        (ps.Swaption(ps.Swap(1, 3, 0.03, float_frequency=2), 1.01), "floating"),
+    ],
+)
+def test_exercise_into_one_leg_ahead_of_the_other_warns(option, leg):
+    with pytest.warns(UserWarning, match=f"enters {leg} periods before"):
+        ps.price(option, MODEL)

@@ -1,13 +1,14 @@
 """Options on swaps."""
 
 import datetime
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
 
 from pdesolver import checks
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, warn
 from pdesolver.instruments import terms
 from pdesolver.instruments.coupons import Coupon, Itemised, Statement, when
 from pdesolver.instruments.exercise import (
@@ -52,13 +53,37 @@ class _Underlying(NamedTuple):
     def right_at(self, time: float, within: float | None) -> Right:
         if within is None:
             return Right(time, (), self.entering(time))
-        rest: list[Linear] = []
+        return Right(time, _flows(self.rest(time, within)), bisect_right(self.starts, within + SAME_TIME))
+
+    def rest(self, time: float, within: float) -> list[Coupon]:
+        """What is left at `time` of each leg's period that runs at `within`."""
+        coupons = []
         for leg in self.legs.floating, self.legs.fixed:
             begun = bisect_right(leg, within + SAME_TIME, key=lambda coupon: coupon.period.start)
             if begun and within < (period := leg[begun - 1].period).end - SAME_TIME:
-                left = period._replace(start=time, accrual=period.accrual - period.accrued(time))
-                rest += leg[begun - 1]._replace(period=left).flows()
-        return Right(time, rest, bisect_right(self.starts, within + SAME_TIME))
+                accrual, since = period.accrual - period.accrued(time), max(time, period.since)
+                coupons.append(
+                    leg[begun - 1]._replace(period=period._replace(start=time, since=since, accrual=accrual))
+                )
+        return coupons
+
+    def warn_if_uneven(self, rights: Sequence[Right]) -> None:
+        """If one leg starts before the other, exercise gets some coupons for nothing, which is seldom meant."""
+        starts = [[coupon.period.start for coupon in leg] + [math.inf] for leg in self.legs[:2]]
+        for right in rights if starts[0] != starts[1] else ():
+            if right.enters is None or right.enters == len(self.starts) or _enters_a_rest(right):
+                continue
+            first = self.starts[right.enters]
+            fixed, floating = (leg[bisect_left(leg, first - SAME_TIME)] for leg in starts)
+            if abs(fixed - floating) > SAME_TIME:
+                alone, other = ("fixed", "floating") if fixed < floating else ("floating", "fixed")
+                warn(
+                    f"Exercise at {right.time:.6g} years enters {alone} periods before any {other} one starts, since "
+                    "each leg is entered from its own next period. If that is not meant, give exercise times on which "
+                    "periods of both legs start.",
+                    UserWarning,
+                )
+                return
 
     def knots(self) -> list[float]:
         """Where the terms of a window can bend or jump."""
@@ -67,7 +92,7 @@ class _Underlying(NamedTuple):
 
     def entered(self, index: int) -> tuple[list[Coupon], list[Coupon]]:
         """The fixed and the floating coupons from this index on."""
-        start = self.starts[index] - SAME_TIME
+        start = self.starts[index] - SAME_TIME if index < len(self.starts) else math.inf
         fixed, floating = ([each for each in leg if each.period.start >= start] for leg in self.legs[:2])
         return fixed, floating
 
@@ -148,6 +173,7 @@ class Swaption(Itemised):
     def timeline(self, as_of: datetime.date | None) -> Timeline:
         underlying = _Underlying.of(self.swap._legs(as_of))
         rights, windows = self._choices(underlying, as_of)
+        underlying.warn_if_uneven(rights)
         if self.settlement != "par-yield":
             return Timeline(underlying.legs.notional, underlying=underlying.flows, rights=rights, windows=windows)
         (right,) = rights
@@ -212,14 +238,16 @@ class Swaption(Itemised):
     def statement(self, as_of: datetime.date | None) -> Statement:
         underlying = _Underlying.of(self.swap._legs(as_of))
         rights, windows = self._choices(underlying, as_of)
-        first = min(right.enters or 0 for right in (*rights, *(window.first for window in windows)))
-        fixed, floating = underlying.entered(first) if first < len(underlying.flows) else ([], [])
-        return Statement([*fixed, *floating], left_out="the option: these are the whole periods that it can enter")
+        first = min((*rights, *(window.first for window in windows)), key=lambda right: right.time)
+        rest = underlying.rest(first.time, first.time) if _enters_a_rest(first) else []
+        fixed, floating = underlying.entered(first.enters or 0)
+        left_out = "the option and any fee: these are the flows that its next exercise enters"
+        return Statement([*rest, *fixed, *floating], left_out=left_out)
 
     def optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
         underlying = _Underlying.of(self.swap._legs(as_of))
         rights, windows = self._choices(underlying, as_of)
-        if windows or len(rights) > 1 or any(flow.time > rights[0].time for flow in rights[0].flows):
+        if windows or len(rights) > 1 or _enters_a_rest(rights[0]):
             return []
         (right,) = rights
         fixed, floating = underlying.entered(right.enters or 0)
@@ -270,6 +298,11 @@ class _LongNotice(Swaption):
     def _choices(self, underlying: _Underlying, as_of: datetime.date | None) -> tuple[list[Right], list[Window]]:
         rights, windows = super()._choices(underlying, as_of)
         return [right._replace(enters=underlying.entering(self.entry)) for right in rights], windows
+
+
+def _enters_a_rest(right: Right) -> bool:
+    """Whether it enters the rest of a running period. Its only other flow is a fee, which is paid at once."""
+    return any(flow.time > right.time for flow in right.flows)
 
 
 def _with_fee(right: Right, fee: float) -> Right:

@@ -138,3 +138,9 @@ def test_coterminals_at_the_deals_strike_keep_its_terms():
 def test_what_has_no_answer_is_refused(call, words):
     with pytest.raises(ps.InputError, match=re.escape(words)):
         call()
+
+
+@pytest.mark.parametrize("opens", [1, 1.4, 2])
+def test_an_american_swaptions_par_rate_is_that_of_what_it_first_enters(opens):
+    option = ps.Swaption(ps.Swap(1, 3, 0.04, float_frequency=4), ps.American(opens, 3))
+    assert ps.par_rate(option, CURVE) == pytest.approx(ps.par_rate(ps.Swap(opens, 3, 0.04), CURVE), abs=1e-14)

@@ -90,3 +90,10 @@ def test_a_range_narrower_than_a_cell():
     claim = ps.Claim(2, lambda t, r: (r > 0.04) & (r < 0.0401), exercise=[1, 2])
     profile = ps.exercise_profile(claim, ps.Vasicek(0.03, 0, 0, 0.01))
     assert profile.probabilities == pytest.approx([norm.cdf(1.01) - norm.cdf(1)], rel=1e-3)
+
+
+def test_a_floaters_caplets_are_no_exercise():
+    model, bond = ps.HullWhite(ps.Curve.flat(0.04), 0.05, 0.01), ps.FloatingRateBond(5, 0.004, cap=0.05, floor=0.03)
+    for price, probability in (200, 0), (50, 1):
+        profile = ps.exercise_profile(ps.CallableBond(bond, calls={3: price}), model)
+        assert (list(profile.times), list(profile.probabilities)) == ([3], [pytest.approx(probability, abs=1e-9)])

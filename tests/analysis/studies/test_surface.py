@@ -46,3 +46,10 @@ def test_a_spread_discounts_only_the_time_that_is_left():
 def test_a_rate_that_the_model_cannot_reach_is_refused():
     with pytest.raises(ps.InputError, match="stays from 0 to inf"):
         ps.value_surface(ps.ZeroCouponBond(5), ps.CIR(0.03, 0.2, 0.03, 0.1), rates=[-0.05, 0.03])
+
+
+def test_a_floater_is_at_par_with_its_interest_so_far():
+    model = ps.HullWhite(ps.Curve.flat(0.04), 0.05, 0.01)
+    surface = ps.value_surface(ps.FloatingRateBond(3), model, rates=[0.02, 0.06])
+    since_reset = surface.times - np.maximum(np.ceil(surface.times - 1e-9) - 1, 0)
+    assert surface.values == pytest.approx(np.outer(100 * np.exp(0.04 * since_reset), [1, 1]), abs=1e-9)

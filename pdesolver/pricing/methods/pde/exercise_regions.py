@@ -117,7 +117,7 @@ class _Regions:
         for choice in self.rights[event]:
             gain = self.payoffs.gain(choice, layer, values)
             known = self.found.get((layer, choice.side))
-            if not known or gain.max() > 1e6 * self.noise:
+            if choice.ends and (not known or gain.max() > 1e6 * self.noise):  # a coupon's cap is no exercise
                 early = choice.payoff and event < len(self.rights) - 1  # at maturity the payoff is paid either way
                 region = self._of_payoff(layer, values[CONTRACT]) if early else self._of_gain(gain - self.noise)
                 self.found[layer, choice.side] = region._replace(continuous=bool(known and known.continuous))

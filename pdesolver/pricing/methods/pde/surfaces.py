@@ -7,9 +7,12 @@ import numpy as np
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.fd.mesh import interpolate
+from pdesolver.instruments.timeline import FloatingCoupon
+from pdesolver.market.times import SAME_TIME
 from pdesolver.models.model import Dynamics
 from pdesolver.pricing.cashflows.operations import CONTRACT
 from pdesolver.pricing.cashflows.program import Program
+from pdesolver.pricing.discounts import discount_function
 from pdesolver.pricing.engine import settlement
 from pdesolver.pricing.engine.grid import Grid
 from pdesolver.pricing.engine.induction import induct
@@ -59,7 +62,23 @@ def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]
     recorder = _Recorder(program, grid, rates)
     induct(program, grid, smoothing=False, observer=recorder)
     times = grid.steps.times[recorder.layers]
-    return times, rates, recorder.values * np.exp(problem.resolver.spread * times)[:, None]
+    values = recorder.values + _running_coupons(problem, times)[:, None]
+    return times, rates, values * np.exp(problem.resolver.spread * times)[:, None]
+
+
+def _running_coupons(problem: Problem, times: Array) -> Array:
+    """The induction has a floating coupon as its notional received at its start and paid back at its end.
+
+    Within the period, what was received is added here. How it has grown depends on the path, so forward rates stand in.
+    """
+    coupons, total = [flow for flow in problem.timeline.held if isinstance(flow, FloatingCoupon)], np.zeros(len(times))
+    if coupons:
+        discount = discount_function(problem.model, [float(times[-1])], problem.pde)
+        for coupon in coupons:
+            running = (coupon.start + SAME_TIME < times) & (times <= coupon.time + SAME_TIME)
+            received = problem.resolver.amounts([coupon]).get(coupon.start, 0.0)
+            total[running] += received * discount(np.array([max(coupon.start, 0.0)])) / discount(times[running])
+    return total
 
 
 def _check_support(dynamics: Dynamics, horizon: float, rates: Array) -> None:
