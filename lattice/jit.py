@@ -2,10 +2,13 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+
+from lattice.cache import ForgivingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,10 +27,10 @@ _digests: dict[str, int] = {}
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate, so its caller passes every array."""
     function.__qualname__ += f"_{_digest(function):08x}"
-    try:
-        return cast(Function, njit(cache=True, **OPTIONS)(function))
-    except RuntimeError:  # no folder can be written to, so every process compiles for itself
-        return cast(Function, njit(**OPTIONS)(function))
+    compiled = njit(**OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # if no folder can be written to, every process compiles for itself
+        compiled._cache = ForgivingCache(function)  # noqa: SLF001 (as cache=True would, which takes no class)
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

@@ -3,6 +3,12 @@
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Warned = tuple[str, type[Warning]]
+_held: ContextVar[list[Warned] | None] = ContextVar("held", default=None)
 
 
 class InputError(ValueError):
@@ -17,8 +23,22 @@ class UnitWarning(UserWarning):
     """Input that is legal, but looks as if it were in the wrong unit."""
 
 
+@contextmanager
+def held_warnings() -> Iterator[list[Warned]]:
+    """Collect the package's warnings in this thread, to be given elsewhere. Python's own means is not thread-safe."""
+    held: list[Warned] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the line of the user's program that called into the package."""
+    if (held := _held.get()) is not None:
+        held += [(message, category)] * ((message, category) not in held)
+        return
     package = os.path.dirname(__file__) + os.sep
     frame, level = sys._getframe(), 1  # noqa: SLF001 (it is documented)
     # A dataclass's generated __init__ reports "<string>" as its file.

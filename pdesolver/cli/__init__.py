@@ -1,8 +1,6 @@
 """The `pdesolver` command."""
 
 import gc
-import io
-import sys
 from typing import Annotated
 
 import typer
@@ -15,6 +13,7 @@ from pdesolver.cli.commands.curve import curve_command
 from pdesolver.cli.commands.estimate import estimate_command
 from pdesolver.cli.commands.price import price_command
 from pdesolver.cli.commands.simulate import simulate_command
+from pdesolver.cli.process import run_as_process
 
 __all__ = ["app", "main"]
 
@@ -56,12 +55,9 @@ def _options(
 
 def main() -> None:
     """Run the command, and exit with its status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # An id may have letters that the terminal's encoding lacks.
-        sys.stdout.reconfigure(errors="backslashreplace")
     # Loading Numba makes many objects and no garbage. Searching them, then and at exit, is a fifth of a short run.
     gc.set_threshold(100_000)
     try:
-        app(prog_name="pdesolver")
+        run_as_process(lambda: app(prog_name="pdesolver"))
     finally:
         gc.freeze()

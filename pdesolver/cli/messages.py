@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 
 def printable(text: str) -> str:
@@ -12,7 +12,9 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    with suppress(OSError):  # with nowhere to say it, the status must still be given
+        if sys.stderr is not None:
+            print(printable(message), file=sys.stderr, flush=True)
 
 
 def say_compiling() -> None:
@@ -20,13 +22,13 @@ def say_compiling() -> None:
 
 
 @contextmanager
-def warnings_as_lines(prefix: str = "", reword: Callable[[str], str] = str) -> Iterator[list[warnings.WarningMessage]]:
+def warnings_as_lines(prefix: str = "", reword: Callable[[str], str] = str) -> Iterator[None]:
     """Collect the warnings raised inside, and say each once, without Python's file name and source line."""
     with warnings.catch_warnings(record=True) as caught:
         # The package's warnings bear on the exit status, so no setting of Python's may hide them or raise them.
         warnings.simplefilter("always", UserWarning)
         try:
-            yield caught
+            yield
         finally:
             for message in dict.fromkeys(str(warning.message) for warning in caught):
                 say(f"warning: {prefix}{reword(message)}")

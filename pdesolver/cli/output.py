@@ -22,25 +22,32 @@ def check_output(path: Path | None, form: Format, inputs: Iterable[Path]) -> Non
     check_target(path, inputs)
 
 
-def check_target(path: Path, inputs: Iterable[Path]) -> None:
-    _check_folder("--output", path)
-    if os.path.isdir(path):
-        raise InputError(f"--output is {path}, which is a folder; name a file.")
-    if os.path.exists(path) and any(path.samefile(source) for source in inputs):
-        raise InputError(f"--output is {path}, which the job reads; name another file.")
+def check_target(path: Path, inputs: Iterable[Path], option: str = "--output") -> None:
+    if not os.path.isdir(path.parent):
+        raise InputError(f"{option} is {path}, but there is no folder {path.parent}; make it first.")
+    if option == "--output" and os.path.isdir(path):
+        raise InputError(f"{option} is {path}, which is a folder; name a file.")
+    if any(_same_file(path, source) for source in inputs):
+        raise InputError(f"{option} is {path}, which the job reads; name another file.")
 
 
-def check_plot(path: Path) -> None:
+def check_plot(path: Path | None, inputs: Iterable[Path], output: Path | None = None) -> None:
+    if path is None:
+        return
     from pdesolver.plot.sheets import file_types
 
     if path.suffix[1:].lower() not in file_types():
         raise InputError(f"--plot is {path}, which names no kind of picture; end it with .png, .svg or .pdf.")
-    _check_folder("--plot", path)
+    check_target(path, inputs, "--plot")
+    if output and os.path.realpath(path) == os.path.realpath(output):
+        raise InputError(f"--plot and --output are both {path}; name two files.")
 
 
-def _check_folder(option: str, path: Path) -> None:
-    if not os.path.isdir(path.parent):
-        raise InputError(f"{option} is {path}, but there is no folder {path.parent}; make it first.")
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):  # one of them does not exist
+        return False
 
 
 def deliver(report: Report, table: Callable[[], str], form: Format, path: Path | None) -> bool:

@@ -3,12 +3,11 @@
 import os
 import secrets
 import shutil
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pdesolver.errors import InputError, warn
+from pdesolver.errors import InputError, held_warnings, warn
 
 FilePath = str | os.PathLike[str]
 
@@ -25,11 +24,10 @@ def located(place: object) -> Iterator[None]:
 @contextmanager
 def located_warnings(place: object) -> Iterator[None]:
     """Put `place` in front of the warnings given inside, unless the work fails."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with held_warnings() as held:
         yield
-    for warning in caught:
-        warn(f"{place}: {warning.message}", warning.category)
+    for message, category in held:
+        warn(f"{place}: {message}", category)
 
 
 def write_whole(path: Path, data: bytes | Iterable[bytes]) -> None:

@@ -131,10 +131,13 @@ class Bootstrap(NamedTuple):
         """
         worth, annuities = self._terms(shape)
         signs = np.array([0.0 if self.discount else 1.0, 1.0, -1.0])[:, None]
-        falls = [
-            on_points(self.points, quote.times, signs * each) for quote, each in zip(self.quotes, worth, strict=True)
-        ]
-        return np.asarray(-annuities * np.linalg.solve(np.transpose(falls), slopes))
+        points, left, found = self.points, slopes.copy(), np.zeros(len(slopes))
+        # A quote depends on no point beyond its own, so the equations are solved from the last back.
+        for index in reversed(range(len(points))):
+            falls = on_points(points, self.quotes[index].times, signs * worth[index])
+            found[index] = left[index] / falls[index]
+            left -= found[index] * falls
+        return np.asarray(-annuities * found)
 
     def through_discounting(self, shape: Shape, slopes: Array, points: Array) -> Array:
         """How a value moves with the discount curve's zero rates at these points, as the forward curve is built again.
@@ -142,8 +145,8 @@ class Bootstrap(NamedTuple):
         `slopes` are its derivatives in the quoted rates.
         """
         worth, annuities = self._terms(shape)
-        falls = [on_points(points, quote.times[PAID], each) for quote, each in zip(self.quotes, worth, strict=True)]
-        return np.asarray(slopes / annuities @ falls)
+        times = np.concatenate([quote.times[PAID] for quote in self.quotes])
+        return on_points(points, times, np.concatenate([*map(np.multiply, slopes / annuities, worth)]))
 
     def _terms(self, shape: Shape) -> tuple[list[Array], Array]:
         """The value of each quote's terms, and its annuity."""

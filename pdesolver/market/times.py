@@ -57,7 +57,9 @@ def years(time: Time, as_of: datetime.date | None) -> float:
         raise InputError(
             f"The date {time} needs a valuation date to count from; pass as_of=, or build the curve with it."
         )
-    return (time - as_of).days / 365
+    if abs(length := (time - as_of).days / 365) > LONGEST + 1:  # with its leap days
+        raise InputError(f"The date {time} is beyond the limit of {LONGEST:g} years from {as_of}; give a nearer one.")
+    return length
 
 
 def date_at(time: float, as_of: datetime.date) -> datetime.date:

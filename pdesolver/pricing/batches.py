@@ -6,16 +6,17 @@ from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from threading import Lock
 
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, Warned, held_warnings
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.model import Dynamics, Model
 from pdesolver.pricing.cashflows.contract import CompiledContract
 from pdesolver.pricing.method import GridMethod, Method
-from pdesolver.pricing.price import choose, pose, shortfall
+from pdesolver.pricing.price import choose, evaluate, pose
 from pdesolver.pricing.problem import AsOf, Problem
 from pdesolver.pricing.result import Result, result_for
+from pdesolver.pricing.workers import is_abandoned
 
-Slot = tuple[Result | Exception, str | None]  # with the words of any shortfall in accuracy
+Slot = tuple[Result | Exception, list[Warned]]  # a worker's own warnings would never reach the caller
 
 MAX_COLUMNS = 256
 LAST_SHARED_LEVEL = 4  # a trade that needs more goes on alone, rather than hold the others up
@@ -37,25 +38,34 @@ class Task:
 
     def __call__(self, instruments: Sequence[Instrument]) -> list[Slot]:
         shared: dict[int, Result] = {}
+        warned: dict[int, list[Warned]] = defaultdict(list)
         with ExitStack() as turn:
             turn.enter_context(self.turn or nullcontext())
-            alone, groups = self._sort(instruments)
+            alone, groups = self._sort(instruments, warned)
             for group in groups:
-                if len(group) > 1:
-                    shared.update(self._share(alone[next(iter(group))].dynamics, group, turn.close))
+                if len(group) > 1 and not is_abandoned():
+                    with held_warnings() as held:
+                        results = dict(self._share(alone[next(iter(group))].dynamics, group, turn.close))
+                    shared |= results
+                    for index in results if held else ():
+                        warned[index] += held
         return [
-            (shared[index], None) if index in shared else self._single(instrument, alone.get(index))
-            for index, instrument in enumerate(instruments)
+            (shared[index], warned[index]) if index in shared else self._single(each, alone.get(index), warned[index])
+            for index, each in enumerate(instruments)
+            if not is_abandoned()
         ]
 
-    def _sort(self, instruments: Sequence[Instrument]) -> tuple[dict[int, Problem], list[dict[int, CompiledContract]]]:
+    def _sort(
+        self, instruments: Sequence[Instrument], warned: dict[int, list[Warned]]
+    ) -> tuple[dict[int, Problem], list[dict[int, CompiledContract]]]:
         """The groups, and the problem of each one's first trade, which is priced alone if none joins it."""
         firsts: dict[int, Problem] = {}
         groups: dict[Hashable, dict[int, CompiledContract]] = defaultdict(dict)
         if not isinstance(self.method, GridMethod) or any(self.method.fixed_size):
             return firsts, []
         for index, instrument in enumerate(instruments):
-            with suppress(Exception):  # it is met again, and kept, when the trade is priced alone
+            # A fault is met again, and kept, when the trade is priced alone.
+            with suppress(Exception), held_warnings() as warned[index]:
                 problem = pose(instrument, self.model, self.spread, self.as_of)
                 shares = (
                     not self.method.refusal(problem)
@@ -87,13 +97,14 @@ class Task:
                     if error <= self.tol * contracts[index].timeline.notional:
                         yield index, result_for(contracts[index].timeline, self.method.name, value, error, nodes, steps)
 
-    def _single(self, instrument: Instrument, problem: Problem | None) -> Slot:
+    def _single(self, instrument: Instrument, problem: Problem | None, earlier: list[Warned]) -> Slot:
         try:
-            problem = problem or pose(instrument, self.model, self.spread, self.as_of)
-            result = choose(self.method, problem).price(problem, self.tol)
+            with held_warnings() as held:
+                held += earlier
+                problem = problem or pose(instrument, self.model, self.spread, self.as_of)
+                return evaluate(problem, choose(self.method, problem), self.tol), held
         except Exception as error:  # one trade's fault must not cost the others their prices
-            return error, None
-        return result, shortfall(result, self.tol, problem.timeline.notional) if self.method.takes_tolerance else None
+            return error, []
 
 
 def _calendar(contract: CompiledContract) -> Hashable:

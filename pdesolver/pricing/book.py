@@ -1,25 +1,23 @@
 """Many contracts under one model."""
 
-import os
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
 from itertools import accumulate, pairwise
 from threading import Lock
 from typing import Any
 
 from pdesolver import checks
-from pdesolver.errors import AccuracyWarning, InputError, warn
+from pdesolver.errors import InputError, warn
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.model import Model
 from pdesolver.pricing.batches import Slot, Task
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.price import named
 from pdesolver.pricing.problem import AsOf, dated
+from pdesolver.pricing.workers import in_order, thread_count
 
 SMALLEST_BATCH, LARGEST_BATCH, MIN_BATCHES = 16, 128, 8
-SENT_AHEAD = 512  # batches that an executor may hold at once
 
 
 def price_book(
@@ -56,16 +54,15 @@ def price_book(
     """
     checks.choice("on_error", on_error, ("raise", "keep"))
     results: list[Any] = []
-    for index, (result, shortfall) in enumerate(
-        slots(instruments, model, method, tol, workers, executor, spread, as_of)
-    ):
-        if isinstance(result, Exception) and on_error == "raise":
-            if isinstance(result, InputError):
-                raise InputError(f"instruments[{index}]: {result}")
-            raise result
-        if shortfall:
-            warn(f"instruments[{index}]: {shortfall}", AccuracyWarning)
-        results.append(result)
+    with closing(slots(instruments, model, method, tol, workers, executor, spread, as_of)) as found:
+        for index, (result, warned) in enumerate(found):
+            if isinstance(result, Exception) and on_error == "raise":
+                if isinstance(result, InputError):
+                    raise InputError(f"instruments[{index}]: {result}")
+                raise result
+            for message, category in warned:
+                warn(f"instruments[{index}]: {message}", category)
+            results.append(result)
     return results
 
 
@@ -78,21 +75,15 @@ def slots(
     executor: Executor | None,
     spread: float,
     as_of: AsOf,
-) -> Iterator[Slot]:
-    """Each trade's result or exception as it comes, in order, with the words of any shortfall in accuracy."""
+) -> Generator[Slot, None, None]:
+    """Each trade's result or exception as it comes, in order, with its warnings."""
     trades = checks.listed("instruments", instruments)
     dated(model, as_of)
     terms = model, named(method), checks.positive("tol", tol), checks.rate("spread", spread), as_of
-    if executor is not None and (workers is not None or not hasattr(executor, "submit")):
-        raise InputError("executor must be a concurrent.futures.Executor, and has its own workers; give it or workers.")
-    threads = (os.cpu_count() or 1) if workers is None else checks.whole("workers", workers, 1, 4096)
     batches = [trades[start:stop] for start, stop in pairwise(_cuts(len(trades)))]
-    with ExitStack() as stack:
-        ahead, turn = SENT_AHEAD, None
-        if executor is None and min(threads, len(batches)) > 1:
-            executor, ahead, turn = stack.enter_context(ThreadPoolExecutor(threads)), 4 * threads, Lock()
-        task = Task(*terms, turn)
-        for found in map(task, batches) if executor is None else _in_order(executor, task, batches, ahead):
+    threads = thread_count(workers, executor, len(batches))
+    with closing(in_order(Task(*terms, Lock() if threads > 1 else None), batches, threads, executor)) as answers:
+        for found in answers:
             yield from found
 
 
@@ -107,19 +98,3 @@ def _cuts(count: int) -> list[int]:
     else:
         shares = [0.4, 0.7, *[1.0] * (count // size - 2), 0.9, 0.5]
     return [0, *(round(count * part / sum(shares)) for part in accumulate(shares))]
-
-
-def _in_order(
-    executor: Executor, task: Callable[..., list[Slot]], batches: list[Any], ahead: int
-) -> Iterator[list[Slot]]:
-    pending: deque[Future[list[Slot]]] = deque()
-    try:
-        for batch in batches:
-            pending.append(executor.submit(task, batch))
-            if len(pending) >= ahead:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()

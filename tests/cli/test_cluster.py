@@ -3,6 +3,7 @@
 import json
 import math
 import socket
+import threading
 
 import pytest
 
@@ -51,6 +52,29 @@ def test_a_scheduler_that_does_not_answer_is_named(run, job, monkeypatch):
     assert (result.exit_code, "No Dask scheduler answers" in result.stderr) == (2, True)
 
 
-def test_workers_are_not_dropped_in_silence(run, job):
-    result = run("price", job(TRADES[0]), "--risk", "--workers", 2)
-    assert (result.exit_code, "--risk" in result.stderr) == (2, True)
+def test_risk_and_warnings_come_back_from_threads_and_from_a_cluster(run, job, local_cluster):
+    odd = 'type = "callable-bond", maturity = 5, coupon = 0.04, calls = { 3 = 100 }, puts = { 3 = 120 }'
+    for extra in [], ["--risk"]:
+        words = "price", job(*TRADES[:20], odd), "--format", "json", *extra
+        with local_cluster(1) as running:
+            results = [
+                run(*words, *how)
+                for how in (["--workers", 1], ["--workers", 3], ["--scheduler", running.scheduler_address])
+            ]
+        assert len({(each.exit_code, each.stdout) for each in results}) == 1
+        assert [each.stderr.count("warning: trade '21': The put at 120") for each in results] == [1, 1, 1]
+
+
+def test_a_cluster_that_loses_every_worker_says_so(run, job, local_cluster, monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE", 1.0)
+    with local_cluster(1) as running:
+
+        def desert():
+            while not running.scheduler.n_tasks:
+                threading.Event().wait(0.01)
+            running.scale(0)
+
+        threading.Thread(target=desert, daemon=True).start()
+        slow = 'type = "swaption", start = 1, end = 30, rate = 0.03, exercise = "bermudan"'
+        result = run("price", job(*[slow] * 400), "--risk", "--scheduler", running.scheduler_address)
+    assert (result.exit_code, "no workers left" in result.stderr, result.stdout) == (2, True, "")

@@ -74,7 +74,8 @@ class CurveBumps:
     def _slopes(self, curve: Curve, value_on: Callable[[Curve], float]) -> dict[float, float]:
         points = curve.times or USUAL_POINTS
 
-        def slope(unit: Array) -> float:
+        def slope(index: int) -> float:
+            unit = np.arange(len(points)) == index
             above = value_on(curve.shifted(points, self.step * unit))
             if not self.central:
                 return (above - self.base) / self.step
@@ -83,8 +84,8 @@ class CurveBumps:
         # A point moves the curve only from the point before it on, or the one before that if the curve is a cubic.
         # That includes the short rate at that very time, which a claim may pay.
         starts = (0.0, 0.0, *points) if curve.interpolation == "monotone-cubic" else (0.0, *points)
-        rows = zip(points, starts, np.eye(len(points)), strict=False)
-        return {time: slope(unit) if start <= self.last else 0.0 for time, start, unit in rows}
+        rows = enumerate(zip(points, starts, strict=False))
+        return {time: slope(index) if start <= self.last else 0.0 for index, (time, start) in rows}
 
 
 def _discounts(curve: Curve, quoted: Bootstrap) -> bool:

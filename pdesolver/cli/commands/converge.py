@@ -8,7 +8,7 @@ from pdesolver.cli.commands import study_options as study
 from pdesolver.cli.commands.study_reports import Studies, finished, report, tables
 from pdesolver.cli.messages import printable, say
 from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TradesOption
-from pdesolver.cli.output import check_plot, deliver
+from pdesolver.cli.output import deliver
 from pdesolver.cli.pictures import save_whole
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_trades, selected
 from pdesolver.errors import InputError
@@ -36,9 +36,9 @@ def converge_command(
     """Solve every trade of a job on grids that double, and show how fast the error falls."""
     with exit_on_bad_input():
         methods = study.methods(method or ["pde"], refine, theta or [], damping, smoothing, nodes, steps)
-        chosen = selected(load_job(job, output, form), trade)
-        if plot:
-            _check_plot(plot, len(chosen.trades))
+        chosen = selected(load_job(job, output, form, plot=plot), trade)
+        if plot and (count := len(chosen.trades)) > MAX_PLOTTED:
+            raise InputError(f"--plot draws up to {MAX_PLOTTED} trades, not {count}; choose some with --trade.")
     studies = _run(chosen, methods, refine.value, levels)
     delivered = deliver(report(studies), partial(tables, studies), form, output)
     drawn = plot is None or _draw(studies, plot)
@@ -51,13 +51,6 @@ def _run(job: Job, methods: list[GridMethod], refine: str, levels: int) -> Studi
         for outcome in run_trades(job, partial(convergence, method=method, refine=refine, levels=levels)):
             studies[outcome.id][method.label] = outcome
     return studies
-
-
-def _check_plot(path: Path, trades: int) -> None:
-    """Refuse now what would otherwise fail after all the work."""
-    check_plot(path)
-    if trades > MAX_PLOTTED:
-        raise InputError(f"--plot draws up to {MAX_PLOTTED} trades, not {trades}; choose some with --trade.")
 
 
 def _draw(studies: Studies, path: Path) -> bool:

@@ -40,8 +40,7 @@ def curve_command(
 ) -> None:
     """Read a curve from a market file, and show what was read."""
     with exit_on_bad_input(), warnings_as_lines(reword=as_options):
-        if plot:
-            check_plot(plot)
+        check_plot(plot, [file])
         try:
             curve = read_curve(
                 file,

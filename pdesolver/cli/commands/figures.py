@@ -6,7 +6,6 @@ from typing import Any
 from pdesolver.analysis import implied_volatility, par_rate, yield_to_maturity, yield_to_worst
 from pdesolver.cli.messages import say, warnings_as_lines
 from pdesolver.cli.running import Outcome
-from pdesolver.errors import InputError
 from pdesolver.instruments import CallableBond, Cap, FixedRateBond, Floor, Swap, Swaption, ZeroCouponBond
 from pdesolver.io import Job
 from pdesolver.io.reports import Row
@@ -31,7 +30,7 @@ def figures(outcome: Outcome[Result], job: Job, desk: bool) -> Row:
         try:
             with warnings_as_lines(f"{job.places[outcome.id]}: "):
                 found[name] = figure(outcome.answer) if outcome.answer else None
-        except InputError as error:
+        except Exception as error:  # the price stands without it
             say(f"warning: {job.places[outcome.id]} has no {name}: {error}")
     return found
 

@@ -29,7 +29,6 @@ from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_
 from pdesolver.errors import InputError
 from pdesolver.io.reports import Report, Row
 from pdesolver.pricing import MonteCarlo, Result
-from pdesolver.pricing.book import slots
 
 # Rich crops cells to fit its width, and a cropped price is a wrong one. A narrow terminal wraps the lines instead.
 _UNLIMITED_WIDTH = 100_000
@@ -54,17 +53,15 @@ def price_command(
     """Price every trade of a job, each with a bound on its error."""
     with exit_on_bad_input():
         chosen = _method(method, paths, seed, greeks)
-        _check_workers(workers, scheduler, greeks)
+        if workers is not None and scheduler is not None:
+            raise InputError("A cluster has its own workers; give --scheduler or --workers, not both.")
     loaded = calibrated(load_job(job, output, form), calibrate)
-    if greeks:
-        risks = run_trades(loaded, partial(risk, method=chosen, tol=tol), method, tol)
-        outcomes = [_price_alone(each) for each in risks]
-    else:
-        # A search for a spread cannot settle on noisy prices.
-        for_spreads = "pde" if isinstance(chosen, MonteCarlo) else method
-        with exit_on_bad_input(), cluster(scheduler) as executor:
-            book = partial(slots, method=chosen, tol=tol, workers=workers, executor=executor)
-            risks, outcomes = [], run_book(loaded, book, for_spreads, tol)
+    with exit_on_bad_input(), cluster(scheduler) as executor:
+        if greeks:
+            risks = run_trades(loaded, partial(risk, method=chosen, tol=tol), method, tol, workers, executor)
+            outcomes = [_price_alone(each) for each in risks]
+        else:
+            risks, outcomes = [], run_book(loaded, chosen, tol, workers, executor)
     beside = [figures(outcome, loaded, desk) for outcome in outcomes]
     extra = [name for name in FORMATS if any(name in each for each in beside)]
     rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, beside, strict=True)]
@@ -82,13 +79,6 @@ def _method(name: str, paths: int | None, seed: int | None, greeks: bool) -> str
     if greeks:
         raise InputError("--risk needs prices free of sampling noise; use --method pde, tree or closed-form.")
     return MonteCarlo(MonteCarlo.paths if paths is None else paths, seed)
-
-
-def _check_workers(workers: int | None, scheduler: str | None, greeks: bool) -> None:
-    if workers is not None and scheduler is not None:
-        raise InputError("A cluster has its own workers; give --scheduler or --workers, not both.")
-    if greeks and (workers is not None or scheduler is not None):
-        raise InputError("--risk takes one trade at a time on this machine; drop it, or --workers and --scheduler.")
 
 
 def _price_alone(outcome: Outcome[Risk]) -> Outcome[Result]:

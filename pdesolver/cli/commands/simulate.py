@@ -13,7 +13,7 @@ from pdesolver import checks
 from pdesolver.analysis.scenarios.simulation import Simulation, draw
 from pdesolver.cli.messages import printable, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format, FormatOption, JobArgument, SeedOption
-from pdesolver.cli.output import check_plot, written
+from pdesolver.cli.output import written
 from pdesolver.cli.pictures import save_picture
 from pdesolver.cli.progress import progress
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job
@@ -42,9 +42,7 @@ def simulate_command(
         grid, left = _times(times, horizon, steps), None if maturities is None else _years(maturities)
         if output and output.suffix.lower() not in (".csv", ".json"):
             raise InputError(f"--output is {output}, but paths are written as CSV or JSON; end it with .csv or .json.")
-        if plot:
-            check_plot(plot)
-        loaded = load_job(job, output, form, needs_trades=False)
+        loaded = load_job(job, output, form, needs_trades=False, plot=plot)
         with progress(paths, "paths") as advance:
             result = draw(loaded.model, grid, paths, left, seed, loaded.as_of, lambda share: advance(share * paths))
     delivered = _deliver(result, form, output)

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import tomllib
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
@@ -11,6 +10,7 @@ from pdesolver.io.books.layout import TYPE_NAMES, squeezed
 from pdesolver.io.table import Dates, Numbers, is_date, is_number, tenor
 from pdesolver.io.table.tenors import as_tenor
 from pdesolver.io.table.text import plain
+from pdesolver.io.toml import parse_toml
 from pdesolver.market.calendars import CALENDARS
 
 LISTS = ("exercise", "face", "notional", "dates", "fee")
@@ -25,7 +25,6 @@ _SIDES |= {"receiver": False, "receive": False, "receveur": False, "empfanger": 
 _FREQUENCIES = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 _WINDOW = re.compile(r" (?:to|à|au|bis|-) |\.\.|–", re.IGNORECASE)
 _PRICED = re.compile(r"[@=:]")
-_SERIAL_ZERO = datetime.date(1899, 12, 30)  # a spreadsheet counts days from here
 _DIGITS = {None: 0, "percent": -2, "bp": -4}
 _LARGEST_BARE_RATE = 0.5
 _LONGEST = 1000  # years; a larger number is a calendar year
@@ -112,7 +111,7 @@ class Cells:
         if is_date(text):
             return self.dates.read(text)
         if re.fullmatch(r"[3-7]\d{4}", text):
-            return _SERIAL_ZERO + datetime.timedelta(int(text))
+            return self.dates.read(text)
         if (length := tenor(text)) is not None:
             return length
         if not is_number(text) or (years := self._bare(text)) > _LONGEST:
@@ -120,6 +119,8 @@ class Cells:
         return years
 
     def _tenor(self, text: str) -> str:
+        if re.fullmatch(r"\d+[DWMY]", text.upper()):
+            return text.upper()
         years = self._bare(text) if is_number(text) else tenor(text)
         return text if years is None else as_tenor(years) or text
 
@@ -160,9 +161,9 @@ class Cells:
         if not text.startswith("{"):
             return {"file": text}
         try:
-            return tomllib.loads(f"curve = {' '.join(text.splitlines())}")["curve"]
-        except (ValueError, RecursionError):
-            raise InputError(f"{text[:40]!r} is not an inline table; write it as {{ flat = 0.035 }}") from None
+            return parse_toml(f"curve = {' '.join(text.splitlines())}")["curve"]
+        except InputError as error:
+            raise InputError(f"{text[:40]!r} is not an inline table such as {{ flat = 0.035 }}: {error}") from None
 
 
 def _word(text: str) -> str:

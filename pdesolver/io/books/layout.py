@@ -1,11 +1,8 @@
 """Which rows of a book's file are trades, and which key each column holds."""
 
-import csv
 import difflib
-import io
 import re
 from collections.abc import Collection
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +10,7 @@ from pdesolver.errors import InputError
 from pdesolver.io.specs.catalogue import INSTRUMENTS
 from pdesolver.io.specs.keys import suggestion
 from pdesolver.io.specs.trades import OWN_KEYS, trade_keys
-from pdesolver.io.table import Row, Sheet, is_date, is_number, place, read_sheet, read_text
+from pdesolver.io.table import Row, Sheet, is_date, is_number, place, read_sheet
 from pdesolver.io.table.text import plain
 
 KEYS = list(dict.fromkeys([*OWN_KEYS, *(key for cls in INSTRUMENTS.values() for key in trade_keys(cls))]))
@@ -68,26 +65,8 @@ def read_layout(path: Path, sheet_name: str | None, ignore: Collection[str]) -> 
 
 
 def _sheet(path: Path, name: str | None) -> Sheet:
-    """Lists in cells can outnumber the columns and pass for the delimiter. The heading then settles it."""
-    try:
-        sheet = read_sheet(path, name)
-    except InputError:
-        if name is None and (found := _cut_as_the_heading(path)):
-            return found
-        raise
-    return sheet if any(map(_is_heading, sheet.rows)) else _cut_as_the_heading(path) or sheet
-
-
-def _cut_as_the_heading(path: Path) -> Sheet | None:
-    with suppress(InputError):
-        text = read_text(path, 20_000_000)
-        for delimiter in _DELIMITERS:
-            with suppress(csv.Error):
-                lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-                rows = [Row(number, [cell.strip() for cell in cells]) for number, cells in enumerate(lines, start=1)]
-                if any(map(_is_heading, rows)):
-                    return Sheet([row for row in rows if any(row.cells)], None, delimiter)
-    return None
+    """Lists in cells can outnumber the columns and pass for the delimiter, so the heading settles it."""
+    return read_sheet(path, name, lambda cells: _is_heading(Row(0, cells)))
 
 
 def _is_heading(row: Row) -> bool:

@@ -42,7 +42,9 @@ class Book:
         numbers = Numbers(item for text in texts for item in items(text))
         times = (time for text in self._texts(*TIMES) for time in times_in(text))
         commas = numbers.mark == "," or (numbers.mark is None and self.layout.sheet.delimiter == ";")
-        self.cells = Cells(numbers, Dates(times, day_first, years_ahead=_YEARS_AHEAD), commas)
+        self.cells = Cells(
+            numbers, Dates(times, day_first, years_ahead=_YEARS_AHEAD, epoch=self.layout.sheet.epoch), commas
+        )
 
     def __str__(self) -> str:
         name, skipped = self.layout.sheet.name, self.layout.skipped

@@ -1,6 +1,7 @@
 """Collecting a job's trades, from its `[[trade]]` tables and from its book."""
 
 import datetime
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from pdesolver.io.specs.keys import Table, as_table
 from pdesolver.io.specs.trades import build_trade, clean_price
 from pdesolver.io.table import Row
 from pdesolver.market import Curve
+
+_QUOTED = re.compile(r"""file\s*=\s*["']([^"']+)""")
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Entries:
     clean_prices: dict[str, float] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)
     curves: dict[str, Curve] = field(default_factory=dict)
+    named_files: set[Path] = field(default_factory=set)
 
     def add_tables(self, tables: object) -> None:
         if not isinstance(tables, list) or not tables:
@@ -56,8 +60,12 @@ class Entries:
                 if wanted and name != wanted:
                     raise InputError(f"row {row.number}: id={wanted!r} is taken by an earlier trade; give each its own")
                 self._add_row(name, book, row)
-            except InputError as error:
-                self.faults[name] = f"{book.path}: {error}"
+            except Exception as error:  # one bad row must not cost the others their prices
+                reason = error if isinstance(error, InputError) else f"row {row.number}: {error!r}"
+                self.faults[name] = f"{book.path}: {reason}"
+                # Its cells may have slipped, so any of them may name a curve's file, which no output must replace.
+                for text in filter(None, row.cells):
+                    self.named_files |= {self.folder / each for each in (text, *re.findall(_QUOTED, text))}
 
     def _add_row(self, name: str, book: Book, row: Row) -> None:
         table = book.table(row)

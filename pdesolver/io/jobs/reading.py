@@ -1,7 +1,7 @@
 """Job files: a curve, a model and trades, in TOML."""
 
 import datetime
-import tomllib
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,12 +18,14 @@ from pdesolver.io.specs.building import build, named_class, without
 from pdesolver.io.specs.catalogue import MODELS, type_name
 from pdesolver.io.specs.keys import Table, arguments, as_table, refuse_unknown
 from pdesolver.io.table import read_text
+from pdesolver.io.toml import parse_toml
 from pdesolver.market import Curve
 from pdesolver.market.times import to_date
 from pdesolver.models.model import Model
 
 FORMAT = 1  # the newest that can be read
 MAX_BYTES = 20_000_000
+MAX_MODELS = 8  # one within another
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Job:
 
     `spreads` and `clean_prices` hold, by id, those of the trades that give one. `places` has every id in order, with
     the words that locate it, and `faults` the reason why a row of the book is not among the `trades`.
-    `notes` say what was read from other files, and `files` are all that were read.
+    `notes` say what was read from other files, and `files` are all that were read, or that a bad row names.
     `calibration` is what the model is to be fitted to, if the job says.
     """
 
@@ -64,7 +66,7 @@ def read_job(path: FilePath, *, on_error: str = "raise", needs_trades: bool = Tr
     """
     checks.choice("on_error", on_error, ("raise", "keep"))
     with located(path):
-        document = _parse(read_text(path, MAX_BYTES))
+        document = parse_toml(read_text(path, MAX_BYTES))
         # First, since a later format may have keys that this one lacks.
         _check_format(document.get("format", 1))
         refuse_unknown(document, ("format", "as_of", "curve", "model", "trade", "book", "calibration", "quote"))
@@ -94,17 +96,15 @@ def _job(document: Table, path: Path, needs_trades: bool) -> Job:
     read = curve, *found.curves.values(), targets.volatilities if targets else None
     sources = [each.source for each in read if each and each.source]
     notes = tuple(dict.fromkeys([*map(str, sources), *map(str, books)]))
-    files = path, *(Path(source.path) for source in sources), *(book.path for book in books)
+    files = (
+        path,
+        *(Path(source.path) for source in sources),
+        *(book.path for book in books),
+        *filter(os.path.isfile, found.named_files),
+    )
     return Job(
         model, found.trades, as_of, found.spreads, found.clean_prices, found.places, found.faults, notes, files, targets
     )
-
-
-def _parse(text: str) -> Table:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"the file is not valid TOML: {error}") from None
 
 
 def _curve(document: Table, folder: Path, as_of: datetime.date | None) -> Curve | None:
@@ -122,7 +122,9 @@ def _model(document: Table, curve: Curve | None) -> Model:
     return model
 
 
-def _build_model(table: Table, curve: Curve | None) -> Model:
+def _build_model(table: Table, curve: Curve | None, depth: int = 1) -> Model:
+    if depth > MAX_MODELS:
+        raise InputError(f"models nest beyond the limit of {MAX_MODELS}; use fewer")
     cls: type[Model] = named_class(table, MODELS)
     keys, supplied = without(table, "type"), dict[str, object]()
     if "curve" in arguments(cls):
@@ -131,5 +133,5 @@ def _build_model(table: Table, curve: Curve | None) -> Model:
         supplied["curve"] = curve
     if "model" in arguments(cls) and "model" in keys:
         with located("model"):
-            keys, supplied["model"] = without(keys, "model"), _build_model(as_table(keys["model"]), curve)
+            keys, supplied["model"] = without(keys, "model"), _build_model(as_table(keys["model"]), curve, depth + 1)
     return build(cls, keys, **supplied)

@@ -39,6 +39,13 @@ _NAMED = [
     re.compile(r"(?P<year>\d{4})[-/. ]*(?P<month>[a-z]+)(?:[-/. ]*(?P<day>\d\d?))?"),
     re.compile(r"(?P<month>[a-z]+)[-/. ]*(?P<year>\d{4})(?P<day>)"),
 ]
+# A month with no day. These could be other things too, so only a history's dates are read so.
+_MONTH = re.compile(
+    r"(?P<name>[a-z]{3,9})[-/.' ]*(?P<short>\d\d)|(?P<first>\d\d?)[-/.](?P<last>[12]\d{3})"
+    r"|(?P<year>(?:19|20)\d\d)(?P<month>[01]\d)"
+)
+_SERIAL = re.compile(r"[2-7]\d{4}([.,]0*)?")
+EPOCH = datetime.date(1899, 12, 30)  # a spreadsheet counts days from here, unless it was made to count from 1904
 
 # A year, then a month and a day, and their separator if they could be the other way round.
 Parts = tuple[str, int, int, str | None]
@@ -62,6 +69,23 @@ def _parts(text: str) -> Parts | None:
     return None
 
 
+def _month_parts(text: str) -> Parts | None:
+    if not 5 <= len(text) <= 14 or not (match := _MONTH.fullmatch(plain(text))):
+        return None
+    month = _MONTHS.get(match["name"], 0) if match["name"] else int(match["first"] or match["month"])
+    return (match["short"] or match["last"] or match["year"], month, 1, None) if 1 <= month <= 12 else None
+
+
+def is_month(text: str) -> bool:
+    """Whether a cell is a month in one of the forms janv.-10, 01/2010 and 201001."""
+    return _month_parts(text) is not None
+
+
+def is_serial(text: str) -> bool:
+    """Whether a cell could be a spreadsheet's count of days."""
+    return bool(_SERIAL.fullmatch(text))
+
+
 def is_date(text: str) -> bool:
     """Whether a cell has the form of a date, though perhaps of one that does not exist."""
     return _parts(text) is not None
@@ -75,8 +99,14 @@ class Dates:
     """
 
     def __init__(
-        self, cells: Iterable[str], day_first: bool | None = None, usual: bool | None = None, years_ahead: int = 1
+        self,
+        cells: Iterable[str],
+        day_first: bool | None = None,
+        usual: bool | None = None,
+        years_ahead: int = 1,
+        epoch: datetime.date = EPOCH,
     ) -> None:
+        self.epoch = epoch
         self.day_first, self.latest = day_first, datetime.date.today().year + years_ahead
         if day_first is None:
             open_ones = [parts for cell in cells if (parts := _parts(cell)) and parts[3]]
@@ -86,8 +116,10 @@ class Dates:
             self.day_first = 2 * sum(proofs) > len(proofs) if proofs else True if dotted else usual
 
     def read(self, text: str) -> datetime.date:
-        parts = _parts(text)
+        parts = _parts(text) or _month_parts(text)
         if parts is None:
+            if is_serial(text):
+                return self.epoch + datetime.timedelta(int(text[:5]))
             raise InputError(f"{text[:40]!r} is not a date; write it as 2025-09-26")
         digits, month, day, separator = parts
         if separator and self.day_first is None and month != day:

@@ -19,7 +19,10 @@ UNITS = {
 # "J" is left out: it is a day in French and a year in German.
 _PART = rf"(\d{{1,6}}(?:[.,]\d{{1,17}})?)[- _]?({'|'.join(sorted(UNITS, key=len, reverse=True))})(?![a-z])\.?"
 _TENOR = re.compile(rf"(?<![\d.,/-]){_PART}(?: ?{_PART})?")
-_OVERNIGHT = re.compile(r"^(?:on|o/n)$|overnight|tagesgeld|jour le jour")
+# The money market's own names, with the days from today to each one's end. A spot week is counted as other weeks are.
+_NAMED = {1: r"^o/?n$|overnight|tagesgeld|jour le jour", 2: r"^t/?n$|tom[-/ ]?next", 3: r"^s/?n$|spot[-/ ]?next"}
+_NAMED[7] = r"^s/?w$|spot[-/ ]?week"
+_NAME = re.compile("|".join(f"(?P<days{days}>{pattern})" for days, pattern in _NAMED.items()))
 
 
 @lru_cache(maxsize=4096)
@@ -35,8 +38,8 @@ def labelled_tenor(text: str) -> tuple[float, str] | None:
         if len(parts) == 2 and UNITS[parts[1][1]] >= UNITS[parts[0][1]]:
             return None  # "1y5y" is a forward start, not a length
         years = sum(_years(float(count.replace(",", ".")), UNITS[unit]) for count, unit in parts)
-    elif not matches and (found := _OVERNIGHT.search(label)):
-        match, years = found, OVERNIGHT
+    elif not matches and (found := _NAME.search(label)):
+        match, years = found, int(str(found.lastgroup).removeprefix("days")) / 365
     else:
         return None
     return years, " ".join(re.findall(r"[^\W_]+|%", f"{label[: match.start()]} {label[match.end() :]}"))
@@ -55,7 +58,7 @@ def as_tenor(years: float) -> str | None:
         return f"{months}M" if months % 12 else f"{months // 12}Y"
     if not days or abs(365 * years - days) > 1e-6:
         return None
-    return "ON" if days == 1 else f"{days}D" if days % 7 else f"{days // 7}W"
+    return {1: "ON", 2: "TN", 3: "1D"}.get(days) or (f"{days}D" if days % 7 else f"{days // 7}W")
 
 
 def _years(count: float, unit: float) -> float:

@@ -8,6 +8,7 @@ import unicodedata
 from functools import lru_cache
 
 from pdesolver.errors import InputError
+from pdesolver.io.toml import BACKSLASH
 
 FilePath = str | os.PathLike[str]
 
@@ -36,9 +37,9 @@ def read_bytes(path: FilePath, most: int = MAX_BYTES) -> bytes:
             with open(path, "rb") as file:
                 data = file.read(status.st_size + 1 if stat.S_ISREG(status.st_mode) else most + 1)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot read the file ({getattr(error, 'strerror', None) or error}); check the path"
-        ) from None
+        # A Windows path such as "data\new.csv" is valid in TOML and in Python, with a line break in it.
+        remedy = BACKSLASH if re.search(r"[\a\b\t\n\v\f\r]", str(path)) else "check the path"
+        raise InputError(f"cannot read the file ({getattr(error, 'strerror', None) or error}); {remedy}") from None
     if max(status.st_size, len(data)) > most:
         raise InputError(f"the file is larger than the limit of {most / 1e6:g} MB; save only the part that you need")
     return data

@@ -8,9 +8,10 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from openpyxl import load_workbook
+from openpyxl.utils import range_boundaries
 
 from pdesolver.errors import InputError
 from pdesolver.io.table.numbers import Exact, is_number
@@ -19,16 +20,38 @@ from pdesolver.io.table.text import plain
 MAX_UNPACKED = 150_000_000
 MAX_PACKING = 100  # real workbooks unpack to ten or twenty times their size
 UNSAVED = "#formula-with-no-saved-value"
+_DOUBTFUL = re.compile(
+    rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?!\s|<(?:\w+:)?v>(?!0?<))"
+)  # a result of 0, or none
+_TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
+_LITERALS = r'"[^"]*"|\\.'
+_PADDING = rf"({_LITERALS})|[_*]."  # outside a literal, _% is a space as wide as a percent sign
 
 
-def read_workbook(data: bytes, sheet: str | int | None) -> tuple[str, Iterator[list[str]]]:
-    """The sheet's name, and its rows from the first, empty ones included."""
+class Page(NamedTuple):
+    """A sheet's rows from the first, empty ones included. `merged` has each range's left, top, right and bottom."""
+
+    name: str
+    lines: Iterator[list[str]]
+    merged: list[tuple[int, int, int, int]]
+    epoch: datetime.date
+
+
+def read_workbook(data: bytes, sheet: str | int | None) -> Page:
     with _damage():
-        formulas = _check_archive(data)
+        _check_archive(data)
         book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         name = _choose(book, sheet)
-        written = load_workbook(io.BytesIO(data), read_only=True)[name] if formulas else None
-    return name, _lines(book[name], written)
+        page: Any = book[name]
+        with page._get_source() as source, zipfile.ZipFile(io.BytesIO(data)) as archive:  # noqa: SLF001 (no other way)
+            content = source.read()
+            parts = [archive.read(part) for part in archive.namelist() if part.endswith("workbook.xml")]
+        merged: list[Any] = [range_boundaries(found.decode()) for found in _MERGED.findall(content)]
+        # A program that does not calculate asks for that on loading. Excel, once it has, no longer does.
+        unsaved = {"", "0"} if any(map(_TO_BE_CALCULATED.search, parts)) else {""}
+        written = load_workbook(io.BytesIO(data), read_only=True)[name] if _DOUBTFUL.search(content) else None
+    return Page(name, _lines(page, written, unsaved), merged, book.epoch.date())
 
 
 @contextmanager
@@ -45,8 +68,8 @@ def _damage() -> Iterator[None]:
         ) from None
 
 
-def _check_archive(data: bytes) -> bool:
-    """Refuse a workbook that unpacks to too much, and say whether it has a formula that was never calculated."""
+def _check_archive(data: bytes) -> None:
+    """Refuse a workbook that unpacks to too much."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         if size > min(MAX_UNPACKED, 10_000_000 + MAX_PACKING * len(data)):
@@ -54,15 +77,12 @@ def _check_archive(data: bytes) -> bool:
                 f"the workbook unpacks to {size / 1e6:,.0f} MB, beyond the limit of {MAX_UNPACKED / 1e6:g} MB or "
                 f"{MAX_PACKING} times its size; save the sheet that you need as CSV"
             )
-        unsaved = False
         for member in archive.infolist():
             if member.filename.endswith((".xml", ".rels")):
                 with archive.open(member) as part:
                     content = part.read(member.file_size)
                 if b"<!ENTITY" in content.replace(b"\x00", b""):
                     raise InputError("the workbook defines XML entities, which can unpack without limit; save it again")
-                unsaved = unsaved or bool(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", content))
-    return unsaved
 
 
 def _choose(book: Any, sheet: str | int | None) -> str:
@@ -83,20 +103,26 @@ def _choose(book: Any, sheet: str | int | None) -> str:
 
 def _has_numbers(page: Any) -> bool:
     """Whether a sheet looks like a table, where one of notes has a stray number at most."""
-    rows = islice(_lines(page, None), 200)
+    rows = islice(_lines(page, None, set()), 200)
     return sum(is_number(cell) for row in rows if sum(map(bool, row)) > 1 for cell in row[:200]) > 1
 
 
-def _lines(page: Any, written: Any) -> Iterator[list[str]]:
+def _lines(page: Any, written: Any, unsaved: set[str]) -> Iterator[list[str]]:
     for one in (page, written) if written is not None else (page,):
         one.reset_dimensions()  # the size that a sheet declares is often wrong
-    rows, formulas = page.iter_rows(), None if written is None else written.iter_rows(values_only=True)
+    rows, formulas = page.iter_rows(), None if written is None else written.iter_rows()
+
+    def checked(cell: Any, as_written: Any) -> str:
+        """A formula with no result would pass for a missing value, or for zero. Empty text is a result."""
+        stored = "" if cell.value is None else str(cell.value)
+        is_unsaved = as_written.data_type == "f" and cell.data_type == "n" and stored in unsaved
+        return UNSAVED if is_unsaved else _text(cell)
+
     while True:
         with _damage():
-            batch = [[_text(cell) for cell in row] for row in islice(rows, 200)]
-            for cells, raw in zip(batch, formulas or (), strict=False):
-                # Saved by a program that does not calculate, a formula would otherwise pass for a missing value.
-                cells[:] = [cell or (UNSAVED if formula else "") for cell, formula in zip(cells, raw, strict=False)]
+            batch = [
+                [*(map(checked, row, next(formulas)) if formulas else map(_text, row))] for row in islice(rows, 200)
+            ]
         if not batch:
             return
         yield from batch
@@ -110,11 +136,8 @@ def _text(cell: Any) -> str:
         return value.isoformat()[:10]
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    style = cell.number_format or ""
+    style = re.sub(_PADDING, lambda match: match[1] or "", cell.number_format or "")
     if "%" not in style:
         return Exact(repr(value))
     # A bare % in the format shows the number times 100. A quoted one only labels it.
     return Exact(f"{100 * value if '%' in re.sub(_LITERALS, '', style) else value:.15g}%")
-
-
-_LITERALS = r'"[^"]*"|\\.'
