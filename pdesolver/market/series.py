@@ -14,14 +14,14 @@ LONG_WEEKEND = 5  # days: between business days, a gap of up to this is one step
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Series(Tabular):
-    """`rates` as decimals, on `dates`, oldest first. `source` says what was read."""
+    """`rates` as decimals, on `dates`, oldest first, or with None for dates. `source` says what was read."""
 
-    dates: tuple[datetime.date, ...]
+    dates: tuple[datetime.date, ...] | None
     rates: Array
     source: Source
 
     def __len__(self) -> int:
-        return len(self.dates)
+        return len(self.rates)
 
     def steps(self) -> tuple[float, Array]:
         """The years in an ordinary step from one date to the next, and each step's length in such steps.
@@ -29,12 +29,15 @@ class Series(Tabular):
         Months of 28 and 31 days are one step each, as are weekends between business days. Any other gap has its true
         length.
         """
-        gaps = np.diff([date.toordinal() for date in self.dates])
+        gaps = np.diff([date.toordinal() for date in self.dates or ()])
         usual = np.sort(gaps)[len(gaps) // 2]
         ordinary = gaps <= LONG_WEEKEND if usual <= 3 else (gaps > 0.7 * usual) & (gaps < 1.45 * usual)
         days = float(gaps[ordinary].mean())
         return days / 365.25, np.where(ordinary, 1.0, gaps / days)
 
     def _table(self) -> Table:
-        rows = [[str(self.dates[index]), f"{self.rates[index]:.4%}"] for index in sample(len(self))]
-        return Table(["date", "rate"], rows, str(self.source))
+        rows = [
+            [str(self.dates[index] if self.dates else index + 1), f"{self.rates[index]:.4%}"]
+            for index in sample(len(self))
+        ]
+        return Table(["date" if self.dates else "number", "rate"], rows, str(self.source))

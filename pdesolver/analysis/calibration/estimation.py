@@ -89,7 +89,7 @@ def estimate(family: Any, rates: Any, dt: float | None = None) -> Estimate:
 def _steps(rates: Any, dt: float | None, count: int) -> tuple[float, Array]:
     """The years in an ordinary step, and each step's length in such steps."""
     dt = None if dt is None else checks.positive("dt", dt)
-    if not isinstance(rates, Series):
+    if not isinstance(rates, Series) or rates.dates is None:
         if dt is None:
             raise InputError("rates has no dates, so it needs dt; give the years between rates, such as dt=1 / 12.")
         return dt, np.ones(count)

@@ -20,7 +20,7 @@ from pdesolver.market.source import Source
 from pdesolver.tables import Table, Tabular
 
 _ARGUMENT = re.compile(
-    r"(?<![\w/'\"])(date|column|sheet|quote|units|compounding|convention)=(?:['\"](\w+)['\"]|(?=(\w))|)"
+    r"(?<![\w/'\"])(date|column|sheet|quote|units|compounding|convention|maturities)=(?:['\"](\w+)['\"]|(?=(\w))|)"
 )
 
 
@@ -35,6 +35,7 @@ def curve_command(
         str | None, typer.Option(help="continuous, annual, semiannual, quarterly or simple.")
     ] = None,
     convention: Annotated[str | None, typer.Option(help=f"For swap quotes: {', '.join(CONVENTIONS)}.")] = None,
+    maturities: Annotated[str | None, typer.Option(help="years, months or days, for bare numbers.")] = None,
     day_first: Annotated[bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2025.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, in a PNG, SVG or PDF file.")] = None,
 ) -> None:
@@ -52,6 +53,7 @@ def curve_command(
                 compounding=compounding,
                 day_first=day_first,
                 convention=convention,
+                maturities=maturities,
             )
         except InputError as error:
             raise InputError(as_options(str(error))) from None

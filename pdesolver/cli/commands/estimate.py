@@ -53,6 +53,8 @@ def estimate_command(
         say(str(series.source))
         if len(series) < 2:
             raise InputError(f"{file} has only one rate; give a longer history.")
+        if series.dates is None and dt is None:
+            raise InputError(f"{file} has no dates; give the years between its rates, such as --dt 1/12.")
         result = estimate(MODELS[model], series, None if dt is None else _years(dt))
         if dt is None:
             say(f"The rates are taken as {result.dt:.6g} years apart, as their dates are; --dt sets another.")

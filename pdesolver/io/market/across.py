@@ -7,20 +7,28 @@ from contextlib import suppress
 from pdesolver.errors import InputError
 from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD, Column, Found, corner_of, is_maturity
-from pdesolver.io.market.reading import Reading, cell, choose_date, is_day, notes, present
+from pdesolver.io.market.reading import Reading, cell, choose_date, is_day, is_metadata, metadata, notes, present
 from pdesolver.io.table import Row, is_date, is_missing, is_number
 from pdesolver.io.table.tenors import labelled_tenor
 
 
 def heading_across(reading: Reading) -> int | None:
     """The index of the row of maturities. Of two together, such as months above years, the lower one."""
-    headings = [index for index, row in enumerate(reading.rows[:HEAD]) if maturities_across(reading, row)]
+    headings = [index for index in range(min(HEAD, len(reading.rows))) if _heads_values(reading, index)]
     index = headings[0] if headings else None
     while (
         index is not None and index + 1 in headings and words.says(words.MATURITY, corner_of(reading.rows[index + 1]))
     ):
         index += 1
     return index
+
+
+def _heads_values(reading: Reading, index: int) -> bool:
+    """Tenors side by side are no heading unless there are values under them: one may name the index of the other."""
+    columns, below = maturities_across(reading, reading.rows[index]), reading.rows[index + 1 : index + HEAD]
+    empty = [column for column in columns if all(is_missing(row.at(column)) for row in below)]
+    valued = [column for column in columns if any(is_number(row.at(column)) for row in below)]
+    return bool(columns and below) and len(valued) + len(empty) >= min(2, len(columns))
 
 
 def maturities_across(reading: Reading, row: Row) -> dict[int, str]:
@@ -68,7 +76,8 @@ def curves_across(reading: Reading, index: int, date: datetime.date | None) -> F
     body = [row for row in rows if is_day(row.at(key), heading.at(key))] if dated and key is not None else []
     body = body or [row for row in rows if any(is_number(row.at(column)) for column in families)]
     kept = {row.number for row in body}
-    rest = [row for row in rows if row.number not in kept]
+    described = [row for row in rows[:HEAD] if dated and row.number < body[0].number and is_metadata(row, key or 0)]
+    rest = [row for row in rows if row.number not in kept and row not in described]
     for row in rest:
         reading.check_not_data(row, key or 0, families, "a date")
         if maturities_across(reading, row) and len(row.cells) > 2:
@@ -87,9 +96,8 @@ def curves_across(reading: Reading, index: int, date: datetime.date | None) -> F
             ]
             points = [(cell(heading, column), cell(row, column)) for column in places]
             context = (other.at(column) for other in body for column in places) if days else ()
-            columns.append(
-                Column([*filter(None, [*label, family])] or [f"row {row.number}"], points, day or stated, context)
-            )
+            names = [*filter(None, [*label, family])] or [f"row {row.number}"]
+            columns.append(Column(names, points, day or stated, context, metadata(described, key or 0, places)))
     if days and not columns:
         choose_date([day for row, day in zip(body, days, strict=True) if present(cell(row, c) for c in families)], date)
     return Found(columns, heading.at(key) if key is not None else "", notes(above), notes(rest))

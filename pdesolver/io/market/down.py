@@ -2,28 +2,54 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import takewhile
 
-from pdesolver.errors import InputError
+import numpy as np
+
+from pdesolver.errors import InputError, warn
 from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD, Column, Found, corner_of, is_maturity
-from pdesolver.io.market.reading import Cell, Reading, cell, choose_date, descriptions, is_day, notes, present
-from pdesolver.io.table import Row, is_date, is_missing, is_number
+from pdesolver.io.market.keys import Key
+from pdesolver.io.market.reading import (
+    Cell,
+    Reading,
+    cell,
+    choose_date,
+    descriptions,
+    is_day,
+    metadata,
+    notes,
+    present,
+    told_apart,
+    width_of,
+)
+from pdesolver.io.table import Row, is_date, is_missing, is_number, tenor
 from pdesolver.io.table.tenors import labelled_tenor
 from pdesolver.io.table.text import plain
 
+QUOTED_WITHIN = 31  # days; dates that are further apart are no one curve's days of quoting
+NOT_AN_END = r"start|issue\w*|effective|fixing|debut|emission|beginn|valeur|trade|quote\w*"
 
-def curves_down(reading: Reading, date: datetime.date | None) -> Found:
-    start, key = _first_maturity(reading)
+
+def curves_down(reading: Reading, maturities: Key, date: datetime.date | None) -> Found:
+    key, start = maturities[:2]
     above = reading.rows[:start]
     fits = is_date if is_date(reading.rows[start].at(key)) else lambda text: is_maturity(reading, text)
     body = [row for row in reading.rows[start:] if fits(row.at(key)) or is_maturity(reading, row.at(key))]
     body = [row for row in body if not _is_note(row, key)]
     width = max(len(row.cells) for row in body[: 10 * HEAD])
     places = [column for column in range(width) if column != key and _holds_values(body, column)]
-    block = _heading_block(reading, above, places)
-    names = {column: [row.at(column) for row in block if row.at(column)] for column in range(width)}
-    kept, first = {row.number for row in (*body, *block)}, block[0].number if block else 0
+    named = takewhile(lambda row: words.says(words.METADATA, row.at(key)) and row is not above[0], reversed(above))
+    described = [row for row in named if not words.says(words.MATURITY, row.at(key))]
+    block = _heading_block(reading, above[: start - len(described)], places)
+    edge = max(map(width_of, block), default=width)
+    if places and places[0] < edge > key and not any(row.at(edge) for row in body):
+        width, places = edge, [column for column in places if column < edge]  # past an empty column lie notes
+    names = {c: list(dict.fromkeys(row.at(c) for row in block if row.at(c))) for c in range(width)}
+    kept, first = {row.number for row in (*body, *block, *described)}, block[0].number if block else 0
     rest = [row for row in reading.rows if row.number not in kept]
     for row in rest:
         if row.number > first and (block or row.number > body[0].number):
@@ -40,15 +66,17 @@ def curves_down(reading: Reading, date: datetime.date | None) -> Found:
             _names(group, names[c] or [str(c + 1)], places),
             [(cell(row, key), cell(row, c)) for row in rows],
             day or stated,
+            notes=metadata(described, key, [c]),
         )
         for group, rows in _groups(body, names, key).items()
         for c in places
     ]
     if block and columns and len(columns) == len(places) and all(is_date(block[-1].at(column)) for column in places):
         columns = _dated_columns(reading, columns, [cell(block[-1], column) for column in places], date)
-    described = descriptions(body, ((c, " ".join(names[c])) for c in names if c != key and c not in places))
-    titles = notes(row for row in rest if row.number < body[0].number) + described + _maturity_words(reading, body, key)
-    return Found(columns, " ".join(names[key]), titles, notes(row for row in rest if row.number > body[0].number))
+    said = descriptions(body, ((c, " ".join(names[c])) for c in names if c != key and c not in places))
+    titles = notes(row for row in rest if row.number < body[0].number) + said + _maturity_words(reading, body, key)
+    footers = notes(row for row in rest if row.number > body[0].number)
+    return Found(columns, " ".join(names[key]), titles, footers, list(_beside(reading, body, names, key, places)))
 
 
 def _check_one_table(block: Sequence[Row], between: Sequence[Row], key: int, places: Sequence[int]) -> None:
@@ -63,10 +91,27 @@ def _groups(body: list[Row], names: dict[int, list[str]], key: int) -> dict[str,
     """The rows of each curve, where a column such as "Currency" tells several apart."""
     columns = [c for c in names if c != key and re.fullmatch(words.GROUP, plain(" ".join(names[c])))]
     columns = [c for c in columns if all(row.at(c) and not is_number(row.at(c)) for row in body)]
-    groups: dict[str, list[Row]] = {}
-    for row in body:
-        groups.setdefault(" ".join(map(row.at, columns)), []).append(row)
-    return groups
+    return told_apart(body, key, names, columns)
+
+
+def _beside(
+    reading: Reading, body: Sequence[Row], names: dict[int, list[str]], key: int, places: list[int]
+) -> Iterator[tuple[str | None, dict[int, Cell]]]:
+    """The other columns that give each row's maturity: as a tenor, in a unit that they name, or as a date."""
+    for column, own in names.items():
+        cells, heading = {row.number: cell(row, column) for row in body}, " ".join(own)
+        texts, units = {item.text for item in cells.values()}, words.length_units(heading)
+        if column == key or len(texts) < max(len({row.at(key) for row in body}), 2):
+            continue
+        if words.says(words.MATURITY, heading) and all(tenor(text) is not None for text in texts):
+            yield None, cells
+        elif len(units) == 1 and all(map(is_number, texts)) and column not in places:
+            yield units[0], cells
+        elif all(map(is_date, texts)) and not words.says(NOT_AN_END, heading):
+            with suppress(InputError):  # dates that cannot be read are no evidence
+                days = reading.dates([*cells.values()], years_ahead=90)
+                if (max(days) - min(days)).days > QUOTED_WITHIN:
+                    yield None, cells
 
 
 def _names(group: str, own: list[str], places: Sequence[int]) -> list[str]:
@@ -85,43 +130,6 @@ def _is_note(row: Row, key: int) -> bool:
     """Whether a row is a sentence that only mentions a maturity."""
     label = labelled_tenor(row.at(key))
     return label is not None and len(label[1].split()) > 2 and not any(map(is_number, row.cells))
-
-
-def _first_maturity(reading: Reading) -> tuple[int, int]:
-    """Where the maturities start: under a heading that says so, else tenors, else the first column."""
-    rows, candidates = reading.rows[: HEAD + 200], []
-    for column in range(min(max(len(row.cells) for row in rows), 40)):
-        texts = [row.at(column) for row in rows]
-        valued = [
-            any(is_number(text) or text == "" for text in row.cells[:column] + row.cells[column + 1 :]) for row in rows
-        ]
-        numeric = [any(map(is_number, row.cells[:column] + row.cells[column + 1 : column + 40])) for row in rows]
-        found = [
-            index
-            for index, text in enumerate(texts)
-            if valued[index] and numeric[index] and (is_maturity(reading, text) or is_date(text))
-        ]
-        # A title may hold a date or a number too, but the heading comes after it.
-        headed = [
-            i
-            for i in range(len(rows))
-            if len(texts[i]) < 40 and not numeric[i] and words.says(words.MATURITY, texts[i]) and i not in found
-        ]
-        headed = [index for index in headed if found and index < found[-1] and sum(map(bool, rows[index].cells)) > 1]
-        found = [index for index in found if not headed or index > headed[0]]
-        if found and not (reading.publisher.values and not labelled_tenor(reading.publisher.relabel(texts[found[0]]))):
-            spelled = labelled_tenor(reading.publisher.relabel(texts[found[-1]])) is not None
-            several = len({texts[index] for index in found}) > 1 or len(found) == len(rows) - 1
-            rank = not several, not (headed or spelled), is_date(texts[found[-1]]), not headed, -len(found) // 3
-            candidates.append((rank, column, found[0]))
-            if reading.publisher.values:
-                break  # the publisher's code comes first; its titles name forward rates by maturity too
-    if not candidates:
-        raise InputError(
-            "no maturities were found; put them down a column or across a row, as years, dates or tenors such as '3M'"
-        )
-    _, column, start = min(candidates)
-    return start, column
 
 
 def _holds_values(body: Sequence[Row], column: int) -> bool:
@@ -179,16 +187,43 @@ def _one_date(
     places: list[int],
     date: datetime.date | None,
 ) -> tuple[list[Row], datetime.date | None]:
-    """In a table of one value a row, the rows of one date. Dates that all differ are the maturities again."""
+    """In a table of one value a row, the rows of one date. Dates that all differ are the maturities again.
+
+    If no date has a whole curve of its own, each is only the day on which its row was quoted, and every row counts.
+    """
     for column in names:
         heading = " ".join(names[column])
-        if column != key and is_day(body[0].at(column), heading) and not words.says("maturit\\w+|end|start", heading):
-            days = reading.dates([cell(row, column) for row in body])
-            if len(set(days)) < len(days) or len({row.at(key) for row in body}) == 1:
-                filled = (day for row, day in zip(body, days, strict=True) if present(cell(row, c) for c in places))
-                chosen = choose_date(filled, date)
-                return [row for row, day in zip(body, days, strict=True) if day == chosen], chosen
+        if column == key or not is_day(body[0].at(column), heading) or words.says("maturit\\w+|end|start", heading):
+            continue
+        days = reading.dates([cell(row, column) for row in body])
+        maturities, first, last = len({row.at(key) for row in body}), min(days), max(days)
+        if len(set(days)) == len(days) and maturities > 1:
+            continue
+        # Maturities that are dates move on with the day, so there whole curves show by their equal sizes.
+        sizes = set(Counter(days).values())
+        in_curves = maturities < len(body) or (len(sizes) == 1 and _maturities_move(reading, body, key, days))
+        if in_curves or first == last or (date and (last - first).days > QUOTED_WITHIN):
+            filled = (day for row, day in zip(body, days, strict=True) if present(cell(row, c) for c in places))
+            chosen = choose_date(filled, date)
+            if 2 * (count := days.count(chosen)) < max(sizes):
+                warn(f"Only {count} rows are of {chosen}, where others have {max(sizes)}; check date=.", UserWarning)
+            return [row for row, day in zip(body, days, strict=True) if day == chosen], chosen
+        if not date:
+            raise cell(body[0], column).fault(f"the rows are quoted from {first} to {last}; give the curve's date=")
+        return body, date
     return body, None
+
+
+def _maturities_move(reading: Reading, body: list[Row], key: int, days: list[datetime.date]) -> bool:
+    """Whether the maturities are dates that each day has again, as far ahead of it."""
+    if not all(is_date(row.at(key)) for row in body):
+        return False
+    ends = reading.dates([cell(row, key) for row in body], years_ahead=90)
+    lengths = np.reshape(
+        [length for _, length in sorted((d, (e - d).days) for d, e in zip(days, ends, strict=True))],
+        (len(set(days)), -1),
+    )
+    return bool(np.ptp(lengths, axis=0).max() <= QUOTED_WITHIN)
 
 
 def _dated_columns(

@@ -70,7 +70,7 @@ PUBLISHERS = (
     ),
     Publisher(
         "ECB",
-        (r"\|time[ _]period\|",),
+        (r"\|time[ _]period\|", r"\|time_period\||\|date\|time period\||\b(yc|est|fm)\.[a-z]\.|\|(sr|ecb)_"),
         "percent",
         labels=(
             (r".*g_n_([ac])\.sv_c_ym\.sr_(\w+)\)?", r"g_n_\1 spot \2"),
@@ -88,6 +88,13 @@ PUBLISHERS = (
         "annual",
         unused=r"coupon_freq|llp|convergence|ufr|alpha|cra|va",
         dated=r"_(\d\d?)_(\d\d?)_(\d{4})_",
+    ),
+    Publisher(
+        "Bank of Canada",
+        (r"\|zc\d\d?(25|50|75|00)yr\|",),
+        "decimal",
+        "zero",
+        labels=((r"zc(\d+)(\d\d)yr", r"zero \1.\2y"),),  # in hundredths of a year
     ),
     Publisher("Bank of England", (r"\|years:\|", r"\|uk [^|]*curve"), "percent", day_first=True),
 )

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise, product
 from typing import NamedTuple, TypeVar
 
 from pdesolver import checks
@@ -10,11 +11,11 @@ from pdesolver.errors import InputError
 from pdesolver.io.market import words
 from pdesolver.io.market.publishers import publisher_of
 from pdesolver.io.table import Dates, Numbers, Row, is_date, is_missing, is_number, place, read_sheet
+from pdesolver.io.table.dates import is_month, is_serial
 from pdesolver.io.table.text import FilePath, plain
 
 T = TypeVar("T")
 
-SERIAL_ZERO = datetime.date(1899, 12, 30)  # a spreadsheet counts days from here
 _SHEET_ERROR = re.compile(r"#+|#[a-zA-Z][^ ]*")  # such as #REF!, which is no comment
 _AS_OF = re.compile(
     r"(?:\bas[ _]?of|\bas at|(?:valuation|curve|reference|trade) date|^date|\bcurve|stichtag|\bstand|\bau)\W{0,3}"
@@ -51,11 +52,14 @@ class Reading:
     def dates(self, cells: Sequence[Cell], years_ahead: int = 1) -> list[datetime.date]:
         # A publisher's order of day and month does not survive a saving in other regional settings.
         usual = self.publisher.day_first if self.sheet.delimiter == "," and self.numbers.mark != "," else None
-        reader = Dates((item.text for item in cells), self.day_first, usual, years_ahead)
-        return [
-            SERIAL_ZERO + datetime.timedelta(int(item.text[:5])) if is_serial(item.text) else item.read(reader.read)
-            for item in cells
-        ]
+        reader = Dates((item.text for item in cells), self.day_first, usual, years_ahead, self.sheet.epoch)
+        days = [item.read(reader.read) for item in cells]
+        if cells and is_month(cells[0].text) and cells[0].text[0].isalpha():
+            # Taken for months, the days Jan-30, Jan-31 and Feb-01 mostly step by a year, but not always.
+            yearly = [one.month == other.month for one, other in pairwise(dict.fromkeys(days))]
+            if len(yearly) / 3 < sum(yearly) < len(yearly):
+                raise cells[0].fault(f"{cells[0].text!r} seems to be a day with no year; write it as 2025-09-26")
+        return days
 
     def stated_date(self, rows: Iterable[Row]) -> datetime.date | None:
         """The date that titles give as the curve's, or a publisher's code."""
@@ -80,9 +84,10 @@ class Reading:
 
     def check_width(self, rows: Iterable[Row], heading: Row) -> None:
         """Values with no heading above them mean that a row has slipped, as when decimal commas split its cells."""
-        width = max(index for index, text in enumerate(heading.cells) if text) + 1
+        width = width_of(heading)
         for row in rows:
-            for column in range(width, len(row.cells)):
+            # Past an empty column lie notes, which are no part of the table.
+            for column in range(width, len(row.cells)) if row.at(width) else ():
                 if is_number(row.cells[column]):
                     raise cell(row, column).fault(
                         f"{row.cells[column]!r} has no heading; if commas are both the decimal mark and the delimiter, "
@@ -91,7 +96,7 @@ class Reading:
 
     def check_whole(self, row: Row, others: Iterable[Row], heading: Row) -> None:
         """A text row that is short where no other is has been cut off, or has lost a cell."""
-        width = max(index for index, text in enumerate(heading.cells) if text) + 1
+        width = width_of(heading)
         short = [other for other in others if len(other.cells) < width]
         if self.sheet.delimiter and short == [row]:
             raise cell(row, len(row.cells)).fault(
@@ -99,13 +104,55 @@ class Reading:
             )
 
 
-def is_serial(text: str) -> bool:
-    return bool(re.fullmatch(r"[2-7]\d{4}([.,]0*)?", text))
+def width_of(row: Row) -> int:
+    return max(index for index, text in enumerate(row.cells) if text) + 1
 
 
 def is_day(text: str, heading: str) -> bool:
-    """Whether a cell is a date, as text or, under a heading that says so, as a spreadsheet's count of days."""
-    return is_date(text) or (is_serial(text) and words.says(words.DATE, heading))
+    """Whether a cell is a date or a month. A spreadsheet's count of days, or 01.2010, needs a heading that says so."""
+    if is_date(text) or (is_month(text) and not (is_number(text) and "." in text)):
+        return True
+    return (is_serial(text) or is_month(text)) and words.says(rf"{words.DATE}|{words.LENGTHS['months']}", heading)
+
+
+def is_metadata(row: Row, key: int) -> bool:
+    """Whether a row above the values describes them. Any numbers in it must be counts, or have a usual name."""
+    name, numbers = row.at(key), [text for column, text in enumerate(row.cells) if column != key and is_number(text)]
+    if not numbers or words.says(words.METADATA, name):
+        return True
+    return bool(name) and not re.search(r"[\d#]", name) and all(map(str.isdigit, numbers))
+
+
+def metadata(rows: Iterable[Row], key: int, columns: Iterable[int]) -> list[str]:
+    """What rows such as "Unit" say of these columns. A row's own name, such as "Decimals", says nothing of them."""
+    said = []
+    for row, column in product(rows, columns):
+        text = row.at(column)
+        if words.says(words.MULTIPLIER, row.at(key)) and plain(text) not in ("", "0", "1", "one", "eins", "units"):
+            raise cell(row, column).fault(f"the values have a multiplier of {text!r}; apply it, and remove the row")
+        said.append(f"{row.at(key)} {text}" if words.says(words.DESCRIPTION, row.at(key)) else text)
+    return list(dict.fromkeys(said))
+
+
+def told_apart(
+    body: Sequence[Row], key: int, columns: Iterable[int], named: Sequence[int] = ()
+) -> dict[str, list[Row]]:
+    """The rows of each series. The `named` columns tell them apart, and so do words, where keys repeat."""
+
+    def distinct(by: Sequence[int]) -> int:
+        return len({tuple(map(row.at, (key, *by))) for row in body})
+
+    by = list(named)
+    count = distinct(by)
+    for column in columns if count < len(body) else ():
+        texts = {row.at(column) for row in body}
+        is_words = len(texts) > 1 and not any(not text or is_number(text) or is_day(text, "") for text in texts)
+        if is_words and (more := distinct([*by, column])) > count:
+            by, count = [*by, column], more
+    groups: dict[str, list[Row]] = {}
+    for row in body if by else ():
+        groups.setdefault(" ".join(map(row.at, by)), []).append(row)
+    return groups or {"": list(body)}
 
 
 def present(cells: Iterable[Cell]) -> list[Cell]:

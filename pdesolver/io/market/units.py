@@ -7,6 +7,7 @@ from pdesolver import checks
 from pdesolver.errors import InputError, UnitWarning, warn
 from pdesolver.io.market import words
 from pdesolver.io.market.reading import Cell, Reading
+from pdesolver.io.market.sense import last_digit
 
 SCALES = {"percent": 100.0, "decimal": 1.0, "bp": 1e4}
 LOWEST, LARGEST = -0.5, 5.0  # a value beyond these is a code for "missing", such as -99.99, or in another unit
@@ -49,20 +50,36 @@ def rate_units(reading: Reading, values: list[float], context: Iterable[str] = (
         with suppress(InputError):
             if (largest := max(largest, abs(reading.numbers.read(text)[0]))) > 0.5:
                 break
-    finer = any(round(value, 3) != value for value in values)
+    finer = last_digit(values) < 1e-3
     # A sheet in a publisher's layout may have been turned into the other unit.
     if usual == "percent" and not (largest <= 0.25 and finer and reading.publisher.name != "ECB"):
         return usual
     if usual != "percent" and largest <= 0.25:
-        if not usual and all(round(value, 2) == value for value in values):
+        # Percentages are published to three places at most, and rates of over a tenth are rarer than those near zero.
+        if not usual and (not finer or largest > 0.1):
             warn(
-                "The rates were read as decimals, but with two places they could be percentages near zero; "
+                f"The rates were read as decimals, up to {largest:.1%}, but they could be percentages near zero; "
                 "give units='decimal' or 'percent'.",
                 UnitWarning,
             )
         return "decimal"
     if not usual and largest > 0.5 and own < 100:
+        if max(values) > 25:
+            warn(
+                f"The rates were read as percentages, up to {own:g}%, but they could be basis points; "
+                "give units='percent' or 'bp'.",
+                UnitWarning,
+            )
         return "percent"
     raise InputError(
         f"the rates reach {largest:g}, which leaves their unit in doubt; give units='percent', 'decimal' or 'bp'"
     )
+
+
+def factor_units(values: list[float]) -> str:
+    """Zero-coupon prices are per 1 or per 100."""
+    if not (0.25 <= max(values) <= 2 or 25 <= max(values) <= 125):
+        raise InputError(
+            f"the discount factors reach {max(values):g}; check quote=, or give units='percent' or 'decimal'"
+        )
+    return "decimal" if max(values) <= 2 else "percent"

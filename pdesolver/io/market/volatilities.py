@@ -11,7 +11,7 @@ from pdesolver.errors import InputError
 from pdesolver.io.files import located
 from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD
-from pdesolver.io.market.reading import Cell, Reading, cell, notes
+from pdesolver.io.market.reading import Cell, Reading, cell, choose_column, descriptions, notes, width_of
 from pdesolver.io.market.shifts import stated_shift
 from pdesolver.io.market.units import decimals
 from pdesolver.io.table import Row, is_missing, is_number, tenor
@@ -20,6 +20,12 @@ from pdesolver.market.source import Source
 from pdesolver.market.volatilities import KINDS, VolatilityMatrix
 
 TENOR = r"tenors?|swaps?|terms?|maturit\w+|underlying|\w*laufzeit|duree"
+VOLATILITY = r"\w*vols?|volatilit\w+|sigma|iv|normal|black|lognormal"
+STRIKE, ATM = r"strikes?|moneyness|offsets?", r"atmf?|at the money"
+CAPS = r"caps?|floors?|caplets?|floorlets?|capfloors?"
+# Whole years, halves of them, and months up to a year. Any other number is a strike.
+_BARE_LENGTH = re.compile(r"0*[1-9]\d*([.,](50*|0+))?|0?[.,](08|1[67]|25|33|4[12]|5|6[67]|75|83|9[12])\d*")
+_ZERO = re.compile(r"[-+]?0+([.,]0*)? ?(%|bps?)?", re.IGNORECASE)
 CORNER = r"[\\/]| x "  # between the names of the rows and of the columns
 # The largest volatility in a matrix, as written, lies in these ranges for each kind and unit.
 RANGES: dict[str, dict[str, tuple[float, float]]] = {
@@ -37,6 +43,7 @@ def read_volatilities(
     units: str | None = None,
     sheet: str | None = None,
     rows: str | None = None,
+    column: str | None = None,
 ) -> VolatilityMatrix:
     """Read at-the-money swaption volatilities: a matrix, or a list with columns for expiry, tenor and volatility.
 
@@ -49,6 +56,8 @@ def read_volatilities(
     sheet : str
     rows : {"expiry", "tenor"}
         What a matrix's rows are. Expiries, unless its corner says otherwise.
+    column : str
+        Which of a list's columns. By default the one of volatilities, or in a smile the one at the money.
 
     Returns
     -------
@@ -57,10 +66,10 @@ def read_volatilities(
     """
     with located(path):
         reading = Reading(path, sheet)
-        heading, quotes = _quotes(reading, rows)
+        heading, headings, quotes = _quotes(reading, rows, column, kind)
         used = {heading.number, *(value.row for _, _, value in quotes)}
-        remarks = notes(row for row in reading.rows if row.number not in used)
-        shift, labels = stated_shift((heading.cells, remarks, [reading.sheet.name or ""]))
+        remarks = notes(row for row in reading.rows if row.number not in used and not _is_values(row, heading))
+        shift, labels = stated_shift((headings, remarks, [reading.sheet.name or ""]))
         quotes = [quote for quote in quotes if not is_missing(quote[2].text)]
         if not quotes:
             raise InputError("the file has no volatilities; check that it is the right one")
@@ -103,34 +112,73 @@ def _axis_labels(heading: Row, key: int) -> tuple[str, str]:
     return down, f"{down} years"
 
 
-def _quotes(reading: Reading, rows: str | None) -> tuple[Row, list[Quote]]:
+def _quotes(
+    reading: Reading, rows: str | None, column: str | None, kind: str | None
+) -> tuple[Row, list[str], list[Quote]]:
+    """The heading, those of its cells that speak of the volatilities, and the quotes."""
     for index, heading in enumerate(reading.rows[:HEAD]):
-        lengths = [column for column, text in enumerate(heading.cells) if _is_length(text)]
+        later = reading.rows[index + 1 :]
+        expiries = [c for c, text in enumerate(heading.cells) if words.says(words.EXPIRY, text)]
+        tenors = [c for c, text in enumerate(heading.cells) if words.says(TENOR, text) and c not in expiries]
+        axes = [[c for c in each if any(_is_length(row.at(c)) for row in later[:2])] for each in (expiries, tenors)]
+        if all(axes) and sum(map(bool, heading.cells)) > 2:
+            return heading, *_from_list(reading, heading, later, axes[0][0], axes[1][0], column, kind)
+        lengths = [c for c, text in enumerate(heading.cells) if _is_length(text)]
         if len(lengths) == 1 and stated_shift(([heading.at(lengths[0] - 1)],))[0] != 0:
             continue  # that number is the shift, and no tenor
-        later = reading.rows[index + 1 :]
         # A row of units may stand between the tenors and the values.
         first = later[1:2] if len(lengths) > 1 and later and not any(map(_is_length, later[0].cells)) else later[:1]
-        if lengths and lengths[0] and first and _is_length(first[0].at(lengths[0] - 1)):
-            return heading, _from_matrix(reading, heading, lengths[0] - 1, later, rows)
-        expiries = [column for column, text in enumerate(heading.cells) if words.says(words.EXPIRY, text)]
-        tenors = [
-            column for column, text in enumerate(heading.cells) if words.says(TENOR, text) and column not in expiries
-        ]
-        others = [column for column, text in enumerate(heading.cells) if text and column not in (*expiries, *tenors)]
-        if len(expiries) == len(tenors) == len(others) == 1 and not lengths:
-            body = _body(reading, heading, later, expiries[0], others)
-            return heading, [
-                (
-                    _length(row, expiries[0], heading.at(expiries[0])),
-                    _length(row, tenors[0], heading.at(tenors[0])),
-                    cell(row, others[0]),
-                )
-                for row in body
-            ]
+        key = (
+            next((c for c in range(lengths[0] - 1, -1, -1) if first and not words.says(ATM, heading.at(c))), -1)
+            if lengths
+            else -1
+        )
+        if key >= 0 and _is_length(first[0].at(key)):
+            _check_tenors(heading, key, lengths, notes(reading.rows[:index]))
+            if column is not None:
+                raise InputError(f"column is {column!r}, but the file is one matrix; leave it out")
+            return heading, heading.cells, _from_matrix(reading, heading, key, later, rows)
     raise InputError(
         "no matrix was found; put the expiries down the first column, and tenors such as '5Y' across the top"
     )
+
+
+def _is_values(row: Row, heading: Row) -> bool:
+    return row.number > heading.number and sum(map(_is_length, row.cells)) > 2
+
+
+def _check_tenors(heading: Row, key: int, columns: list[int], titles: list[str]) -> None:
+    """A table of caps, or one expiry's smile, has strikes where a swaption matrix has tenors."""
+    texts, around = [heading.at(column) for column in columns], [heading.at(key), *titles]
+    bare = any(map(is_number, texts))
+    like_strikes = any(is_number(text) and not _BARE_LENGTH.fullmatch(text) for text in texts)
+    named = bare and any(words.says(STRIKE, text) and not words.says(ATM, text) for text in around)
+    of_caps = any(words.says(CAPS, text) for text in around) and not any(words.says("swaptions?", t) for t in around)
+    if like_strikes or named or (of_caps and bare) or any(words.says(ATM, text) for text in heading.cells[key + 1 :]):
+        raise cell(heading, columns[0]).fault(
+            "the columns seem to be strikes, as a cap table's are, and no swap's tenors; give a swaption matrix, with "
+            "tenors such as '5Y', or quote each cap by a Quote"
+        )
+
+
+def _from_list(
+    reading: Reading, heading: Row, later: list[Row], expiry: int, length: int, wanted: str | None, kind: str | None
+) -> tuple[list[str], list[Quote]]:
+    """A row for each expiry and tenor. Of a smile, by columns or by rows, it takes what is at the money."""
+    others = [c for c, text in enumerate(heading.cells) if text and c not in (expiry, length)]
+    valued = [c for c in others if any(is_number(row.at(c)) for row in later[:HEAD])] or others
+    strikes = [c for c in others if words.says(STRIKE, heading.at(c)) and not words.says(VOLATILITY, heading.at(c))]
+    places = [c for c in valued if c not in strikes] or valued
+    for pattern in (VOLATILITY, ATM, words.KINDS.get(str(kind), ATM)) if wanted is None else ():
+        places = [c for c in places if words.says(pattern, heading.at(c)) or _ZERO.fullmatch(heading.at(c))] or places
+    place = places[choose_column([[heading.at(c)] for c in places], wanted, "columns of volatilities")]
+    body = _body(reading, heading, later, expiry, [place])
+    for strike in strikes:
+        body = [row for row in body if words.says(ATM, row.at(strike)) or _ZERO.fullmatch(row.at(strike))] or body
+    said = descriptions(body, ((c, heading.at(c)) for c in others if c not in valued))
+    axes = [[_length(row, c, heading.at(c)) for row in body] for c in (expiry, length)]
+    headings = [heading.at(c) for c in (expiry, length, place)]
+    return headings + said, list(zip(*axes, [cell(row, place) for row in body], strict=True))
 
 
 def _body(reading: Reading, heading: Row, later: list[Row], key: int, places: list[int]) -> list[Row]:
@@ -143,7 +191,7 @@ def _body(reading: Reading, heading: Row, later: list[Row], key: int, places: li
 
 
 def _from_matrix(reading: Reading, heading: Row, key: int, later: list[Row], rows: str | None) -> list[Quote]:
-    places = list(range(key + 1, max(index for index, text in enumerate(heading.cells) if text) + 1))
+    places = list(range(key + 1, width_of(heading)))
     body = _body(reading, heading, later, key, places)
     for row in body if reading.sheet.delimiter and any(len(row.cells) <= places[-1] for row in body) else ():
         reading.check_whole(row, body, heading)

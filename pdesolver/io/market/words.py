@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping
 from pdesolver.io.table.text import plain
 
 QUOTES = {
-    "zero": r"zeros?|spot|zc|zero\w+|nullkupon\w*|kassa\w*|spotrates?",
+    "zero": r"zeros?|spot|zcb?|zero\w+|nullkupon\w*|kassa\w*|spotrates?",
     "par": r"par(?! (an|annee|mois|jour|defaut|la|le|les|l|maturite|echeance)\b)|pair|constant maturity|paryields?",
-    "discount": r"discounts?(?! (rates?|yields?|curve|basis))|dfs?|discountfactors?|facteurs? d actualisation"
+    "discount": r"discounts?(?! (rates?|yields?|curve|basis))|dfs?|discountfactors?|(facteur|coef\w*)s? d actualisation"
     r"|(diskont|diskontierungs|abzinsungs)faktor(en)?",
     "forward": r"forwards?|fwds?",
 }
+PRICE = r"prices?|prix|preise?|kurse?|cours"
+RATE = r"rates?|yields?|taux|rendements?|\w*zins\w*|\w*satz|\w*rendite\w*|%|percent|bps?"
 UNITS = {
     "percent": r"%|percent|per cent|percentages?|pct|pour ?cents?|pourcentages?|prozent",
     "bp": r"bps?|basis ?points?|points? de base|basispunkten?",
@@ -27,24 +29,25 @@ COMPOUNDINGS = {
         "simple": r"simpl[ey]|einfache?",
     }.items()
 }
+COMPOUNDINGS["annual"] += r"|(?<!service )(?<!direction )(?<!cabinet )(?<!etude )actuariel\w*"
 # In a curve's own heading the word is enough, as in "Zero (annual)".
 HEADED_COMPOUNDINGS = {
     "continuous": r"continuous(ly)?",
-    "annual": r"(?<!semi )annual(ly)?",
+    "annual": r"(?<!semi )annual(ly)?|actuar|actuari[ae]l\w*",
     "semiannual": r"semi ?annual(ly)?",
     "quarterly": r"quarterly",
     "simple": r"simple",
 }
 KINDS = {"normal": r"(?<!log )normale?s?|bachelier|bpvol|nvol", "black": r"black|log ?normale?s?"}
 LENGTHS = {
-    "months": r"months?|mois|monaten?",
-    "days": r"days|jours|tagen?",
-    "weeks": r"weeks",
-    "years": r"years?|ans|annees?|jahren?",
+    "months": r"months?|mths?|mois|monate?|monaten",
+    "days": r"days?|jours?|tage?|tagen|dtm",
+    "weeks": r"weeks?|semaines?|wochen?",
+    "years": r"years?|yrs?|ans|annees?|jahre?|jahren",
 }
 
 MATURITY = (
-    r"maturit\w+|tenors?|terms?|years?|months?|days|ans|annees?|mois|echeances?|duree"
+    r"maturit\w+|mat|tenors?|terms?|years?|yrs|months?|weeks|days|dtm|ans|annees?|mois|jours|tage|echeances?|duree"
     r"|\w*laufzeit\w*|jahren?|monaten?|falligkeit|t|ttm|time(?! period)|times|pillars?"
 )
 DATE = r"dates?|datum|day|jour|tag|time period|as ?of|stichtag"
@@ -57,7 +60,14 @@ SUMMARY = (
 
 # Headings of columns that describe each row's value, and of those that say which curve a row belongs to.
 DESCRIPTION = r"units?|unites?|einheit|compounding|capitalisation|verzinsung|type|kind|quote|convention"
+# The names of rows that describe the columns below them.
+MULTIPLIER = r"multiplier|mult|dimension|multiplikator"
+METADATA = (
+    rf"{DESCRIPTION}|{MULTIPLIER}|decimals|dezimalstellen|currency|frequency|sources?|quelle|update|stand|publication"
+    r"|comments?|kommentar|category|kategorie|format"
+)
 GROUP = r"curves?|currency|ccy|country|scenario|courbe|devise|pays|kurve|wahrung|land"
+_WORD = re.compile(r"[^\W\d_]+|\d+|%")
 
 
 def length_units(label: str, notes: Iterable[str] = ()) -> list[str]:
@@ -66,11 +76,27 @@ def length_units(label: str, notes: Iterable[str] = ()) -> list[str]:
         return [name for name in LENGTHS if name[0] == short[1][0]]
     phrase = rf"\b(?:{MATURITY}|{EXPIRY})\W+(?:(?:are|is|sont|sind) )?(?:\w+ed |given )?(?:in|en) (?P<unit>\w+)"
     noted = [match["unit"] for note in notes for match in re.finditer(phrase, plain(note[:500]))]
-    return meanings(LENGTHS, [label], noted)
+    # "Day" alone heads the dates, and "end of day" is no heading.
+    return meanings(LENGTHS, [label] if says(rf"{MATURITY}|{EXPIRY}|swaps?|week|tagen", label) else [], noted)
 
 
 def says(pattern: str, text: str) -> bool:
-    return bool(re.search(rf"(?<!\S)({pattern})(?!\S)", " ".join(re.findall(r"[^\W\d_]+|\d+|%", plain(text[:500])))))
+    """Words that are run together, as in "TermDays", count both as one and apart."""
+    forms = {text[:500], re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:500])}
+    return any(re.search(rf"(?<!\S)({pattern})(?!\S)", " ".join(_WORD.findall(plain(form)))) for form in forms)
+
+
+def quotes(*levels: Iterable[str]) -> list[str]:
+    """The kinds of quote that the nearest text names. The price of a zero is a discount factor, and no other is one."""
+    texts = [list(level) for level in levels]
+    said = meanings(QUOTES, *texts)
+    for level in texts:
+        priced, rated = (any(says(kind, text) for text in level) for kind in (PRICE, RATE.partition("|%")[0]))
+        if priced and not rated:
+            return ["discount"] if said and set(said) <= {"zero", "discount"} else []
+        if rated or meanings(QUOTES, level):
+            break
+    return said
 
 
 def meanings(words: Mapping[str, str], *levels: Iterable[str]) -> list[str]:

@@ -21,7 +21,7 @@ def curve(path):
 
 def series(path):
     found = read_series(path)
-    return [*(date.day for date in found.dates), *found.rates]
+    return [*(date.day for date in found.dates or ()), *found.rates]
 
 
 def matrix(path):
