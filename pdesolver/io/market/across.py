@@ -71,9 +71,10 @@ def curves_across(reading: Reading, index: int, date: datetime.date | None) -> F
     families = maturities_across(reading, heading)
     rows = [row for row in reading.rows[index + 1 :] if row.cells != heading.cells]
     others = [column for column in range(max(len(heading.cells), 1)) if column not in families]
-    dated = [column for column in others if any(is_day(row.at(column), heading.at(column)) for row in rows[:HEAD])]
+    titles = {column: " ".join(row.at(column)[:30] for row in (heading, *rows[:12])) for column in others}
+    dated = [column for column in others if any(is_day(row.at(column), titles[column]) for row in rows[:HEAD])]
     key = dated[0] if dated else next((column for column in others if any(row.at(column) for row in rows[:HEAD])), None)
-    body = [row for row in rows if is_day(row.at(key), heading.at(key))] if dated and key is not None else []
+    body = [row for row in rows if is_day(row.at(key), titles[key])] if dated and key is not None else []
     body = body or [row for row in rows if any(is_number(row.at(column)) for column in families)]
     kept = {row.number for row in body}
     described = [row for row in rows[:HEAD] if dated and row.number < body[0].number and is_metadata(row, key or 0)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD, is_maturity
 from pdesolver.io.market.reading import Reading
-from pdesolver.io.table import is_date, is_number
+from pdesolver.io.table import is_date, is_number, tenor
 from pdesolver.io.table.tenors import labelled_tenor
 
 VALUES = rf"{words.RATE}|{words.PRICE}|discount|factors?|dfs?"
@@ -34,6 +34,11 @@ def first_maturity(reading: Reading) -> Key | None:
         found = [index for index in found if not headed or index > headed[0]]
         if not found or (reading.publisher.values and not labelled_tenor(reading.publisher.relabel(texts[found[0]]))):
             continue
+        # A first row whose value is bad is still a row, and no heading.
+        while (before := found[0] - 1) > max(headed[:1], default=-1) and sum(map(bool, rows[before].cells)) > 1:
+            if tenor(texts[before]) is None and not (headed and (is_number(texts[before]) or is_date(texts[before]))):
+                break
+            found.insert(0, before)
         last, heading = texts[found[-1]], [texts[index] for index in above if index < found[0]][-1:]
         spelled, distinct = bool(labelled_tenor(reading.publisher.relabel(last))), len({texts[i] for i in found})
         if (

@@ -62,6 +62,8 @@ def test_a_curve(save, text, given, time, factor):
         ("Maturity,Price\n1,0.97\n2,0.94", {"quote": "zero"}, "holds prices"),
         ("Tenor,Date,Zero\n1Y,2025-01-05,3\n2Y,2029-01-05,3\n10Y,2034-01-05,3", {}, "do not agree with those beside"),
         ("Tenor,Zero,Quoted\n1Y,3,2024-01-04\n2Y,3,2024-01-05\n5Y,3,2024-01-04", {}, "give the curve's date="),
+        ("Tenor,Zero\n1W,about 4\n1M,4\n3M,4", {}, "'about 4' is not a number"),
+        ("Years,Zero\n1,4x\n2,4\n5,4", {}, "'4x' is not a number"),
         (DESCRIBED.format(multiplier=1000), {}, "multiplier of '1000'"),
         ("Date,1Y,2Y\nyesterday,3.1,3.2\n2024-01-05,3.1,3.2", {"quote": "zero"}, "'yesterday' is not a date"),
     ],
