@@ -66,7 +66,9 @@ def curve_command(
 
 def as_options(message: str) -> str:
     """Python's `quote='zero'` as the command's `--quote zero`."""
-    message = message.replace("'zero', 'par' or 'discount'", "'zero', par or discount")
+    message = re.sub(
+        r"(?<==)('\w+')((?:(?:,| or) '\w+')+)", lambda match: match[1] + match[2].replace("'", ""), message
+    )
     message = message.replace("day_first=True or False", "--day-first or --month-first")
     message = re.sub(r"\bday_first=False", "--month-first", message)
     message = re.sub(r"\bday_first(=True|=)?", "--day-first", message)

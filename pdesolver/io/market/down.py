@@ -40,6 +40,11 @@ def curves_down(reading: Reading, maturities: Key, date: datetime.date | None) -
     fits = is_date if is_date(reading.rows[start].at(key)) else lambda text: is_maturity(reading, text)
     body = [row for row in reading.rows[start:] if fits(row.at(key)) or is_maturity(reading, row.at(key))]
     body = [row for row in body if not _is_note(row, key)]
+    if all(is_number(row.at(key)) and tenor(f"1 {row.at(key + 1)}") for row in body):  # units in a column of their own
+        body = [
+            row._replace(cells=[*row.cells[:key], " ".join(row.cells[key : key + 2]), "", *row.cells[key + 2 :]])
+            for row in body
+        ]
     width = max(len(row.cells) for row in body[: 10 * HEAD])
     places = [column for column in range(width) if column != key and _holds_values(body, column)]
     named = takewhile(lambda row: words.says(words.METADATA, row.at(key)) and row is not above[0], reversed(above))
@@ -116,7 +121,7 @@ def _beside(
 
 def _names(group: str, own: list[str], places: Sequence[int]) -> list[str]:
     if not group:
-        return own
+        return [*own, " ".join(own)]
     return [f"{group} {own[0]}" if len(places) > 1 else group, *own]
 
 

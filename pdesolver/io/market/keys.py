@@ -1,5 +1,6 @@
 """Which column of a table could hold the maturities."""
 
+import re
 from typing import NamedTuple
 
 from pdesolver.io.market import words
@@ -29,7 +30,7 @@ def first_maturity(reading: Reading) -> Key | None:
         found = [i for i, text in enumerate(texts) if numeric[i] and (is_maturity(reading, text) or is_date(text))]
         # A title may hold a date or a number too, but the heading comes after it.
         above = [i for i in range(max(found, default=0)) if not numeric[i] and sum(map(bool, rows[i].cells)) > 1]
-        headed = [i for i in above if len(texts[i]) < 40 and words.says(words.MATURITY, texts[i])]
+        headed = [i for i in above if len(texts[i]) < 40 and words.says(rf"{words.MATURITY}|^end$", texts[i])]
         headed = [index for index in headed if not words.says(VALUES, texts[index])]
         found = [index for index in found if not headed or index > headed[0]]
         if not found or (reading.publisher.values and not labelled_tenor(reading.publisher.relabel(texts[found[0]]))):
@@ -47,6 +48,17 @@ def first_maturity(reading: Reading) -> Key | None:
             and (words.quotes(heading) or words.says(VALUES, *heading or [""]))
         ):
             continue
+        # A data frame is saved with its rows' numbers first, from 0 and under no heading.
+        beside = [rows[index].at(column + 1).replace(",", ".") for index in found]
+        if not texts[found[0] - 1] and [texts[index] for index in found] == [*map(str, range(len(found)))]:
+            spans = [float(text) for text in beside if re.fullmatch(r"\d+\.?\d*", text)]
+            if (
+                len(spans) == len(found)
+                and sum(map(is_number, rows[found[0]].cells)) > 2
+                and spans == sorted(spans)
+                and spans[-1] > 3 * spans[0]
+            ):
+                continue
         several = distinct > 1 or (len(found) == len(rows) - 1 and (bool(headed) or len(found) == 1))
         # Under a heading, numbers and tenors come before dates, since they need no day to count from.
         by_form = is_date(last) if headed or spelled else not (is_date(last) and distinct == len(found)), is_date(last)

@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from pdesolver.io.market.found import Column, Found
 from pdesolver.io.market.reading import Cell, Reading
 from pdesolver.io.market.units import SCALES, decimals, factor_units, rate_units
 from pdesolver.io.table import is_date, is_missing, is_number
+from pdesolver.io.table.dates import is_serial
 from pdesolver.io.table.tenors import OVERNIGHT, UNITS, labelled_tenor
 from pdesolver.market.bootstrap import COMPOUNDINGS, PERIODS
 
@@ -48,6 +49,11 @@ class Meaning:
         if not pairs:
             raise InputError(f"column {column.names[0]!r} has no values; choose another with column=")
         self.maturities, self.cells = [list(part) for part in zip(*pairs, strict=True)]
+        if all(is_serial(item.text) for item in self.maturities) and not (
+            given.maturities or words.length_units(found.axis)
+        ):
+            days = reading.dates(self.maturities)  # as lengths they would all be beyond fifty years
+            self.maturities = [item._replace(text=str(day)) for item, day in zip(self.maturities, days, strict=True)]
         self.quote = self._quote()
         self.compounding, stated = self._compounding()
         self.units, self.day = given.units, day or self._day_at_par()
@@ -103,6 +109,10 @@ class Meaning:
             titles = [text for text in self.found.titles if words.quotes([text]) == ["zero"] and not publisher.quote]
             bracketed = [part for text in titles for part in re.findall(r"\(([^()]{1,15})\)", text)]
             said = words.meanings(words.HEADED_COMPOUNDINGS, self.labels[0], bracketed)
+        elif not (said or publisher.quote):
+            said = words.meanings(words.COUPONS, *self.labels)
+        if not (said or publisher.quote) and any(words.says(words.COMPOUNDED, text) for text in chain(*self.labels)):
+            warn("The file speaks of a compounding that is not understood; give compounding=.", UserWarning)
         if len(said) > 1:
             raise InputError(f"the file speaks of {' and '.join(said)} compounding; give compounding=")
         result = said[0] if said else publisher.compounding or ("semiannual" if self.quote == "par" else "continuous")
@@ -161,14 +171,16 @@ class Meaning:
         if [len(each) for each in by_kind] != [1, 1] or self.column is not by_kind[self.quote == "discount"][0]:
             return {}
         (zeros,), (factors,) = by_kind
-        beside = [dict(each.points) for each in (zeros, factors)]
+        beside = [{maturity[1:]: value for maturity, value in each.points} for each in (zeros, factors)]
         both = [
-            at for at, item in enumerate(self.maturities) if all(item in c and is_number(c[item].text) for c in beside)
+            at
+            for at, item in enumerate(self.maturities)
+            if all(item[1:] in c and is_number(c[item[1:]].text) for c in beside)
         ]
         if not both or self.quote == "par":
             return {}
         rates, prices = (
-            [each[self.maturities[at]].read(self.reading.numbers.read)[0] for at in both] for each in beside
+            [each[self.maturities[at][1:]].read(self.reading.numbers.read)[0] for at in both] for each in beside
         )
         per, is_zero = 100 if max(prices) > 2 else 1, self.quote == "zero"
         fits = {}

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple, TypeVar
@@ -47,6 +48,10 @@ class Reading:
         self.day_first = None if day_first is None else checks.flag("day_first", day_first)
         self.sheet = read_sheet(path, sheet)
         self.rows, self.publisher = self.sheet.rows, publisher_of(self.sheet)
+        for row in self.rows if self.sheet.delimiter is None else ():
+            row.cells[:] = [getattr(text, "shown", text) for text in row.cells]
+        if len(first := self.rows[0].cells) > 2 and first == ["", *map(str, range(len(first) - 1))]:
+            first[1:] = [f"column {name}" for name in first[1:]]  # a data frame's own names, and no row of values
         self.numbers = Numbers(self.sheet.cells())
 
     def dates(self, cells: Sequence[Cell], years_ahead: int = 1) -> list[datetime.date]:
@@ -196,6 +201,9 @@ def choose_column(names: Sequence[Sequence[str]], wanted: str | None, what: str)
         return found[0]
     if not names:
         raise InputError(f"the file has no {what}; check that it is the right one")
-    listed = ", ".join(repr(own[0]) for own in names[:60]) + (", ..." if len(names) > 60 else "")
+    uses = Counter(name for own in names for name in set(own))
+    listed = ", ".join(repr(min(own, key=uses.__getitem__)) for own in names[:60]) + (
+        ", ..." if len(names) > 60 else ""
+    )
     problem = f"there is no column {wanted!r}" if not found else f"the file has several {what}"
     raise InputError(f"{problem}; choose one with column=: {listed}")

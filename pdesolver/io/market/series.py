@@ -33,6 +33,7 @@ from pdesolver.market.source import Source
 UNDATED = 1 << 30  # in place of the column of dates
 _DATED = rf"{words.DATE}|{words.LENGTHS['months']}|period|periode"
 _CURVE = r"maturit\w+|tenors?|terms?|echeances?|\w*laufzeit\w*"
+_SERIES = rf"{words.GROUP}|series?|name|ticker|symbol|reihe"
 _COUNTER = rf"{_DATED}|{words.LENGTHS['years']}|t|time|obs|index|id|n|no|nr|#"
 
 
@@ -65,8 +66,12 @@ def read_series(
         title = heading.at(key) if heading else ""
         body = [row for row in reading.rows[start:] if _is_entry(row, key, title)]
         kept = {row.number for row in (*body, *block)}
-        rest = [row for row in reading.rows if row.number not in kept]
         body, place, names = _one_series(reading, body, heading, block, key, column)
+        if heading and title and (own := [c for c in range(key + 1, place) if heading.at(c) == title]):
+            key = own[-1]  # each series has its own dates beside it
+            body = [row for row in reading.rows[start:] if is_day(row.at(key), title)]
+            kept = {row.number for row in (*body, *block)}
+        rest = [row for row in reading.rows if row.number not in kept]
         for row in rest:
             if row.number > (heading.number if heading else body[0].number):
                 reading.check_not_data(row, 0 if key == UNDATED else key, [place], "a date")
@@ -107,7 +112,10 @@ def _first_date(rows: list[Row]) -> tuple[int, int] | None:
             (row.at(column) for row in head if len(row.at(column)) < 30 and words.says(_DATED, row.at(column))), ""
         )
         found = [index for index, row in enumerate(head) if is_day(row.at(column), title) and len(row.cells) > 1]
-        if len(found) > len(best) + 2 or (found and not best):
+        outranks = (
+            best and len(found) >= len(best) and any(words.says(_CURVE, row.at(key)) for row in head[: best[0]][-1:])
+        )
+        if len(found) > len(best) + 2 or (found and not best) or outranks:
             best, key = found, column
     if not best or (len(best) == 1 and sum(any(map(is_number, row.cells)) for row in head[best[0] :]) > 3):
         return None  # one date is a title's
@@ -172,7 +180,9 @@ def _one_series(
         places = named[0] or named[1] or places or list(range(key + 1, len(heading.cells)))
         reading.check_width(some, heading)
     naming = [row for row in block if row is not heading and not words.says(words.METADATA, row.at(key))]
-    groups = told_apart(body, key, others) if key != UNDATED else {"": body}
+    labelled = [c for c in others if heading and re.fullmatch(_SERIES, plain(heading.at(c))) and c not in places]
+    labelled = [c for c in labelled if len({row.at(c) for row in some}) > 1]
+    groups = told_apart(body, key, others, labelled) if key != UNDATED else {"": body}
     found = []
     for (group, rows), place in product(groups.items(), places):
         names = [name for row in (heading, *naming) if row for name in _names(row.at(place))] or [str(place + 1)]
@@ -198,10 +208,16 @@ def _direction(reading: Reading, body: list[Row], filled: list[Row], heading: Ro
             raise cell(row, place).fault("with no dates, a missing rate would join two steps; fill it in, or add dates")
     if not heading and len(body[0].cells) == 2 and all(re.fullmatch(r"-?\d+,\d+", ",".join(row.cells)) for row in body):
         raise InputError("the commas could be decimal marks or delimiters; put a heading such as 'Rate (%)' above them")
-    counters = (c for c in range(len(body[0].cells)) if c != place and _counts_rows(filled, heading, c))
-    ends = [[cell(row, c).read(reading.numbers.read)[0] for row in (filled[0], filled[-1])] for c in counters]
-    first, last = max(ends, default=(0, 0))  # a year speaks before a month
-    return -1 if first > last else 1
+    counters = [c for c in range(len(body[0].cells)) if c != place and _counts_rows(filled, heading, c)]
+    counts = np.array([[cell(row, c).read(reading.numbers.read)[0] for row in filled] for c in counters])
+    if len(counts) == 1 and counts.max() < 3000 and np.ptp(np.diff(counts) if len(filled) > 1 else 0) > 1e-3:
+        raise cell(filled[-1], counters[0]).fault("the rows are not evenly spaced; give each its whole date")
+    # The year speaks first, and then the others from the left, as a month does before its day.
+    ends = sorted(((each[0], each[-1]) for each in counts), key=lambda pair: pair[0] < 1900)
+    is_reversed = [first for first, _ in ends] > [last for _, last in ends]
+    says_so = any(words.says(r"(newest|latest|recent) first", text) for text in heading.cells) if heading else False
+    is_reversed ^= any(words.says("ago", heading.at(c)) for c in counters) if heading else False
+    return -1 if is_reversed or says_so else 1
 
 
 def _names(heading: str) -> list[str]:

@@ -26,7 +26,9 @@ def decimals(
     if given is not None and written - {checks.choice("units", given, SCALES)}:
         marked = next(item for item, (_, unit) in zip(cells, values, strict=True) if unit not in (None, given))
         raise marked.fault(f"{marked.text!r} names its unit, but units={given!r}; leave units out")
-    named = [given] if given else words.meanings(words.UNITS, *labels)
+    own, *others = labels
+    notes = [[text for text in level if not words.says(words.ASIDE, text)] for level in others]
+    named = [given] if given else words.meanings(words.UNITS, own, *notes)
     bare = [item for item, (value, unit) in zip(cells, values, strict=True) if value and not unit]
     if not bare and written:
         named = sorted(written)[:1]

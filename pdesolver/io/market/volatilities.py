@@ -12,6 +12,7 @@ from pdesolver.io.files import located
 from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD
 from pdesolver.io.market.reading import Cell, Reading, cell, choose_column, descriptions, notes, width_of
+from pdesolver.io.market.sense import plausible_lengths
 from pdesolver.io.market.shifts import stated_shift
 from pdesolver.io.market.units import decimals
 from pdesolver.io.table import Row, is_missing, is_number, tenor
@@ -21,7 +22,7 @@ from pdesolver.market.volatilities import KINDS, VolatilityMatrix
 
 TENOR = r"tenors?|swaps?|terms?|maturit\w+|underlying|\w*laufzeit|duree"
 VOLATILITY = r"\w*vols?|volatilit\w+|sigma|iv|normal|black|lognormal"
-STRIKE, ATM = r"strikes?|moneyness|offsets?", r"atmf?|at the money"
+STRIKE, ATM = r"strikes?|moneyness|offsets?|spreads?", r"atmf?|at the money"
 CAPS = r"caps?|floors?|caplets?|floorlets?|capfloors?"
 # Whole years, halves of them, and months up to a year. Any other number is a strike.
 _BARE_LENGTH = re.compile(r"0*[1-9]\d*([.,](50*|0+))?|0?[.,](08|1[67]|25|33|4[12]|5|6[67]|75|83|9[12])\d*")
@@ -74,6 +75,11 @@ def read_volatilities(
         if not quotes:
             raise InputError("the file has no volatilities; check that it is the right one")
         _check_bare(quotes, labels[1])
+        for text in (*labels[0], *labels[1]):
+            if words.says(r"(bps?|points?) (per |a )?day", text) or (
+                words.says("premi(um|a)s?", text) and not words.says(VOLATILITY, text)
+            ):
+                raise InputError(f"the file speaks of {text[:60]!r}; give yearly volatilities")
         cells = [value for _, _, value in quotes]
         kind = _kind(kind, units, labels, cells, shift != 0)
         values, units = decimals(reading, cells, units, labels, partial(_units, kind))
@@ -84,6 +90,15 @@ def read_volatilities(
 
 def _check_bare(quotes: list[Quote], texts: list[str]) -> None:
     """A note such as "expiries in months" is not tied to one axis, so bare numbers cannot be taken for years."""
+    for axis in 0, 1:
+        numbers = sorted({int(quote[axis].text) for quote in quotes if quote[axis].text.isdecimal()})
+        if (
+            numbers
+            and all(is_number(quote[axis].text) for quote in quotes)
+            and "months" in plausible_lengths(numbers)
+            and words.length_units("", texts) != ["years"]
+        ):
+            raise quotes[-1][axis].fault(f"{numbers} could be years or months; write tenors such as '3M'")
     if words.length_units("", texts) not in ([], ["years"]):
         for item in (item for quote in quotes for item in quote[:2] if is_number(item.text)):
             raise item.fault(f"a note leaves the unit of {item.text!r} in doubt; write tenors such as '3M'")
@@ -174,7 +189,14 @@ def _from_list(
     place = places[choose_column([[heading.at(c)] for c in places], wanted, "columns of volatilities")]
     body = _body(reading, heading, later, expiry, [place])
     for strike in strikes:
-        body = [row for row in body if words.says(ATM, row.at(strike)) or _ZERO.fullmatch(row.at(strike))] or body
+        at_the_money = [row for row in body if words.says(ATM, row.at(strike)) or _ZERO.fullmatch(row.at(strike))]
+        if (
+            not at_the_money
+            and words.says("offsets?|spreads?", heading.at(strike))
+            and words.says("strikes?", heading.at(strike))
+        ):
+            raise cell(heading, strike).fault("no row is at the money; give those whose offset is 0")
+        body = at_the_money or body
     said = descriptions(body, ((c, heading.at(c)) for c in others if c not in valued))
     axes = [[_length(row, c, heading.at(c)) for row in body] for c in (expiry, length)]
     headings = [heading.at(c) for c in (expiry, length, place)]
@@ -199,6 +221,13 @@ def _from_matrix(reading: Reading, heading: Row, key: int, later: list[Row], row
     places = [c for c in places if _is_length(heading.at(c)) or any(is_number(row.at(c)) for row in body)]
     side, top = _axis_labels(heading, key)
     quotes = [(_length(row, key, side), _length(heading, c, top), cell(row, c)) for row in body for c in places]
+    # The axes may be named over the columns and beside the rows, or in a title.
+    above = [row for row in reading.rows[:HEAD] if row.number < heading.number]
+    over, beside = " ".join(above[-1].cells[key + 1 :]) if above else "", " ".join(later[0].cells[: key + 1])
+    turned = words.says(words.EXPIRY, over) and len(over.split()) < 3 and not words.says(f"{TENOR}|{VOLATILITY}", over)
+    turned |= words.says(TENOR, beside) and not words.says(words.EXPIRY, beside)
+    if rows is None and (turned or any(words.says(rf"rows? (\w+ )?({TENOR})", text) for text in notes(above))):
+        raise InputError("the rows seem to be tenors; give rows='tenor', or else rows='expiry'")
     if rows is None:
         short = [any((tenor(quote[axis].text) or 1) < 1 for quote in quotes) for axis in (0, 1)]
         rows = _rows_are(heading.at(key), *short)

@@ -9,32 +9,40 @@ QUOTES = {
     "zero": r"zeros?|spot|zcb?|zero\w+|nullkupon\w*|kassa\w*|spotrates?",
     "par": r"par(?! (an|annee|mois|jour|defaut|la|le|les|l|maturite|echeance)\b)|pair|constant maturity|paryields?",
     "discount": r"discounts?(?! (rates?|yields?|curve|basis))|dfs?|discountfactors?|(facteur|coef\w*)s? d actualisation"
-    r"|(diskont|diskontierungs|abzinsungs)faktor(en)?",
+    r"|\w*(diskont|abzins)\w*faktor(en)?|p 0 t",
     "forward": r"forwards?|fwds?",
 }
 PRICE = r"prices?|prix|preise?|kurse?|cours"
-RATE = r"rates?|yields?|taux|rendements?|\w*zins\w*|\w*satz|\w*rendite\w*|%|percent|bps?"
+RATE_NAME = r"rates?|yields?|taux|rendements?|\w*zins(en)?|\w*satze?|\w*renditen?"
+RATE = rf"{RATE_NAME}|%|percent|bps?"
+# A note that says one of these gives the unit of something other than the values.
+ASIDE = r"round\w*|nearest|accura\w+|precision|spreads?|changes?|differences?|arrondi\w*|gerundet"
 UNITS = {
     "percent": r"%|percent|per cent|percentages?|pct|pour ?cents?|pourcentages?|prozent",
     "bp": r"bps?|basis ?points?|points? de base|basispunkten?",
     "decimal": r"decimals?|dezimal\w*",
 }
+COMPOUNDED = r"compound\w*|comp|compos(e|ee|ition)s?|capitalis\w*|verzins\w*"
 COMPOUNDINGS = {
-    name: rf"({words}) (compound\w*|capitalis\w*|verzins\w*)|(compound\w*|capitalis\w*|verzins\w*) ({words})"
+    name: rf"({words}) ({COMPOUNDED})|({COMPOUNDED})( frequency)? ({words})"
     for name, words in {
-        "continuous": r"continuous(ly)?|continue|stetige?",
-        "annual": r"(?<!semi )(?<!half )(annual(ly)?|yearly)|annuel\w*|jahrliche?",
+        "continuous": r"continuous(ly)?|cont|continue|stetige?",
+        "annual": r"(?<!semi )(?<!half )(annual(ly)?|yearly|ann)|annuel\w*|jahrliche?|diskrete?",
         "semiannual": r"semi ?annual(ly)?|half yearly|semestriel\w*|halbjahrliche?",
         "quarterly": r"quarterly|trimestriel\w*|vierteljahrliche?",
         "simple": r"simpl[ey]|einfache?",
     }.items()
 }
 COMPOUNDINGS["annual"] += r"|(?<!service )(?<!direction )(?<!cabinet )(?<!etude )actuariel\w*"
+COUPONS = {
+    name: pattern.replace(COMPOUNDED, r"coupons?( are)?( paid)?|kupons?|fixed leg")
+    for name, pattern in COMPOUNDINGS.items()
+}
 # In a curve's own heading the word is enough, as in "Zero (annual)".
 HEADED_COMPOUNDINGS = {
     "continuous": r"continuous(ly)?",
-    "annual": r"(?<!semi )annual(ly)?|actuar|actuari[ae]l\w*",
-    "semiannual": r"semi ?annual(ly)?",
+    "annual": r"(?<!semi )annual(ly)?|naca|actuar|actuari[ae]l\w*",
+    "semiannual": r"semi ?annual(ly)?|s a|nacs|bey",
     "quarterly": r"quarterly",
     "simple": r"simple",
 }
@@ -42,6 +50,8 @@ KINDS = {"normal": r"(?<!log )normale?s?|bachelier|bpvol|nvol", "black": r"black
 LENGTHS = {
     "months": r"months?|mths?|mois|monate?|monaten",
     "days": r"days?|jours?|tage?|tagen|dtm",
+    "quarters": r"quarters?|trimestres?|quartale?",
+    "semesters": r"semi ?annual periods?|half years?|semest(er|re)s?",
     "weeks": r"weeks?|semaines?|wochen?",
     "years": r"years?|yrs?|ans|annees?|jahre?|jahren",
 }
@@ -54,7 +64,7 @@ DATE = r"dates?|datum|day|jour|tag|time period|as ?of|stichtag"
 EXPIRY = r"expir\w+|exp|options?\w*|exercise"
 SUMMARY = (
     r"totals?|sum|summe|average|avg|mean|median|moyenne|mittel\w*|durchschnitt"
-    r"|min\w*|max\w*|count|sources?|quelle|notes?"
+    r"|std|stdev|min\w*|max\w*|count|sources?|quelle|notes?"
 )
 
 
@@ -77,7 +87,9 @@ def length_units(label: str, notes: Iterable[str] = ()) -> list[str]:
     phrase = rf"\b(?:{MATURITY}|{EXPIRY})\W+(?:(?:are|is|sont|sind) )?(?:\w+ed |given )?(?:in|en) (?P<unit>\w+)"
     noted = [match["unit"] for note in notes for match in re.finditer(phrase, plain(note[:500]))]
     # "Day" alone heads the dates, and "end of day" is no heading.
-    return meanings(LENGTHS, [label] if says(rf"{MATURITY}|{EXPIRY}|swaps?|week|tagen", label) else [], noted)
+    return meanings(
+        LENGTHS, [label] if says(rf"{MATURITY}|{EXPIRY}|swaps?|week|tagen|periods?|quarters?", label) else [], noted
+    )
 
 
 def says(pattern: str, text: str) -> bool:
@@ -91,7 +103,8 @@ def quotes(*levels: Iterable[str]) -> list[str]:
     texts = [list(level) for level in levels]
     said = meanings(QUOTES, *texts)
     for level in texts:
-        priced, rated = (any(says(kind, text) for text in level) for kind in (PRICE, RATE.partition("|%")[0]))
+        priced, rated = (any(says(kind, text) for text in level) for kind in (PRICE, RATE_NAME))
+        priced |= said == ["zero", "discount"] and any(meanings(QUOTES, [text]) == said for text in level)
         if priced and not rated:
             return ["discount"] if said and set(said) <= {"zero", "discount"} else []
         if rated or meanings(QUOTES, level):

@@ -26,6 +26,12 @@ class Exact(str):
     __slots__ = ()
 
 
+class Labelled(Exact):
+    """One whose format adds a unit, as it is `shown`. A book is not read so, since there M may be millions."""
+
+    shown: str
+
+
 def is_missing(text: str) -> bool:
     return text.lower() in MISSING
 

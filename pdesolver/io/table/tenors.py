@@ -10,6 +10,8 @@ UNITS = {
     name: years
     for years, names in {
         1.0: "y yr yrs year years a an ans annee annees jahr jahre jahren",
+        0.5: "semesters",
+        0.25: "quarters",
         1 / 12: "m mo mos mon mth mths month months mois monat monate monaten",
         7 / 365: "w wk wks week weeks sem semaine semaines woche wochen",
         1 / 365: "d day days jour jours t tag tage tagen",

@@ -14,7 +14,8 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from pdesolver.errors import InputError
-from pdesolver.io.table.numbers import Exact, is_number
+from pdesolver.io.table.numbers import Exact, Labelled, is_number
+from pdesolver.io.table.tenors import tenor
 from pdesolver.io.table.text import plain
 
 MAX_UNPACKED = 150_000_000
@@ -25,6 +26,7 @@ _DOUBTFUL = re.compile(
 )  # a result of 0, or none
 _TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
+_LABEL = re.compile(r'(?:General|[#0.]+)\\? ?["\\] ?([A-Za-z]+)"?')
 _LITERALS = r'"[^"]*"|\\.'
 _PADDING = rf"({_LITERALS})|[_*]."  # outside a literal, _% is a space as wide as a percent sign
 
@@ -137,6 +139,10 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     style = re.sub(_PADDING, lambda match: match[1] or "", cell.number_format or "")
+    if (label := _LABEL.fullmatch(style)) and (tenor(shown := f"{value!r} {label[1]}") or is_number(shown)):
+        number = Labelled(repr(value))
+        number.shown = Exact(shown)
+        return number
     if "%" not in style:
         return Exact(repr(value))
     # A bare % in the format shows the number times 100. A quoted one only labels it.

@@ -39,6 +39,20 @@ Series ID,FZ25D,FZ1000D
         ("Tenor,Zero\nO/N,1\nT/N,2\nS/N,3\nSW,4\n1Y,3", {}, 7 / 365, math.exp(-0.04 * 7 / 365)),
         ("Tenor,Zero\nUnit,bp\nDecimals,2\n1Y,31\n2Y,32", {}, 1, math.exp(-0.0031)),
         ("Tenor,Zero,,,\n1Y,3,,Notional,100\n2Y,3,,Index,LIBOR 6M", {}, 1, math.exp(-0.03)),
+        ("Date,DF\n46291,0.96\n46656,0.93", {"date": "2025-09-26"}, 2, 0.93),
+        ("Tenor,Zero\n1Y,3\n2Y,3\nRates are rounded to the nearest basis point", {}, 1, math.exp(-0.03)),
+        ("Term,Unit,Zero rate\n1,MO,4\n6,MO,4\n1,YR,3", {}, 0.5, math.exp(-0.02)),
+        (",0,1\n0,0.5,0.0401\n1,1.0,0.0382\n2,5.0,0.0374", {"quote": "zero"}, 5, math.exp(-5 * 0.0374)),
+        ("Start,End,Zero\n0,1,3\n0,2,4", {"column": "Zero"}, 2, math.exp(-0.08)),
+        ("Tenor,Par yield (annual coupon)\n1Y,3\n2Y,3", {}, 2, 1.03**-2),
+        ("Laufzeit;Zerobond-Abzinsfaktor\n1;0,971\n2;0,940", {}, 2, 0.94),
+        ("Maturity (quarters),Zero rate (%)\n1,3\n2,4", {}, 0.5, math.exp(-0.02)),
+        (
+            "Tenor,EUR,EUR,USD,USD\nTenor,Zero,Par,Zero,Par\n1Y,1,2,3,4\n2Y,1,2,3,4",
+            {"column": "USD Zero"},
+            1,
+            math.exp(-0.03),
+        ),
         (DESCRIBED.format(multiplier=1), {}, 10, math.exp(-0.024)),
         (
             ",Menu,Euro,Chad\n,LLP,20,20\n,UFR,3.3,3.3\n,1,0.02501,0.03\n,2,0.02502,0.04",
@@ -78,6 +92,7 @@ def test_a_curve_in_doubt(save, text, given, message):
     [
         ("Tenor,Zero\n1Y,3.1\n2Y,13.2\n3Y,3.3", {}, "forward rate from 2 to 3 years is -16.5%"),
         ("Tenor,Zero\n1Y,0.012\n2Y,0.035", {}, "percentages near zero"),
+        ("Zero rates, compounded monthly\nTenor,Rate\n1Y,3\n2Y,3", {}, "give compounding="),
         ("Tenor,Zero\n1Y,35\n2Y,36", {}, "basis points"),
         ("Tenor,Zero,DF\n1Y,3,0.9\n10Y,4,0.5", {"column": "DF"}, "do not agree"),
         ("Tenor,Zero,DF\n1Y,3,0.970874\n10Y,4,0.675564", {"compounding": "continuous"}, "With continuous"),
@@ -111,6 +126,8 @@ def test_months(save, months):
         ("3.1,5\n3.2,5\n3.3,5", "1"),
         ("t,r\n0,3.1\n1,3.2\n2,3.3", None),
         ("Year,Month,Rate\n2011,1,3.3\n2010,12,3.2\n2010,11,3.1", None),
+        ("Year,Month,Rate\n2021,3,3.3\n2021,2,3.2\n2021,1,3.1", None),
+        ("Months ago,Rate\n0,3.3\n1,3.2\n2,3.1", None),
         ("x,Rate\n45296,3.3\n45292,3.2\n45291,3.1", None),
     ],
 )
@@ -135,6 +152,8 @@ def test_a_series_goes_by_any_of_its_names(save):
         ("Rate\n3.1\n3.2x\n3.3\n3.4", "'3.2x' is not a number"),
         ("Rate\n3.1x\n3.2\n3.3", "'3.1x' is not a number"),
         ("Rate\n3.1\nNA\n3.3", "would join two steps"),
+        ("Year,Rate\n2000,1.1\n2001,1.2\n2005,1.3", "not evenly spaced"),
+        ("Date,Series,Value\n2025-09-22,A,4\n2025-09-23,B,2", "column=: 'A', 'B'"),
         ("Quarter,Rate\n2010Q2,3.1\n2010Q1,3.2", "no dates were found"),
         ("Tenor,Rate\n1,3\n2,4", "no dates were found"),
         ("Day,Rate\nJan-30,3\nJan-31,3\nFeb-01,3", "a day with no year"),
@@ -177,3 +196,31 @@ def test_a_list_of_volatilities_gives_those_at_the_money(save, text):
 def test_strikes_are_not_taken_for_tenors(save, heading):
     with pytest.raises(InputError, match="strikes"):
         read_volatilities(save(f"{heading}\n1Y,30,25\n2Y,31,26"), kind="black")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,A,Date,B\n2024-01-01,1,2025-09-23,4\n,,2025-09-24,5",
+        "Maturity date,Trade date,B\n2030-01-01,2025-09-23,4\n2030-01-02,2025-09-24,5",
+    ],
+)
+def test_a_series_has_its_own_dates(save, text):
+    series = read_series(save(text), column="B")
+    assert ([day.day for day in series.dates], series.rates.tolist()) == ([23, 24], [0.04, 0.05])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("expiry,1Y,2Y\ntenor,,\n1Y,70,72\n2Y,80,90", "rows='tenor'"),
+        (",Option expiry,\n,1Y,2Y\n1Y,70,72\n2Y,80,90", "rows='tenor'"),
+        ("Expiry,2,5\n1,60,65\n3,70,75\n6,75,78\n12,80,85", "years or months"),
+        ("Straddle premium (bp)\nExpiry,1Y,2Y\n1Y,70,72", "yearly volatilities"),
+        ("Vol (bp/day)\nExpiry,1Y,2Y\n1Y,7,7", "yearly volatilities"),
+        ("Expiry,Tenor,Strike offset,Vol\n1Y,5Y,100,90", "no row is at the money"),
+    ],
+)
+def test_volatilities_in_doubt(save, text, message):
+    with pytest.raises(InputError, match=message):
+        read_volatilities(save(text), kind="normal")

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from openpyxl import Workbook
 
-from pdesolver import read_series
+from pdesolver import read_curve, read_series
 from pdesolver.io.table import read_sheet
 from pdesolver.io.table.workbooks import UNSAVED
 
@@ -72,3 +72,14 @@ def test_a_count_of_days_is_from_the_workbooks_own_epoch(saved):
         [["Date", "Rate"], [(day - start.date()).days, 3]], lambda sheet: setattr(sheet.parent, "epoch", start)
     )
     assert read_series(path).dates == (day,)
+
+
+def test_a_unit_that_the_format_adds_counts_in_a_curve(saved):
+    def label(sheet):
+        for row in 2, 3:
+            sheet[f"A{row}"].number_format, sheet[f"B{row}"].number_format = '0"M"', '0.0" bp"'
+
+    assert read_curve(saved([["Tenor", "Zero"], [1, 5], [2, 6]], label)).source.quotes == (
+        (1 / 12, 5e-4),
+        (2 / 12, 6e-4),
+    )
