@@ -4,6 +4,7 @@ import math
 import random
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -106,6 +107,20 @@ def _two_factors(draws: Draws, life: float) -> tuple[Any, Any]:
     return model, model
 
 
+def _two_factors_in_time(draws: Draws, life: float) -> tuple[Any, Any]:
+    """Each volatility changes by itself, so that no axes stay uncorrelated, and a step may be down to nothing."""
+
+    def changing(value: float) -> Any:
+        if draws.random() < 0.2:
+            return partial(_wave, value, draws.scale(0.2, 6))
+        times = sorted(draws.uniform(0, life) for _ in range(draws.randint(1, 4)))
+        return ps.Piecewise(times, [value * draws.usually(draws.scale(0.3, 1.6), 0, 1) for _ in range(len(times) + 1)])
+
+    model = _two_factors(draws, life)[0]
+    model = replace(model, sigma=changing(model.sigma), eta=draws.usually(changing(model.eta), model.eta))
+    return model, model
+
+
 def _jumps(draws: Draws, life: float) -> tuple[Any, Any]:
     a, r0, b = draws.usually(draws.scale(0.05, 1.5), 0.01, 5), draws.uniform(0, 0.08), draws.uniform(0.01, 0.08)
     intensity = draws.usually(draws.scale(0.1, 4), 0.01, 12)
@@ -126,8 +141,18 @@ def _jumps(draws: Draws, life: float) -> tuple[Any, Any]:
     return model, model
 
 
-FAMILIES = {"diffusion": _model, "two factors": _two_factors, "jumps": _jumps}
-LOOSER = {"diffusion": 1, "two factors": 30, "jumps": 10}  # than the tightest tolerance of a diffusion
+FAMILIES = {
+    "diffusion": _model,
+    "two factors": _two_factors,
+    "two factors in time": _two_factors_in_time,
+    "jumps": _jumps,
+}
+LOOSER = {
+    "diffusion": 1,
+    "two factors": 30,
+    "two factors in time": 30,
+    "jumps": 10,
+}  # than the tightest tolerance of a diffusion
 
 
 def contract(draws: Draws, life: float, model: Any) -> Any:

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from pdesolver.checks import unchecked_copy
 from pdesolver.errors import InputError
 from pdesolver.models import Piecewise
@@ -67,6 +69,11 @@ class Free:
         if not self.start:
             raise InputError("free is empty; name at least one parameter, such as 'sigma'.")
 
+    def scale_of_noise(self) -> Any:
+        """The one free parameter, if there is only one and it scales all of the model's noise."""
+        holder = owner(self.model, "sigma")
+        return self.parameters["sigma"] if holder and tuple(self.parameters) == holder.volatility_names else None
+
     def other_starts(self) -> list[list[float]]:
         """The start with its speed and its volatility each ten times higher or lower."""
         names = [name for name, parameter in self.parameters.items() for _ in _flatten(parameter)]
@@ -82,6 +89,30 @@ class Free:
         for name, parameter in self.parameters.items():
             model = changed(model, name, _refill(parameter, rest))
         return model
+
+
+class Proportional(Free):
+    """A model's volatilities, stepped at the same times and kept in the proportions that they have today.
+
+    The largest is the one that is free. If all are zero, they are kept equal.
+    """
+
+    def __init__(self, model: Model, names: Sequence[str], times: Sequence[float]) -> None:
+        given = {name: value_of(model, name) for name in names}
+        today = {name: float(np.max(value(0.0))) if callable(value) else value for name, value in given.items()}
+        self.leader = max(today, key=today.__getitem__)
+        largest = today.pop(self.leader)
+        self.shares = {name: value / largest if largest else 1.0 for name, value in today.items()}
+        super().__init__(changed(model, self.leader, Piecewise(times, [largest] * (len(times) + 1))), [self.leader])
+
+    def model_at(self, values: Sequence[float]) -> Model:
+        model = super().model_at(values)
+        for name, share in self.shares.items():
+            model = changed(model, name, _refill(self.parameters[self.leader], (share * float(v) for v in values)))
+        return model
+
+    def scale_of_noise(self) -> Any:
+        return self.parameters[self.leader]
 
 
 def parameters(model: Model) -> dict[str, Any]:

@@ -54,8 +54,6 @@ def _fit(job: Job, tol: float) -> Calibration:
     if option is not None and matrix is not None:
         terms: dict[str, Any] = {"strike": targets.strike, "shift": targets.shift, "as_of": job.as_of}
         if targets.free is None:
-            if not job.model.sigma_can_step:
-                raise InputError('this model\'s sigma cannot step; add free to [calibration], such as ["sigma", "eta"]')
             return calibrate_to_coterminals(job.model, option, matrix, tol=tol, **terms)
         quotes = coterminals(job.model, option, matrix, **terms)
     free = ("sigma",) if targets.free is None else targets.free

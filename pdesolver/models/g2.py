@@ -13,6 +13,7 @@ from pdesolver.market import Curve
 from pdesolver.models.formulas.two_factor_options import ERROR, two_factor_option
 from pdesolver.models.gaussian import LARGEST_NORMAL_VOLATILITY
 from pdesolver.models.model import Dynamics, Formulas, Model
+from pdesolver.models.parameters import Parameter, TimeFunction, checked
 from pdesolver.models.processes.two_factors import TwoFactors
 from pdesolver.models.rate_maps import Additive
 
@@ -25,8 +26,10 @@ class G2(Model):
     ----------
     curve : Curve
         Today's discount factors, which the model reprices exactly.
-    a, sigma, b, eta : float
-        Each factor's speed of reversion a year, which may be zero or negative, and its normal volatility.
+    a, b : float
+        Each factor's speed of reversion a year, which may be zero or negative.
+    sigma, eta : float, Piecewise or function of time
+        Each factor's normal volatility.
     rho : float
         The correlation of dW and dZ, from -1 to 1.
 
@@ -36,27 +39,29 @@ class G2(Model):
     """
 
     parameter_limits: ClassVar = {"sigma": (0.0, math.inf), "eta": (0.0, math.inf), "rho": (-1.0, 1.0)}
-    sigma_can_step: ClassVar = False
+    volatility_names: ClassVar = ("sigma", "eta")
 
     curve: Curve
     a: float
-    sigma: float
+    sigma: Parameter
     b: float
-    eta: float
+    eta: Parameter
     rho: float
 
     def __post_init__(self) -> None:
         checks.instance("curve", self.curve, Curve, "a Curve, such as Curve.flat(0.03)")
-        numbers = {name: checks.number(name, getattr(self, name)) for name in ("a", "sigma", "b", "eta", "rho")}
-        for name in "sigma", "eta":
-            checks.decimal(name, checks.non_negative(name, numbers[name]), LARGEST_NORMAL_VOLATILITY)
+        numbers = {name: checks.number(name, getattr(self, name)) for name in ("a", "b", "rho")}
+        volatilities = {
+            name: checked(name, getattr(self, name), checks.non_negative, LARGEST_NORMAL_VOLATILITY)
+            for name in self.volatility_names
+        }
         if abs(numbers["rho"]) > 1:
             raise InputError(f"rho is {numbers['rho']:g}; it is a correlation, so give -1 to 1.")
-        checks.settle_fields(self, **numbers)
+        checks.settle_fields(self, **numbers, **volatilities)
 
     def _process(self) -> TwoFactors:
-        shared = self.rho * self.sigma * self.eta
-        return TwoFactors(np.array([self.a, self.b]), np.array([[self.sigma**2, shared], [shared, self.eta**2]]))
+        sigma, eta = (TimeFunction(name, getattr(self, name), checks.non_negative) for name in self.volatility_names)
+        return TwoFactors(np.array([self.a, self.b]), sigma, eta, self.rho)
 
     def dynamics(self) -> Dynamics:
         return Dynamics(self._process(), Additive(self.curve))
@@ -69,13 +74,13 @@ class G2(Model):
 
     def _later_bonds(self, time: float, maturities: Array, states: Array) -> Array:
         process, now = self._process(), np.array([time])
-        durations, law = process.durations(maturities - time), process.joint_law(np.zeros(1), now)[2][0]
+        durations, law = process.durations(maturities - time), process.law(now)[0]
         convexities = durations @ law[:2, 2] + ((durations @ law[:2, :2]) * durations).sum(axis=1) / 2
         forwards = self._bonds(maturities) / self._bonds(now)
         return np.asarray((forwards * np.exp(-convexities))[:, None] * np.exp(-durations @ states))
 
     def _option(self, expiry: float, times: Array, amounts: Array) -> float:
-        process = self._process()
-        variances, axes = np.linalg.eigh(process.covariances(np.array(expiry)))
+        process, life = self._process(), np.array([expiry])
+        variances, axes = np.linalg.eigh(process.covariances(life, life)[0])
         loadings = process.durations(times - expiry) @ (axes * np.sqrt(variances.clip(0)))
         return two_factor_option(amounts * self._bonds(times), loadings)

@@ -77,9 +77,9 @@ class Model(ABC):
     A subclass is a frozen dataclass of its parameters. One that is fitted to a curve has it as the field `curve`.
     """
 
-    # The ranges within which a calibration may move parameters, and whether it may make sigma a Piecewise.
+    # The ranges within which a calibration may move parameters, and those that together scale the noise.
     parameter_limits: ClassVar[dict[str, tuple[float, float]]] = {"sigma": (0.0, math.inf)}
-    sigma_can_step: ClassVar[bool] = True
+    volatility_names: ClassVar[tuple[str, ...]] = ("sigma",)
     any_units: ClassVar[bool] = False  # whether the user chose its parameters' units, so that their sizes say little
     not_parameters: ClassVar[tuple[str, ...]] = ()  # fields that are bounds, or functions of more than the time
 

@@ -3,16 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from pdesolver import checks
-from pdesolver.analysis.calibration.option_fits import Calibration, calibrate
+from pdesolver.analysis.calibration.option_fits import Calibration, fit
 from pdesolver.analysis.calibration.quotes import Quote, RateOption
-from pdesolver.analysis.parameters import changed, owner, value_of
+from pdesolver.analysis.parameters import Proportional, owner
 from pdesolver.errors import InputError
 from pdesolver.instruments import Swaption
 from pdesolver.market import VolatilityMatrix
-from pdesolver.models import Piecewise
 from pdesolver.models.model import Model
 from pdesolver.pricing.price import discount_factors
 from pdesolver.pricing.problem import AsOf, dated
@@ -77,7 +74,8 @@ def calibrate_to_coterminals(
 ) -> Calibration:
     """Give a model the stepped sigma that matches a Bermudan's `coterminals`, with one piece up to each expiry.
 
-    They are at the money, or with strike="deal" at the option's own strike.
+    They are at the money, or with strike="deal" at the option's own strike. Under `G2`, sigma and eta step together,
+    in the proportion that they have today.
 
     Examples
     --------
@@ -91,11 +89,9 @@ def calibrate_to_coterminals(
     quotes = coterminals(model, option, volatilities, strike=strike, shift=shift, as_of=as_of)
     as_of, model = dated(model, as_of, option)
     holder = owner(model, "sigma")
-    if holder is None or not holder.sigma_can_step:
+    if holder is None:
         raise InputError(
             f"{type(model).__name__} has no sigma that can step; use calibrate(model, coterminals(...), free=...)."
         )
-    sigma, expiries = value_of(model, "sigma"), [vars(quote.instrument)["exercise"] for quote in quotes]
-    start = float(np.max(sigma(0.0))) if callable(sigma) else sigma
-    stepped = changed(model, "sigma", Piecewise(expiries[:-1], [start] * len(expiries)))
-    return calibrate(stepped, quotes, tol=tol, as_of=as_of)
+    expiries = [vars(quote.instrument)["exercise"] for quote in quotes]
+    return fit(Proportional(model, holder.volatility_names, expiries[:-1]), quotes, tol, as_of)

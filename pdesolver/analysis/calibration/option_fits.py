@@ -167,8 +167,12 @@ def calibrate(
     0.01
     """
     as_of, model = dated(model, as_of)
+    return fit(Free(model, [free] if isinstance(free, str) else checks.listed("free", free)), quotes, tol, as_of)
+
+
+def fit(unknowns: Free, quotes: Sequence[Quote], tol: float, as_of: AsOf) -> Calibration:
+    model = unknowns.model_at(unknowns.start)
     targets = [_Target(index, quote, model, as_of) for index, quote in enumerate(checks.listed("quotes", quotes))]
-    unknowns = Free(model, [free] if isinstance(free, str) else checks.listed("free", free))
     if len(targets) < len(unknowns.start):
         raise InputError(
             f"There are {len(targets)} quotes for {len(unknowns.start)} free numbers, so many models would fit; "
@@ -218,9 +222,9 @@ def _search(unknowns: Free, targets: list[_Target], tol: float) -> tuple[list[fl
 
 
 def _one_piece_each(unknowns: Free, targets: list[_Target]) -> list[_Target] | None:
-    """The quotes in order of expiry, if only a stepped sigma is free and each of its pieces holds one expiry."""
-    sigma = unknowns.parameters.get("sigma")
-    if len(unknowns.parameters) > 1 or not isinstance(sigma, Piecewise) or len(sigma.values) != len(targets):
+    """The quotes in order of expiry, if all the noise is scaled by free steps, and each step holds one expiry."""
+    sigma = unknowns.scale_of_noise()
+    if not isinstance(sigma, Piecewise) or len(sigma.values) != len(targets):
         return None
     ordered = sorted(targets, key=lambda target: target.formula.expiry or 0.0)
     pieces = [np.searchsorted(np.array(sigma.times), (target.formula.expiry or -1.0) - 1e-9) for target in ordered]

@@ -108,8 +108,7 @@ class Process:
 
     def normal_law(self, times: Array) -> tuple[Array, Array]:
         """If it is `normal`: the variance of the factors' sum, and the covariance of that with its integral."""
-        covariances = self.joint_law(0 * times, times)[2]
-        return covariances[:, :-1, :-1].sum(axis=(1, 2)), covariances[:, -1, :-1].sum(axis=1)
+        raise NotImplementedError
 
     def affine_coefficients(self, time: float) -> Sequence[float]:
         """The drift's constant and its slope in the state, and the variance's."""

@@ -1,11 +1,11 @@
-"""Nested meshes for two normal factors, in axes whose noises are uncorrelated, so that there is no cross term."""
+"""Nested meshes for two normal factors, in axes whose noises are uncorrelated, at least on average over time."""
 
 from typing import Self
 
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.fd import alternating
+from pdesolver.fd.alternating import Diffusion
 from pdesolver.fd.operator import DAMPED, THETA
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.two_factors import TwoFactors
@@ -63,24 +63,6 @@ class TwoFactorFamily(MeshFamily):
         return TwoFactorGrid(dynamics, steps, self.axes.frame(process), *nodes, variances, self.roughness)
 
 
-class _Diffusion:
-    """Steps of one operator, which is factored again only when their length changes."""
-
-    def __init__(self, along: Array, across: Array, forward: bool) -> None:
-        self.along, self.across = map(alternating.transposed, (along, across)) if forward else (along, across)
-        self.forward, self.weight = forward, -1.0
-        self.lu = np.empty((4, *along.shape[1:])), np.empty((4, *across.shape[1:]))
-        self.room = np.empty((2, *across.shape[1:])), np.empty((2, *along.shape[1:]))
-
-    def step(self, values: Array, length: float, damped: bool) -> None:
-        if length / 2 != self.weight:
-            self.weight = length / 2
-            alternating.factor(self.along, self.weight, self.lu[0])
-            alternating.factor(self.across, self.weight, self.lu[1])
-        for column in values.reshape(-1, *self.across.shape[1:]):
-            alternating.diffuse(column, self.weight, damped, self.forward, self.along, *self.lu, *self.room)
-
-
 class TwoFactorGrid(Stepwise):
     """The rows of `frame` give the two coordinates from the two factors."""
 
@@ -96,16 +78,14 @@ class TwoFactorGrid(Stepwise):
     ) -> None:
         process = dynamics.process
         assert isinstance(process, TwoFactors)
-        coordinates, noises = np.array(np.meshgrid(along, across)), np.diag(frame @ process.noise @ frame.T)
-        drifts = np.tensordot(drift_matrices(frame, process), coordinates, 1)
-        self.bands = (
-            alternating.bands(along, drifts[0].T, noises[0]),
-            alternating.bands(across, drifts[1], noises[1]),
-        )
+        coordinates, noises = np.array(np.meshgrid(along, across)), frame @ process.noises(steps.middles) @ frame.T
+        self._axes, self._noises = (along, across), noises
+        self._drifts = np.tensordot(drift_matrices(frame, process), coordinates, 1)
+        self._pieces = np.append(0, (noises[1:] != noises[:-1]).any(axis=(1, 2)).cumsum()).tolist()
         self._sums = np.tensordot(np.linalg.inv(frame).sum(axis=0), coordinates, 1).ravel()
         self.start = int(np.abs(across).argmin() * len(along) + np.abs(along).argmin())
         self._discounted = -1.0, self._sums
-        self.diffusion = _Diffusion(*self.bands, forward=True)
+        self._piece, self.diffusion = 0, Diffusion(self._axes, self._drifts, noises[0], forward=True)
         super().__init__(dynamics, steps, len(self._sums), variances, roughness, lines=len(across))
 
     def states(self, layer: int) -> Array:
@@ -113,8 +93,9 @@ class TwoFactorGrid(Stepwise):
         return np.asarray(self._sums)
 
     def _diffuse(self, values: Array, step: int, forward: bool) -> None:
-        if forward != self.diffusion.forward:
-            self.diffusion = _Diffusion(*self.bands, forward)
+        if forward != self.diffusion.forward or self._pieces[step] != self._piece:
+            self._piece = self._pieces[step]
+            self.diffusion = Diffusion(self._axes, self._drifts, self._noises[step], forward)
         self.diffusion.step(values, self.steps.lengths[step], self.steps.table[step, THETA] == DAMPED)
 
     def _discounts(self, step: int) -> Array:
@@ -128,8 +109,7 @@ class TwoFactorGrid(Stepwise):
         self._diffuse(values, step, forward=False)
         values *= discounts
         for sign, bound in bounds:
-            lines = values[0].reshape(self.lines, -1), bound.reshape(self.lines, -1)
-            alternating.hold_lines_to(*lines, sign, self.diffusion.lu[0], self.diffusion.room[0][0, 0])
+            self.diffusion.hold(values[0], bound, sign)
 
     def roll_forward(self, weights: Array, step: int) -> Array:
         result = weights.copy()
