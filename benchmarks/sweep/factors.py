@@ -11,8 +11,10 @@ from rich.table import Table
 from benchmarks.sections.sweep import SEEDS, family_trials
 from benchmarks.sweep.honesty import Trial, summarise
 from pdesolver.pricing.engine import error_estimate, layerwise
+from pdesolver.pricing.methods.pde import exact_moves
 
-FACTORS = {name: error_estimate for name in vars(error_estimate) if name.isupper()} | {"TREE_SAFETY": layerwise}
+FACTORS = {name: error_estimate for name in vars(error_estimate) if name.isupper()}
+FACTORS |= {"TREE_SAFETY": layerwise, "MOVES_SAFETY": exact_moves}
 
 
 def _trials(name: str, value: float, family: str, seed: int) -> list[Trial]:

@@ -5,6 +5,11 @@ The Euler–Maclaurin formula gives that error. Adding it to the nearest nodes l
 extrapolated. The values so corrected mean something only once they have diffused over a cell or so.
 """
 
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
 from lattice.jit import inner, kernel
 from pdesolver.checks import Array
 
@@ -37,21 +42,79 @@ def correct_crossings(values: Array, gain: Array, size: int, lines: int, sign: f
     Both hold `lines` rows of `size` nodes, end to end.
     """
     for cell in range(lines * size - 1):
-        g0, g1 = gain[cell], gain[cell + 1]
-        if (g0 > 0) == (g1 > 0) or not 0 < cell % size < size - 2:
-            continue
-        before, after = gain[cell - 1], gain[cell + 2]
-        if max(max(before, after), max(g0, g1)) <= noise or min(min(before, after), min(g0, g1)) >= -noise:
-            continue  # the gain only touches zero
-        third = after - 3 * g1 + 3 * g0 - before
-        second = before - 2 * g0 + g1
-        first = g1 - g0 - second / 2 - third / 6
-        theta = g0 / (g0 - g1)
-        for _ in range(3):
-            slope = first + theta * (second + theta * third / 2)
-            if slope * (g1 - g0) > 0:
-                miss = g0 + theta * (first + theta * (second / 2 + theta * third / 6))
-                theta = min(max(theta - miss / slope, 0.0), 1.0)
-        side = sign if g1 > g0 else -sign
+        if (gain[cell] > 0) != (gain[cell + 1] > 0) and _is_crossed(gain, cell, size, noise):
+            _correct_root(values, gain, cell, _root(gain, cell, 3), sign)
+
+
+@kernel
+def _correct_within(values: Array, gain: Array, size: int, sign: float, noise: float, gates: Array) -> None:
+    """As `correct_crossings`, but only at crossings where each smooth row of `gates` is above zero."""
+    for cell in range(len(values) - 1):
+        if (gain[cell] > 0) != (gain[cell + 1] > 0) and _is_crossed(gain, cell, size, noise):
+            theta, lowest = _root(gain, cell, 7), 1.0  # to rounding, since a gate may close just beside the root
+            for row in range(len(gates)):
+                first, second, third = _slopes(gates[row], cell)
+                lowest = min(lowest, gates[row, cell] + theta * (first + theta * (second / 2 + theta * third / 6)))
+            if lowest > 0:
+                _correct_root(values, gain, cell, theta, sign)
+
+
+def decided(held: Array, choices: Sequence[tuple[float, bool, Array]], size: int, noise: float) -> Array:
+    """The corrected values after choices made in turn. Each is a sign, whether it replaces the values, and its worth.
+
+    The result is smooth wherever the choices come out the same way. So each choice's kink is corrected once for every
+    way in which the others can come out, where they do. All are lines of `size` nodes, end to end.
+    """
+    values = held
+    for sign, replaces, worth in choices:
+        values = values + sign * np.maximum(sign * (worth - values if replaces else worth), 0.0)
+    for outcomes in product((False, True), repeat=len(choices)):
+        branch, gains = held, []
+        for taken, (sign, replaces, worth) in zip(outcomes, choices, strict=True):
+            gains.append(sign * (worth - branch if replaces else worth))
+            branch = branch + sign * gains[-1] if taken else branch
+        for turn in reversed(range(len(choices))):
+            sign, replaces, _ = choices[turn]
+            if not outcomes[turn]:
+                # Where a gain is exactly zero the choice is not taken.
+                gates = [gains[i] if taken else 1e-300 - gains[i] for i, taken in enumerate(outcomes) if i != turn]
+                _correct_within(values, gains[turn], size, sign, noise, np.reshape(gates, (-1, len(held))))
+            elif replaces:
+                break  # the earlier choices' kinks are gone
+    return values
+
+
+@inner
+def _is_crossed(gain: Array, cell: int, size: int, noise: float) -> bool:
+    """Whether the cell has a neighbour on each side within its line, and the gain does more than touch zero."""
+    if not 0 < cell % size < size - 2:
+        return False
+    before, g0, g1, after = gain[cell - 1], gain[cell], gain[cell + 1], gain[cell + 2]
+    return bool(max(max(before, after), max(g0, g1)) > noise and min(min(before, after), min(g0, g1)) < -noise)
+
+
+@inner
+def _slopes(values: Array, cell: int) -> tuple[float, float, float]:
+    """The three derivatives, at the cell's first node, of the cubic through the four nodes around the cell."""
+    third = values[cell + 2] - 3 * values[cell + 1] + 3 * values[cell] - values[cell - 1]
+    second = values[cell - 1] - 2 * values[cell] + values[cell + 1]
+    return values[cell + 1] - values[cell] - second / 2 - third / 6, second, third
+
+
+@inner
+def _root(gain: Array, cell: int, iterations: int) -> float:
+    (first, second, third), g0, g1 = _slopes(gain, cell), gain[cell], gain[cell + 1]
+    theta: float = g0 / (g0 - g1)
+    for _ in range(iterations):
         slope = first + theta * (second + theta * third / 2)
-        correct(values, cell, theta, 0.0, side * slope, side * (second + theta * third), side * third)
+        if slope * (g1 - g0) > 0:
+            miss = g0 + theta * (first + theta * (second / 2 + theta * third / 6))
+            theta = min(max(theta - miss / slope, 0.0), 1.0)
+    return theta
+
+
+@inner
+def _correct_root(values: Array, gain: Array, cell: int, theta: float, sign: float) -> None:
+    (first, second, third), side = _slopes(gain, cell), sign if gain[cell + 1] > gain[cell] else -sign
+    slope = first + theta * (second + theta * third / 2)
+    correct(values, cell, theta, 0.0, side * slope, side * (second + theta * third), side * third)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from pdesolver import checks
-from pdesolver.analysis.studies.surface import ValueSurface
+from pdesolver.analysis.studies.surface import FactorSurface, ValueSurface
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
@@ -71,8 +71,8 @@ def yield_surface(
     return ax
 
 
-def value_surface(surface: ValueSurface, *, ax: Axes | None = None) -> Axes:
-    """A result of `pdesolver.value_surface`, against time and the short rate. Flat axes get filled contours.
+def value_surface(surface: ValueSurface | FactorSurface, *, ax: Axes | None = None) -> Axes:
+    """A result of `pdesolver.value_surface`, against its two coordinates. Flat axes get filled contours.
 
     Examples
     --------
@@ -81,12 +81,24 @@ def value_surface(surface: ValueSurface, *, ax: Axes | None = None) -> Axes:
     >>> plot.value_surface(ps.value_surface(ps.ZeroCouponBond(5), ps.CIR(0.03, 0.3, 0.05, 0.08))).get_ylabel()
     'short rate'
     """
+    if isinstance(surface, FactorSurface):
+        return _over_factors(surface, ax)
     checks.instance("surface", surface, ValueSurface, "a result of value_surface(instrument, model)")
     rates, columns = np.unique(surface.rates, return_index=True)
     if len(rates) < 2:
         raise InputError("surface has only one short rate; give value_surface two or more rates.")
     ax = _draw(ax, surface.times, rates, surface.values[:, columns], ("time (years)", "short rate", "value"), False)
     ax.yaxis.set(major_locator=MaxNLocator(6), major_formatter=percent())
+    return ax
+
+
+def _over_factors(surface: FactorSurface, ax: Axes | None) -> Axes:
+    (x, rows), (y, columns) = (np.unique(each, return_index=True) for each in (surface.x, surface.y))
+    if min(len(x), len(y)) < 2:
+        raise InputError("surface has only one value of a factor; give value_surface two or more of each.")
+    ax = _draw(ax, x, y, surface.values[np.ix_(rows, columns)], ("x", "y", f"value at {surface.time:g} years"), False)
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set(major_locator=MaxNLocator(5), major_formatter=percent())
     return ax
 
 

@@ -10,7 +10,7 @@ from pdesolver.pricing.result import Result, result_for
 
 if TYPE_CHECKING:
     from pdesolver.pricing.cashflows.program import Program
-    from pdesolver.pricing.engine.grid import GridFamily
+    from pdesolver.pricing.engine.grid import Family, GridFamily
 
 
 class Method(ABC):
@@ -64,14 +64,18 @@ class GridMethod(Method):
 
         return self.family(Program([problem.cashflows.contract]), problem.dynamics)
 
+    def quickest_family(self, problem: Problem) -> "Family":
+        """The one on which a tolerance is reached. A study, or a size that the caller fixed, uses `family_for`."""
+        return self.family_for(problem)
+
     def price(self, problem: Problem, tol: float) -> Result:
         from pdesolver.pricing.engine.refinement import refine, solve_once
 
-        family = self.family_for(problem)
         if any(self.fixed_size):
+            family = self.family_for(problem)
             value, nodes, steps = solve_once(family, problem.dynamics, family.fixed(*self.fixed_size))
             return result_for(problem.timeline, self.name, value, None, nodes, steps)
-        values, errors, _, nodes, steps, _ = refine(family, problem.dynamics, tol)
+        values, errors, _, nodes, steps, _ = refine(self.quickest_family(problem), problem.dynamics, tol)
         return result_for(problem.timeline, self.name, float(values[0]), float(errors[0]), nodes, steps)
 
 

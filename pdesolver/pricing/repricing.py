@@ -45,15 +45,20 @@ def repricer(problem: Problem, method: Method, tol: float) -> tuple[Result, floa
 def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, float, Repricer]:
     from pdesolver.pricing.cashflows.program import Program
     from pdesolver.pricing.engine.error_estimate import extrapolate
+    from pdesolver.pricing.engine.grid import Family
     from pdesolver.pricing.engine.refinement import refine, solve
 
-    family = method.family_for(problem)
+    family: Family
     if any(method.fixed_size):
-        grids, result, known = [family.fixed(*method.fixed_size)], method.price(problem, tol), None
+        family = fixed = method.family_for(problem)
+        grids, result, known = [fixed.fixed(*method.fixed_size)], method.price(problem, tol), None
     else:
-        refined = refine(family, problem.dynamics, tol)
-        used = range(refined.level - (2 if refined.level > 3 and family.error_model.regular else 1), refined.level + 1)
+        priced = method.quickest_family(problem)
+        refined = refine(priced, problem.dynamics, tol)
+        family, used = priced.for_differences(refined.level)
         grids, known = [family.level(level) for level in used], refined.outputs[used.start :]
+        if family is not priced:
+            known = [solution.outputs for solution in solve(family, problem.dynamics, grids)]
         value, error = float(refined.values[0]), float(refined.errors[0])
         result = result_for(problem.timeline, method.name, value, error, refined.nodes, refined.steps)
 
@@ -76,7 +81,7 @@ def _on_grid(problem: Problem, method: GridMethod, tol: float) -> tuple[Result, 
             return base + method.price(moved, afresh).value - base_afresh()
         same_grids = family if program is family.program else family.changed(program=program)
         with np.errstate(all="ignore"):
-            return combined(program, [solve(same_grids, moved.dynamics, grid).outputs for grid in grids])
+            return combined(program, [solve(same_grids, moved.dynamics, [grid])[0].outputs for grid in grids])
 
     base = combined(family.program, known) if known else result.value
     return result, base, Repricer(value_under, lambda model: family.certain or family.holds(model.dynamics()))

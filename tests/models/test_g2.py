@@ -20,6 +20,13 @@ CORNERS = {
 BERMUDAN = ps.Swaption(ps.Swap(1, 6, 0.04), "bermudan")
 
 
+class InSteps(ps.CrankNicolson):
+    """Refines the alternating steps even where exact moves would serve."""
+
+    def quickest_family(self, problem):
+        return self.family_for(problem)
+
+
 @pytest.fixture(scope="module")
 def g2(curve):
     return ps.G2(curve, *CORNERS["usual"])
@@ -46,21 +53,22 @@ def test_a_bond_option_is_blacks_formula_on_the_integrated_variance(curve, terms
 
 
 @pytest.mark.parametrize("terms", CORNERS.values(), ids=CORNERS)
-def test_the_grid_reaches_the_formulas_on_negative_rates(terms, assert_priced):
+@pytest.mark.parametrize("method", ["pde", InSteps()], ids=["exact moves", "steps"])
+def test_the_grid_reaches_the_formulas_on_negative_rates(terms, method, assert_priced):
     model = ps.G2(NEGATIVE, *terms)
     for trade in ps.Swaption(ps.Swap(2, 7, -0.009)), ps.Floor(1, 3, -0.01), ps.ZeroCouponBond(7):
-        assert_priced(trade, model, "pde", exact(trade, model), tol=1e-5, slack=1e-8)
+        assert_priced(trade, model, method, exact(trade, model), tol=1e-5, slack=1e-8)
 
 
 def test_a_fast_factor_that_follows_the_slow_one(curve, assert_priced):
     trade, model = ps.Swaption(ps.Swap(14, 29, 0.037)), ps.G2(curve, 5, 0.0035, 0.05, 0.0053, 0.99)
-    assert_priced(trade, model, "pde", exact(trade, model), tol=1e-4)
+    assert_priced(trade, model, InSteps(), exact(trade, model), tol=1e-4)
 
 
 @pytest.mark.parametrize("coupon", [0.0434, 0.05])
 def test_the_estimate_holds_with_one_noise(curve, coupon, assert_priced):
     trade, model = ps.BondOption(ps.FixedRateBond(8, coupon), 100, 5), ps.G2(curve, 1, 0.005, 0.1, 0.01, 1)
-    result = assert_priced(trade, model, "pde", exact(trade, model), tol=1e-5)
+    result = assert_priced(trade, model, InSteps(), exact(trade, model), tol=1e-5)
     assert result.value == pytest.approx(exact(trade, model), abs=3e-5)
 
 
@@ -140,10 +148,86 @@ def test_its_five_parameters_are_recovered(curve, g2):
         (lambda g2: ps.price(BERMUDAN, g2, "tree"), "no tree.*'pde'"),
         (lambda g2: ps.price(BERMUDAN, g2, ps.CrankNicolson(theta=1)), "theta"),
         (lambda g2: ps.price(BERMUDAN, g2, ps.CrankNicolson(nodes=100_000)), "beyond the limits"),
-        (lambda g2: ps.exercise_profile(BERMUDAN, g2), "one-factor"),
+        (lambda g2: ps.G2(g2.curve, 0.5, ps.Piecewise([1], [0.01, -0.01]), 0.05, 0.008, 0), "sigma"),
+        (lambda g2: ps.G2(g2.curve, ps.Piecewise([1], [0.5, 0.3]), 0.01, 0.05, 0.008, 0), "^a "),
+        (lambda g2: ps.price(BERMUDAN, ps.G2(g2.curve, 0.5, 0.01, 0.05, lambda t: 0.01 - t / 100, 0)), r"eta\("),
         (lambda g2: ps.Shifted(g2, g2.curve), "one-factor"),
     ],
 )
 def test_refusals(g2, attempt, words):
     with pytest.raises(ps.InputError, match=words):
         attempt(g2)
+
+
+STEPS = ps.Piecewise([1, 2.5], [0.02, 0.006, 0.012]), ps.Piecewise([1.7], [0.005, 0.011])
+IN_TIME = {
+    "steps": (0.5, STEPS[0], 0.05, STEPS[1], -0.9),
+    "one-noise-that-turns": (1.0, STEPS[0], 0.05, 0.008, -1),
+    "late-start": (0.5, ps.Piecewise([1], [0, 0.01]), 0, ps.Piecewise([1.5], [0, 0.008]), 0.4),
+    "functions": (0.5, lambda t: 0.01 + 0.005 * np.sin(2 * t), 0.05, lambda t: np.where(t < 1.2, 0.004, 0.009), -0.7),
+}
+
+
+@pytest.mark.parametrize("terms", IN_TIME.values(), ids=IN_TIME)
+def test_volatilities_that_change_with_time(curve, terms, assert_priced):
+    a, sigma, b, eta, rho = terms
+
+    def rate(t):
+        x, y = (
+            (size(t) if callable(size) else size) * integrate.quad(lambda u, k=k: math.exp(-k * (u - t)), 3, 6)[0]
+            for k, size in ((a, sigma), (b, eta))
+        )
+        return x * x + 2 * rho * x * y + y * y
+
+    variance = integrate.quad(rate, 0, 3, points=[1, 1.2, 1.5, 1.7, 2.5], epsabs=1e-14)[0]
+    spread, (near, far) = math.sqrt(variance), curve.discount([3, 6])
+    high = math.log(far / near / 0.89) / spread + spread / 2
+    expected = 100 * far * stats.norm.cdf(high) - 89 * near * stats.norm.cdf(high - spread)
+    trade, model = ps.BondOption(ps.ZeroCouponBond(6), 89, 3), ps.G2(curve, *terms)
+    assert exact(trade, model) == pytest.approx(expected, abs=1e-8)
+    assert_priced(trade, model, "pde", expected, tol=1e-8)
+    assert_priced(trade, model, InSteps(), expected, tol=1e-5)
+    paths = ps.price(trade, model, ps.MonteCarlo(paths=40_000, seed=3))
+    assert paths.value == pytest.approx(expected, abs=2 * paths.error)
+
+
+@pytest.mark.parametrize("exercise", ["bermudan", ps.American(1, 3)], ids=["bermudan", "american"])
+def test_with_equal_speeds_steps_are_those_of_hull_white(curve, exercise, assert_priced):
+    sigma, eta = (each(np.array([0.5, 1.2, 2, 3])) for each in STEPS)
+    together = ps.Piecewise([1, 1.7, 2.5], np.sqrt(sigma**2 + eta**2 - sigma * eta))
+    trade = ps.Swaption(ps.Swap(1, 5, 0.04), exercise)
+    one = ps.price(trade, ps.HullWhite(curve, 0.1, together))
+    assert_priced(trade, ps.G2(curve, 0.1, STEPS[0], 0.1, STEPS[1], -0.5), "pde", one.value, tol=5e-5, slack=one.error)
+
+
+def test_the_order_is_two_with_a_cross_term(curve):
+    study = ps.convergence(ps.Swaption(ps.Swap(3, 7, 0.04)), ps.G2(curve, *IN_TIME["steps"]), levels=4)
+    assert study.order == pytest.approx(2, abs=0.2)
+
+
+def test_later_bonds_are_martingales_under_steps(curve):
+    paths = ps.simulate(ps.G2(curve, *IN_TIME["steps"]), [2, 4], 100_000, maturities=[5], seed=2)
+    discounted = paths.discounts * paths.bonds[:, :, 0]
+    assert (np.abs(discounted.mean(axis=0) - curve.discount([7, 9])) < 4 * discounted.std(axis=0) / 316).all()
+
+
+def test_each_step_has_its_vega(curve):
+    trade, model = ps.Swaption(ps.Swap(2, 7, 0.04)), ps.G2(curve, *IN_TIME["steps"])
+    found, expected = ps.risk(trade, model), ps.risk(trade, model, "closed-form")
+    assert found.vegas == pytest.approx(expected.vegas, rel=1e-3, abs=1e-6)
+    assert found.sensitivities == pytest.approx(expected.sensitivities, rel=1e-3)
+
+
+@pytest.mark.parametrize("terms", [CORNERS["usual"], CORNERS["opposed"], (0.5, 0, 0.05, 0.008, 0)])
+def test_coterminals_step_both_volatilities_in_proportion(curve, terms):
+    matrix = ps.VolatilityMatrix([1, 5], [1, 5], [[0.011, 0.010], [0.0097, 0.009]], "normal")
+    start = ps.G2(curve, *terms)
+    fit = ps.calibrate_to_coterminals(start, BERMUDAN, matrix)
+    assert fit.converged
+    assert fit.model.sigma.times == fit.model.eta.times == (1, 2, 3, 4)
+    assert np.divide(fit.model.sigma.values, fit.model.eta.values) == pytest.approx(start.sigma / start.eta)
+    for quote in ps.coterminals(start, BERMUDAN, matrix):
+        swap, expiry = quote.instrument.swap, quote.instrument.exercise
+        annuity = 100 * curve.discount(np.arange(expiry + 1, swap.end + 1)).sum()
+        market = annuity * quote.normal_vol * math.sqrt(expiry / (2 * math.pi))
+        assert exact(quote.instrument, fit.model) == pytest.approx(market, rel=1e-6)

@@ -23,7 +23,7 @@ class ExerciseProfile(Tabular):
         When the choice is made, which is before the payment if there is notice.
     boundary : array
         The short rate at which exercise starts to pay. NaN where it pays at every rate or at none. If there are
-        several, the likeliest.
+        several, the likeliest. Under `G2` the edge is a curve, and this is the mean along it, by likelihood.
     probabilities : array
         The risk-neutral probability that the contract is first exercised then.
     sides : tuple of str
@@ -64,7 +64,7 @@ def exercise_profile(
     >>> ps.exercise_profile(ps.Swaption(ps.Swap(1, 4, 0.03), "bermudan"), model).times
     array([1., 2., 3.])
     """
-    from pdesolver.pricing.methods.pde.exercise_regions import profile
+    from pdesolver.pricing.methods.pde.profiles import profile
 
     problem = pose(instrument, model, spread, as_of)
     if not (problem.timeline.rights or problem.timeline.windows):

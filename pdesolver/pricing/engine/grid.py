@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple, Protocol, Self
 
@@ -34,6 +35,16 @@ class Resolution(NamedTuple):
 
     counts: Integers
     cells: int = 0
+
+
+class Solution(NamedTuple):
+    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it. `unseen` is as a `Grid` has it."""
+
+    outputs: Array
+    roughness: float
+    nodes: int
+    steps: int
+    unseen: float
 
 
 class EventVariances(NamedTuple):
@@ -154,32 +165,22 @@ class Observer(Protocol):
         """Called with the contract's values, and any bounds on them, one row a layer from `start` on."""
 
 
-class GridFamily(ABC):
-    """Nested grids for one program. Nearby dynamics can share them, which makes their differences smooth.
+class Family(ABC):
+    """Ever finer levels for one program. Nearby dynamics can share them, which makes their differences smooth.
 
-    `smoothing` says whether kinks are corrected. `leak` bounds the error, as a fraction of notional, of cutting off the
-    domain, which no refinement can see.
+    `leak` bounds the error, as a fraction of notional, of cutting off the domain, which no refinement can see.
     """
 
-    widest_level = 0  # the first whose grid reaches as far as any
     certain = False  # whether the state has no noise at all
-    wary = False  # whether its order of convergence is not to be taken on trust, whatever the model
 
-    def __init__(
-        self, program: Program, plan: TimePlan, error_model: ErrorModel, smoothing: bool, leak: float = 0.0
-    ) -> None:
-        self.program, self.plan, self.error_model = program, plan, error_model
-        self.smoothing, self.leak = smoothing, leak
+    def __init__(self, program: Program, error_model: ErrorModel, leak: float = 0.0) -> None:
+        self.program, self.error_model, self.leak = program, error_model, leak
 
     def changed(self, **changes: object) -> Self:
         """A copy with other attributes."""
         other = copy(self)
         vars(other).update(changes)
         return other
-
-    @abstractmethod
-    def witness(self, reach: float) -> "GridFamily":
-        """A family that goes `reach` times as far, and whose every level lies between two of this one's."""
 
     @abstractmethod
     def level(self, level: int) -> Resolution:
@@ -192,6 +193,35 @@ class GridFamily(ABC):
     def holds(self, dynamics: Dynamics) -> bool:
         """Whether these dynamics are near enough to those that it was laid out for."""
         return True
+
+    def for_differences(self, level: int) -> tuple[Self, range]:
+        """The family and the levels whose extrapolation is smooth in the dynamics, for a price that took `level`."""
+        return self, range(level - (2 if level > 3 and self.error_model.regular else 1), level + 1)
+
+
+class ExactInTime(Family):
+    """One that knows the state's law between events, and so has no steps and its own induction."""
+
+    @abstractmethod
+    def solve(self, dynamics: Dynamics, resolutions: Sequence[Resolution]) -> list[Solution]:
+        """One for each of these sizes."""
+
+
+class GridFamily(Family):
+    """Nested grids, which the engine's induction rolls back. `smoothing` says whether kinks are corrected."""
+
+    widest_level = 0  # the first whose grid reaches as far as any
+    wary = False  # whether its order of convergence is not to be taken on trust, whatever the model
+
+    def __init__(
+        self, program: Program, plan: TimePlan, error_model: ErrorModel, smoothing: bool, leak: float = 0.0
+    ) -> None:
+        super().__init__(program, error_model, leak)
+        self.plan, self.smoothing = plan, smoothing
+
+    @abstractmethod
+    def witness(self, reach: float) -> "GridFamily":
+        """A family that goes `reach` times as far, and whose every level lies between two of this one's."""
 
     def finest_within(self, level: int) -> int:
         """This level, or a coarser one if that is too near the limit on work for a solve that keeps its history."""

@@ -1,7 +1,6 @@
 """The backward induction. Every grid method runs under it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,20 +9,10 @@ from pdesolver.fd.lanes import lane_space
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine import settlement
 from pdesolver.pricing.engine.error_estimate import ERRATIC, SMOOTH
-from pdesolver.pricing.engine.grid import Grid, Observer
+from pdesolver.pricing.engine.grid import Grid, Observer, Solution
 from pdesolver.pricing.engine.special_terms.stepping import SpecialTerms
 
 MIN_LANES = 12  # fewer columns are quicker in pairs
-
-
-class Solution(NamedTuple):
-    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it. `unseen` is as a `Grid` has it."""
-
-    outputs: Array
-    roughness: float
-    nodes: int
-    steps: int
-    unseen: float
 
 
 def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Observer | None = None) -> Solution:

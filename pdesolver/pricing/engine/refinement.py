@@ -11,8 +11,8 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.models.model import Dynamics
 from pdesolver.pricing.engine.error_estimate import ROUNDING, estimate, witnessed
-from pdesolver.pricing.engine.grid import Grid, GridFamily, Resolution
-from pdesolver.pricing.engine.induction import Solution, induct, induct_each
+from pdesolver.pricing.engine.grid import ExactInTime, Family, Grid, GridFamily, Resolution, Solution
+from pdesolver.pricing.engine.induction import induct_each
 from pdesolver.pricing.engine.value_limits import within_limits
 
 # The seconds, as `RateFunction.work` counts them, that a price may spend on the user's functions. A level and its
@@ -34,19 +34,22 @@ class Refined(NamedTuple):
     outputs: list[Array]
 
 
-def solve(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -> Solution:
-    return induct(family.program, family.grid(dynamics, resolution), family.smoothing)
+def solve(family: Family, dynamics: Dynamics, resolutions: list[Resolution]) -> list[Solution]:
+    if isinstance(family, ExactInTime):
+        return family.solve(dynamics, resolutions)
+    assert isinstance(family, GridFamily)
+    return induct_each(family.program, [family.grid(dynamics, each) for each in resolutions], family.smoothing)
 
 
 def solve_once(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -> tuple[float, int, int]:
     """One contract's value on one grid, and that grid's nodes and steps."""
     with np.errstate(all="ignore"):
-        outputs, _, nodes, steps, _ = solve(family, dynamics, resolution)
+        outputs, _, nodes, steps, _ = solve(family, dynamics, [resolution])[0]
         return float(family.program.decide(outputs, np.zeros(len(outputs)))[0][0]), nodes, steps
 
 
-def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -> Refined:
-    """Halve the grid until every contract's error is within `tol` of its notional, or to the limit on work.
+def refine(family: Family, dynamics: Dynamics, tol: float, last: int = 99) -> Refined:
+    """Refine until every contract's error is within `tol` of its notional, or to the limit on work.
 
     It stops at level `last` in any case.
     """
@@ -55,9 +58,10 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
     functions = [*dynamics.process.functions, *dynamics.rate_map.functions, *program.functions]
     # Nothing may be assumed of a function that the toolkit did not write.
     kinked = any(not flow.smooth for flow, _ in program.contract.contingent)
-    unknown = bool(family.wary or dynamics.process.functions or program.functions or kinked)
+    grids = family if isinstance(family, GridFamily) else None
+    unknown = bool((grids and grids.wary) or dynamics.process.functions or program.functions or kinked)
     wary = unknown or not dynamics.rate_map.separable
-    witness = Witness(family, partial(_outputs, dynamics)) if wary else None
+    witness = Witness(grids, partial(_outputs, dynamics)) if grids and wary else None
     # But a map that rises hides nothing from its survey, and one with a floor asks for no more than the usual domain.
     plain = wary and not unknown and model.regular and dynamics.rate_map.bounds(-np.inf, np.inf)[0] > LOWEST_FLOOR
 
@@ -90,15 +94,14 @@ def refine(family: GridFamily, dynamics: Dynamics, tol: float, last: int = 99) -
                 values, errors, done = judged(*witnessed(*found, witness.outputs(level), model))
                 exhausted = exhausted or is_last(level) or seconds_spent() > MAX_SECONDS / 2
             if done or exhausted:
-                if wary or not done:
-                    values, errors = within_limits(family, dynamics, values, errors)
+                if grids and (wary or not done):
+                    values, errors = within_limits(grids, dynamics, values, errors)
                 return Refined(values, errors, level, solutions[-1].nodes, solutions[-1].steps, outputs)
             levels = [level + 1]
 
 
-def _solve_levels(family: GridFamily, dynamics: Dynamics, levels: Iterable[int]) -> list[Solution]:
-    grids = [family.grid(dynamics, family.level(level)) for level in levels]
-    return induct_each(family.program, grids, family.smoothing)
+def _solve_levels(family: Family, dynamics: Dynamics, levels: Iterable[int]) -> list[Solution]:
+    return solve(family, dynamics, [family.level(level) for level in levels])
 
 
 def _outputs(dynamics: Dynamics, family: GridFamily, levels: list[int]) -> list[Array]:

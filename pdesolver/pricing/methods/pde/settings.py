@@ -11,7 +11,7 @@ from pdesolver.pricing.problem import Problem
 
 if TYPE_CHECKING:
     from pdesolver.pricing.cashflows.program import Program
-    from pdesolver.pricing.engine.grid import GridFamily
+    from pdesolver.pricing.engine.grid import Family, GridFamily
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,16 @@ class CrankNicolson(GridMethod):
         if process.factors > 1 and self.theta != 0.5:
             return f"theta is {self.theta:g}, but with two factors it must be 0.5"
         return None
+
+    def quickest_family(self, problem: Problem) -> "Family":
+        if problem.dynamics.process.factors > 1 and self.damping and self.smoothing:
+            from pdesolver.pricing.cashflows.program import Program
+            from pdesolver.pricing.methods.pde.exact_moves import ExactMoves
+
+            moves = ExactMoves(Program([problem.cashflows.contract]), problem.dynamics)
+            if moves.serves:
+                return moves
+        return self.family_for(problem)
 
     def build(self, program: "Program", dynamics: Dynamics, breadth: float) -> "GridFamily":
         from pdesolver.pricing.methods.pde.family import Scheme

@@ -1,5 +1,6 @@
 """The PDE's whole solution, on one set of short rates."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -62,11 +63,11 @@ def surface(problem: Problem, rates: Array | None) -> tuple[Array, Array, Array]
     recorder = _Recorder(program, grid, rates)
     induct(program, grid, smoothing=False, observer=recorder)
     times = grid.steps.times[recorder.layers]
-    values = recorder.values + _running_coupons(problem, times)[:, None]
+    values = recorder.values + running_coupons(problem, times)[:, None]
     return times, rates, values * np.exp(problem.resolver.spread * times)[:, None]
 
 
-def _running_coupons(problem: Problem, times: Array) -> Array:
+def running_coupons(problem: Problem, times: Array) -> Array:
     """The induction has a floating coupon as its notional received at its start and paid back at its end.
 
     Within the period, what was received is added here. How it has grown depends on the path, so forward rates stand in.
@@ -120,27 +121,33 @@ def _likely_rates(grid: Grid) -> Array:
     return rates
 
 
+def with_event(payoffs: Payoffs, event: int, values: Array, read: Callable[[Array], Array]) -> Array:
+    """The contract's values with an event's rights and payments, at the points to which `read` takes smooth columns."""
+    values, program = values.copy(), payoffs.program
+    if event:
+        payoffs.exercise(event, values[CONTRACT])
+        values, (first, last) = read(values), program.bounds[event : event + 2]
+        settlement.settle(values, values.shape[1], 1, program.table, first, last, np.empty(values.shape[1]))
+        return np.asarray(values[CONTRACT])
+    held = total = read(values[:1])[CONTRACT]
+    for choice in program.contract.today:
+        gain = read(payoffs.gain(choice, 0, values)[None])[0] - choice.ends * choice.side * (total - held)
+        total = total + choice.side * np.maximum(gain, 0.0)
+    return np.asarray(total + program.contract.paid_today)
+
+
 class _Recorder:
     """Interpolates the contract's values to the rates as the induction passes."""
 
     def __init__(self, program: Program, grid: Grid, rates: Array) -> None:
-        self.program, self.grid, self.rates = program, grid, rates
+        self.grid, self.rates = grid, rates
         count = len(grid.steps.table)
         self.layers = np.union1d(np.arange(0, count, 1 + count // MAX_TIMES), grid.steps.layers)
         self.values = np.zeros((len(self.layers), len(rates)))
         self.payoffs = Payoffs(program, grid, smoothing=False)
 
     def event(self, event: int, values: Array) -> None:
-        values, program = values.copy(), self.program
-        if event:
-            self.payoffs.exercise(event, values[CONTRACT])
-            rows = program.bounds[event : event + 2]
-            settlement.settle(values, self.grid.width, 1, program.table, rows[0], rows[1], np.empty(self.grid.width))
-        else:
-            for choice in program.contract.today:
-                values[CONTRACT] += choice.side * np.maximum(self.payoffs.gain(choice, 0, values), 0.0)
-            values[CONTRACT] += program.contract.paid_today
-        self._record(int(self.grid.steps.layers[event]), values[CONTRACT])
+        self._record(int(self.grid.steps.layers[event]), with_event(self.payoffs, event, values, np.array))
 
     def path(self, start: int, values: Array, lower: Array, upper: Array) -> None:
         for row, line in enumerate(values):

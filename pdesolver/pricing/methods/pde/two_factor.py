@@ -1,17 +1,21 @@
 """Nested meshes for two normal factors, in axes whose noises are uncorrelated, at least on average over time."""
 
+import math
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.fd.alternating import Diffusion
+from pdesolver.fd.mesh import Mesh
 from pdesolver.fd.operator import DAMPED, THETA
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.two_factors import TwoFactors
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
 from pdesolver.pricing.engine.grid import WITNESS_FINENESS, EventVariances, Resolution, check_size
+from pdesolver.pricing.engine.sizing import sized
 from pdesolver.pricing.engine.stepwise import Bounds, Stepwise
 from pdesolver.pricing.engine.time_grid import Steps, grid_timing
 from pdesolver.pricing.methods.pde.domain.spacing import LONGEST
@@ -43,6 +47,15 @@ class TwoFactorFamily(MeshFamily):
     def witness(self, reach: float) -> Self:
         return super().witness(reach).changed(across=self.across.varied(reach, WITNESS_FINENESS))
 
+    def holding(self, points: Array) -> Self:
+        """With meshes that also serve a start at each of these pairs of factors, which are columns."""
+        extents, wider = np.abs(self.axes.base @ points).max(axis=1).tolist(), []
+        for mesh, extent in zip((self.mesh, self.across), extents, strict=True):
+            # The drift can carry a start on one axis out along the other, so the usual reach is not enough to add.
+            reach = mesh.width * math.sinh(mesh.high) + 2 * extent
+            wider.append(Mesh.covering(mesh.axis, 0.0, max(mesh.width, extent / 2), -reach, reach, mesh.step))
+        return self.changed(mesh=wider[0], across=wider[1])
+
     def _lines(self, cells: int) -> int:
         return max(round(cells * self.across.cells / self.mesh.cells), 4) + 1
 
@@ -63,8 +76,14 @@ class TwoFactorFamily(MeshFamily):
         return TwoFactorGrid(dynamics, steps, self.axes.frame(process), *nodes, variances, self.roughness)
 
 
+def plain_family(program: Program, dynamics: Dynamics, smoothing: bool) -> TwoFactorFamily:
+    return sized(partial(TwoFactorFamily, scheme=Scheme(smoothing=smoothing)), program, dynamics)
+
+
 class TwoFactorGrid(Stepwise):
-    """The rows of `frame` give the two coordinates from the two factors."""
+    """The rows of `frame` give the two coordinates from the two factors. `axes` are their nodes, and `noises` their
+    covariance a year in each step.
+    """
 
     def __init__(
         self,
@@ -79,13 +98,13 @@ class TwoFactorGrid(Stepwise):
         process = dynamics.process
         assert isinstance(process, TwoFactors)
         coordinates, noises = np.array(np.meshgrid(along, across)), frame @ process.noises(steps.middles) @ frame.T
-        self._axes, self._noises = (along, across), noises
+        self.frame, self.axes, self.noises = frame, (along, across), noises
         self._drifts = np.tensordot(drift_matrices(frame, process), coordinates, 1)
         self._pieces = np.append(0, (noises[1:] != noises[:-1]).any(axis=(1, 2)).cumsum()).tolist()
         self._sums = np.tensordot(np.linalg.inv(frame).sum(axis=0), coordinates, 1).ravel()
         self.start = int(np.abs(across).argmin() * len(along) + np.abs(along).argmin())
         self._discounted = -1.0, self._sums
-        self._piece, self.diffusion = 0, Diffusion(self._axes, self._drifts, noises[0], forward=True)
+        self._piece, self.diffusion = 0, Diffusion(self.axes, self._drifts, noises[0], forward=True)
         super().__init__(dynamics, steps, len(self._sums), variances, roughness, lines=len(across))
 
     def states(self, layer: int) -> Array:
@@ -95,7 +114,7 @@ class TwoFactorGrid(Stepwise):
     def _diffuse(self, values: Array, step: int, forward: bool) -> None:
         if forward != self.diffusion.forward or self._pieces[step] != self._piece:
             self._piece = self._pieces[step]
-            self.diffusion = Diffusion(self._axes, self._drifts, self._noises[step], forward)
+            self.diffusion = Diffusion(self.axes, self._drifts, self.noises[step], forward)
         self.diffusion.step(values, self.steps.lengths[step], self.steps.table[step, THETA] == DAMPED)
 
     def _discounts(self, step: int) -> Array:
