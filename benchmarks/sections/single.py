@@ -19,7 +19,7 @@ CONTESTS = (
     Contest(BK_10Y, PDE, FinancePyTree(steps=3200), target=100),
     Contest(BK_10Y, TREE, FinancePyTree(steps=3200), target=20),
     Contest(BK_30Y, PDE, QuantLibTree(steps=1600), target=200),
-    Contest(G2_10Y, Ours("pde", tol=1e-5), QuantLibTwoFactors(size=100), target=10),
+    Contest(G2_10Y, Ours("pde", tol=1e-5), QuantLibTwoFactors(size=100), target=50),
 )
 
 

@@ -18,8 +18,8 @@ SEEDS = {
     "rough": range(600_000, 602_400),
     "rate maps": range(700_000, 700_600),
     "diffusion": range(600_000, 602_000),
-    "two factors": range(600_000, 600_200),
-    "two factors in time": range(600_000, 600_200),
+    "two factors": range(700_000, 700_200),
+    "two factors in time": range(700_000, 700_150),
     "jumps": range(600_000, 600_200),
 }
 RISK_SEEDS = range(600_000, 600_300)

@@ -14,7 +14,7 @@ from pdesolver.pricing.engine import error_estimate, layerwise
 from pdesolver.pricing.methods.pde import exact_moves
 
 FACTORS = {name: error_estimate for name in vars(error_estimate) if name.isupper()}
-FACTORS |= {"TREE_SAFETY": layerwise, "MOVES_SAFETY": exact_moves}
+FACTORS |= {"TREE_SAFETY": layerwise, "MOVES_SAFETY": exact_moves, "KINK_LEAVES": exact_moves}
 
 
 def _trials(name: str, value: float, family: str, seed: int) -> list[Trial]:

@@ -47,8 +47,9 @@ def correct_crossings(values: Array, gain: Array, size: int, lines: int, sign: f
 
 
 @kernel
-def _correct_within(values: Array, gain: Array, size: int, sign: float, noise: float, gates: Array) -> None:
-    """As `correct_crossings`, but only at crossings where each smooth row of `gates` is above zero."""
+def _correct_within(values: Array, gain: Array, size: int, sign: float, noise: float, gates: Array) -> float:
+    """As `correct_crossings`, but only where each smooth row of `gates` is above zero. It returns their sharpness."""
+    sharpness = 0.0
     for cell in range(len(values) - 1):
         if (gain[cell] > 0) != (gain[cell + 1] > 0) and _is_crossed(gain, cell, size, noise):
             theta, lowest = _root(gain, cell, 7), 1.0  # to rounding, since a gate may close just beside the root
@@ -57,15 +58,18 @@ def _correct_within(values: Array, gain: Array, size: int, sign: float, noise: f
                 lowest = min(lowest, gates[row, cell] + theta * (first + theta * (second / 2 + theta * third / 6)))
             if lowest > 0:
                 _correct_root(values, gain, cell, theta, sign)
+                sharpness += abs(gain[cell + 1] - gain[cell])
+    return sharpness
 
 
-def decided(held: Array, choices: Sequence[tuple[float, bool, Array]], size: int, noise: float) -> Array:
+def decided(held: Array, choices: Sequence[tuple[float, bool, Array]], size: int, noise: float) -> tuple[Array, float]:
     """The corrected values after choices made in turn. Each is a sign, whether it replaces the values, and its worth.
 
     The result is smooth wherever the choices come out the same way. So each choice's kink is corrected once for every
-    way in which the others can come out, where they do. All are lines of `size` nodes, end to end.
+    way in which the others can come out, where they do. All are lines of `size` nodes, end to end. With the values comes
+    their sharpness: the sum of the jumps in their slope, a cell.
     """
-    values = held
+    values, sharpness = held, 0.0
     for sign, replaces, worth in choices:
         values = values + sign * np.maximum(sign * (worth - values if replaces else worth), 0.0)
     for outcomes in product((False, True), repeat=len(choices)):
@@ -78,10 +82,11 @@ def decided(held: Array, choices: Sequence[tuple[float, bool, Array]], size: int
             if not outcomes[turn]:
                 # Where a gain is exactly zero the choice is not taken.
                 gates = [gains[i] if taken else 1e-300 - gains[i] for i, taken in enumerate(outcomes) if i != turn]
-                _correct_within(values, gains[turn], size, sign, noise, np.reshape(gates, (-1, len(held))))
+                rows = np.reshape(gates, (-1, len(held)))
+                sharpness += _correct_within(values, gains[turn], size, sign, noise, rows)
             elif replaces:
                 break  # the earlier choices' kinks are gone
-    return values
+    return values, sharpness
 
 
 @inner

@@ -28,8 +28,10 @@ WIDEST, SHARES = np.array([0.35, 0.7]), np.array([0.8, 1.0])
 # A level has this many times the cells of the one before, at under three times the cost. A corrected kink leaves an
 # error of the fifth order or more, but an erratic one, so it is counted as of the fourth, and nearly all as rough.
 GROWTH, RATIO, ROUGHNESS = 2**0.5, 4.0, 0.9
-# Times the whole estimate, since levels so close can agree by accident. `benchmarks.sweep.factors` measures it.
-MOVES_SAFETY = 2.5
+# Levels so close can agree by accident. So the whole estimate is multiplied, and gains what each kink may leave: this
+# share of its sharpness times a cell to the fifth, which is more than three kinks in four do leave.
+# `benchmarks.sweep.factors` measures both, on the families of two factors.
+MOVES_SAFETY, KINK_LEAVES = 1.5, 0.03
 # The error ripples as a kink crosses nodes, which puts convexity out by 1%. So many times the cells leave 1/64 of that.
 FOR_DIFFERENCES = 4
 MAX_WORK = 1e10  # in multiplications on one level, roughly: about three seconds
@@ -124,7 +126,7 @@ class ExactMoves(ExactInTime):
             Plane(self.reaches, (cells, round(cells * self.cells[1] / self.cells[0]))) for _, cells in resolutions
         ]
         added: list[Array] = [np.zeros((len(plane.across), len(plane.along))) for plane in planes]
-        totals = np.zeros(len(planes))
+        totals, squares = np.zeros((2, len(planes)))
         notional, later = program.contract.timeline.notional, 0
         for index, (event, decisions) in reversed(list(enumerate(by_event.items()))):
             # Paid later, a unit is worth more where rates are lower, so its density lies that way.
@@ -137,17 +139,18 @@ class ExactMoves(ExactInTime):
             for level, plane in enumerate(planes):
                 held = plane.moved(added[level], carries[index + 1], means[later - event]) if later else added[level]
                 choices = [(side, ends, plane.normals(*paid).ravel()) for side, ends, *paid in flows_taken]
-                values = decided(held.ravel(), choices, len(plane.along), 1e-16 * notional).reshape(held.shape)
+                values, sharpness = decided(held.ravel(), choices, len(plane.along), 1e-16 * notional)
+                squares[level] += (KINK_LEAVES * sharpness * plane.area * plane.steps[0] ** 3 / notional) ** 2
                 if self.moved[index]:
-                    added[level] = values
+                    added[level] = values.reshape(held.shape)
                 else:
-                    totals[level], added[level] = totals[level] + plane.area * values.sum(), np.zeros_like(values)
+                    totals[level], added[level] = totals[level] + plane.area * values.sum(), np.zeros_like(held)
             later = event if self.moved[index] else 0
         today = np.tile(flows @ discounts, (len(planes), 1))
         today[:, CONTRACT] += totals
         return [
-            Solution(program.outputs(columns, 0.0), ROUGHNESS, len(plane.along), len(self.times), 0.0)
-            for columns, plane in zip(today, planes, strict=True)
+            Solution(program.outputs(columns, 0.0), ROUGHNESS, len(plane.along), len(self.times), math.sqrt(square))
+            for columns, plane, square in zip(today, planes, squares.tolist(), strict=True)
         ]
 
 

@@ -62,3 +62,11 @@ def test_steps_take_over_where_there_is_no_noise_between_decisions(curve, exerci
     europeans = [ps.price(ps.Swaption(trade.swap, time), model, "closed-form").value for time in (1, 2, 3)]
     found = ps.price(trade, model, tol=1e-4)
     assert max(europeans[:2]) - found.error <= found.value <= np.sum(europeans) + found.error
+
+
+def test_the_error_holds_wherever_the_kink_falls_between_nodes(curve):
+    model = ps.G2(curve, *OPPOSED["0.9"])
+    for strike in np.linspace(0.03, 0.05, 150):
+        trade = ps.Floor(3, 6, strike)
+        found = ps.price(trade, model, tol=1e-4)
+        assert abs(found.value - ps.price(trade, model, "closed-form").value) < found.error
