@@ -6,6 +6,7 @@ A section has ``run(console, repeats) -> bool``, which prints its figures and sa
 NAMES = (
     "single",
     "american",
+    "two_factors",
     "sweep",
     "reading",
     "calibration",

@@ -66,8 +66,8 @@ def decided(held: Array, choices: Sequence[tuple[float, bool, Array]], size: int
     """The corrected values after choices made in turn. Each is a sign, whether it replaces the values, and its worth.
 
     The result is smooth wherever the choices come out the same way. So each choice's kink is corrected once for every
-    way in which the others can come out, where they do. All are lines of `size` nodes, end to end. With the values comes
-    their sharpness: the sum of the jumps in their slope, a cell.
+    way in which the others can come out, where they do. All are lines of `size` nodes, end to end. With the values
+    comes their sharpness: the sum of the jumps in their slope, a cell.
     """
     values, sharpness = held, 0.0
     for sign, replaces, worth in choices:
