@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import pdesolver as ps
 
@@ -104,3 +104,23 @@ def test_the_time_may_be_a_date(curve):
 def test_refusals(twins, factors, options, words):
     with pytest.raises(ps.InputError, match=words):
         ps.value_surface(BERMUDAN, twins[factors - 1], **options)
+
+
+@pytest.mark.parametrize("put", [100, 99.99, 99.9])
+@pytest.mark.parametrize("factors", [1, 2])
+def test_a_call_and_a_put_whose_edges_share_a_cell(twins, factors, put):
+    bond, law = ps.FixedRateBond(4, 0.041), ps.rate_distribution(twins[0], 1)
+
+    def rate_at(price):
+        return optimize.brentq(lambda r: ps.bond_price(twins[0], 1, [2, 3, 4], r) @ [4.1, 4.1, 104.1] - price, 0, 0.1)
+
+    profile = ps.exercise_profile(ps.CallableBond(bond, calls={1: 100}, puts={1: put}), twins[factors - 1])
+    assert profile.boundary == pytest.approx([rate_at(100), rate_at(put)], abs=1e-5)
+    assert profile.probabilities == pytest.approx([law.cdf(rate_at(100)), law.sf(rate_at(put))], abs=5e-4)
+
+
+def test_a_window_in_which_the_noises_cancel():
+    curve, trade = ps.Curve.flat(0.04), ps.Swaption(ps.Swap(1, 5, 0.042), ps.American(1, 4))
+    two = ps.G2(curve, 0.1, ps.Piecewise([2], [0.02, 0.01]), 0.1, ps.Piecewise([2], [0.005, 0.01]), -1)
+    one = ps.exercise_profile(trade, ps.HullWhite(curve, 0.1, ps.Piecewise([2], [0.015, 0])))
+    assert ps.exercise_profile(trade, two).probabilities.sum() == pytest.approx(one.probabilities.sum(), abs=0.01)

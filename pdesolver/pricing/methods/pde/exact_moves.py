@@ -40,7 +40,10 @@ MAX_TOGETHER = 4  # choices at one time: a cap, a floor, a put and a call. Each 
 # A floater is worth par on its last reset, so a right to end it then is a tie. Each later choice at one time loses this
 # much more of the notional, which is clear of rounding and below any error that is claimed.
 TIE_BREAK = 1e-12
-MAX_SHIFT, MAX_SHEAR = 6.0, 4.0  # beyond these the mesh must reach much further, or a move takes many more frequencies
+MAX_SHIFT, MAX_SHEAR = (
+    6.0,
+    100.0,
+)  # beyond these the mesh must reach much further, or a move takes many more frequencies
 LEAST_NOISE = 1e-6  # a rate with less deviation than this share of the factors' own is lost in their rounding
 
 
@@ -87,9 +90,9 @@ class ExactMoves(ExactInTime):
         shifts = np.abs(process.durations(np.outer(times[-1] - self.times, [0.05, 0.2, 1])) @ roots).max(axis=(0, 1))
         self.reaches = DEVIATIONS + shifts
         self.cells = 2 * self.reaches / cells
-        sheared = np.abs(carries[self.moved, 0, 1]) > MAX_SHEAR * np.abs(carries[self.moved, 0, 0])
+        self.shears = np.abs(carries[self.moved, 0, 1]) / (np.abs(carries[self.moved, 0, 0]) + 1e-300)
         crossed = slopes[:, :, 0].min() > 0.1
-        return bool(shifts.max() < MAX_SHIFT and crossed and not sheared.any() and self.affordable(3))
+        return bool(shifts.max() < MAX_SHIFT and crossed and (self.shears < MAX_SHEAR).all() and self.affordable(3))
 
     def _frames(self, process: TwoFactors) -> _Frames:
         """The covariance is carried as a root, by orthogonal steps, so that it may be singular."""
@@ -111,7 +114,7 @@ class ExactMoves(ExactInTime):
 
     def affordable(self, level: int) -> bool:
         along, across = self.cells * GROWTH**level
-        products = self.moved.sum() * 4 * (along + 2 * across) + len(self.times) * (len(self.program.times) + 100)
+        products = 4 * (along + (2 + self.shears) * across).sum() + len(self.times) * (len(self.program.times) + 100)
         return bool(along * across * products <= MAX_WORK and along * across <= 2e6)
 
     def for_differences(self, level: int) -> tuple[Self, range]:

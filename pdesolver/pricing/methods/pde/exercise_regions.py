@@ -52,6 +52,7 @@ class Regions:
 
     def event(self, event: int, values: Array) -> None:
         layer, values = int(self.grid.steps.layers[event]), values.copy()
+        held = values.copy()  # with the options that end nothing, which come first, but no right
         for choice in self.rights[event]:
             gain = self.payoffs.gain(choice, layer, values)
             known = self.found.get((layer, choice.side))
@@ -62,9 +63,13 @@ class Regions:
                 elif choice.payoff:
                     region = self._of_payoff(layer, values[CONTRACT])
                 else:
-                    region = self._of_gain(gain - self.noise)
+                    # Where a put is taken it flattens a call's loss, and that corner would misplace an edge beside it.
+                    smooth = np.where(gain > self.noise, gain, np.minimum(gain, self.payoffs.gain(choice, layer, held)))
+                    region = self._of_gain(smooth - self.noise)
                 self.found[layer, choice.side] = region._replace(continuous=bool(known and known.continuous))
             values[CONTRACT] += choice.side * np.maximum(gain, 0.0)
+            if not choice.ends:
+                held = values.copy()
 
     def _of_gain(self, gain: Array) -> Region:
         cells = np.flatnonzero((gain[1:] > 0) != (gain[:-1] > 0))

@@ -72,6 +72,7 @@ def profile(problem: Problem) -> Array:
             weights = grid.roll_forward(weights, layer - 1)
         if layer and grid.lines > 1:
             unstopped = grid.roll_forward(unstopped, layer - 1)
+        left = np.ones(grid.width)  # of each cell. Two regions that share one lie side by side in it
         for side, region in here.items():  # the issuer has the last word
             share = region.shares(grid.width) * (met.get(side) is not region)
             if not layer:
@@ -80,8 +81,10 @@ def profile(problem: Problem) -> Array:
                 boundary = _mean_boundary(grid, layer, region, unstopped)
             else:
                 boundary = _boundary(grid, layer, region, weights)
+            share = np.minimum(share, left)
             rows.append((grid.steps.times[layer], side, boundary, reached[side] + weights @ share))
-            weights = weights * (1 - share)
+            left -= share
+        weights = weights * left
     table = np.array(rows)
     table[:, 3] = table[:, 3].clip(0, 1)
     return table
@@ -110,7 +113,7 @@ def _stopping_step(grid: MeshGrid, weights: Array, step: int, regions: list[Regi
 def _widened(grid: TwoFactorGrid, step: int, region: Region) -> Region:
     """The region that stops as many paths at the end of a step as this one would during it."""
     along, size = grid.axes[0], len(grid.axes[0])
-    reach = OVERSHOOT * np.sqrt(grid.noises[step, 0, 0] * grid.steps.lengths[step]) / np.gradient(along)
+    reach = OVERSHOOT * np.sqrt(max(grid.noises[step, 0, 0], 0.0) * grid.steps.lengths[step]) / np.gradient(along)
     starts, ends = (np.interp(edges % size, np.arange(size), reach) for edges in (region.starts, region.ends))
     return region._replace(starts=region.starts - starts, ends=region.ends + ends)
 
