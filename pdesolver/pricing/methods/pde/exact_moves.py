@@ -32,18 +32,18 @@ GROWTH, RATIO, ROUGHNESS = 2**0.5, 4.0, 0.9
 # share of its sharpness times a cell to the fifth, which is more than three kinks in four do leave.
 # `benchmarks.sweep.factors` measures both, on the families of two factors.
 MOVES_SAFETY, KINK_LEAVES = 1.5, 0.03
-# The error ripples as a kink crosses nodes, which puts convexity out by 1%. So many times the cells leave 1/64 of that.
-FOR_DIFFERENCES = 4
+# The error ripples as a kink crosses nodes, which puts convexity out by 1% on level 2. So differences are taken with
+# the lines as fine as this level's, which leaves 1/64 of that.
+SMOOTH_LEVEL = 6
 MAX_WORK = 1e10  # in multiplications on one level, roughly: about three seconds
 MAX_EVENTS = 2000  # each decision has an amount for every event
 MAX_TOGETHER = 4  # choices at one time: a cap, a floor, a put and a call. Each doubles the work of correcting kinks
 # A floater is worth par on its last reset, so a right to end it then is a tie. Each later choice at one time loses this
 # much more of the notional, which is clear of rounding and below any error that is claimed.
 TIE_BREAK = 1e-12
-MAX_SHIFT, MAX_SHEAR = (
-    6.0,
-    100.0,
-)  # beyond these the mesh must reach much further, or a move takes many more frequencies
+# Beyond these the mesh must reach much further, or a move takes many more frequencies.
+MAX_SHIFT, MAX_SHEAR = 6.0, 100.0
+LEAST_CROSSING = 0.1  # the sine of the angle at which the lines must meet the edge of exercise, to correct its kink
 LEAST_NOISE = 1e-6  # a rate with less deviation than this share of the factors' own is lost in their rounding
 
 
@@ -91,7 +91,7 @@ class ExactMoves(ExactInTime):
         self.reaches = DEVIATIONS + shifts
         self.cells = 2 * self.reaches / cells
         self.shears = np.abs(carries[self.moved, 0, 1]) / (np.abs(carries[self.moved, 0, 0]) + 1e-300)
-        crossed = slopes[:, :, 0].min() > 0.1
+        crossed = slopes[:, :, 0].min() > LEAST_CROSSING
         return bool(shifts.max() < MAX_SHIFT and crossed and (self.shears < MAX_SHEAR).all() and self.affordable(3))
 
     def _frames(self, process: TwoFactors) -> _Frames:
@@ -118,7 +118,8 @@ class ExactMoves(ExactInTime):
         return bool(along * across * products <= MAX_WORK and along * across <= 2e6)
 
     def for_differences(self, level: int) -> tuple[Self, range]:
-        return self.changed(cells=self.cells * [FOR_DIFFERENCES, 1]), range(level, level + 1)
+        finer = GROWTH ** max(SMOOTH_LEVEL - level, 0)
+        return self.changed(cells=self.cells * [finer, 1]), range(level, level + 1)
 
     def solve(self, dynamics: Dynamics, resolutions: Sequence[Resolution]) -> list[Solution]:
         program, process, curve = self.program, _process(dynamics), dynamics.rate_map.curve

@@ -28,10 +28,8 @@ def profile(problem: Problem) -> Array:
     """One row for each decision: its time, its side, the boundary as a short rate, and its probability."""
     family: GridFamily
     if isinstance(problem.dynamics.process, TwoFactors):
-        family, level = (
-            plain_family(Program([problem.cashflows.contract]), problem.dynamics, smoothing=True),
-            PLANE_LEVEL,
-        )
+        program = Program([problem.cashflows.contract])
+        family, level = plain_family(program, problem.dynamics, smoothing=True), PLANE_LEVEL
     else:
         family, level = one_factor_family(problem, smoothing=True), LEVEL
     resolution = family.level(family.finest_within(level))

@@ -78,3 +78,12 @@ def test_an_edge_that_turns_a_right_angle_between_decisions(curve):
     assert ps.CrankNicolson().quickest_family(problem).shears.max() > 10
     steps = refine(ps.CrankNicolson().family_for(problem), problem.dynamics, 1e-6)
     assert ps.price(trade, model, tol=1e-8).value == pytest.approx(steps.values[0], abs=steps.errors[0])
+
+
+@pytest.mark.parametrize("terms", [(0.1, 0.01, 0.5, 0, 0.4), (0.1, 0.014, 0.1, 0.004, -1)], ids=["quiet", "one speed"])
+def test_a_bermudans_risk_where_the_state_lies_on_a_line(curve, terms):
+    trade = ps.Swaption(ps.Swap(1, 6, 0.04), "bermudan")
+    found, expected = (ps.risk(trade, model) for model in (ps.G2(curve, *terms), ps.HullWhite(curve, 0.1, 0.01)))
+    for greek in "dv01", "vega", "convexity":
+        assert getattr(found, greek) == pytest.approx(getattr(expected, greek), rel=2e-3)
+    assert found.sensitivities["a"] + found.sensitivities["b"] == pytest.approx(expected.sensitivities["a"], rel=2e-3)
