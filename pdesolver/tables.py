@@ -43,13 +43,18 @@ def cell(value: float | None, spec: str) -> str:
     return "-" if value is None else format(value, spec)
 
 
-def excerpt(times: Array, points: Array, values: Array, heading: str, note: str) -> Table:
-    """Part of `values`, which has a row for each time and a column for each point. `heading` formats a point."""
-    columns = sample(len(points), 7)
+def excerpt(
+    keys: Array, points: Array, values: Array, heading: str, note: str, key: tuple[str, str] = ("time", ".4g")
+) -> Table:
+    """Part of `values`, which has a row for each key and a column for each point.
+
+    `heading` formats a point, and `key` is the keys' name and format.
+    """
+    columns, (name, style) = sample(len(points), 7), key
     rows = [
-        [f"{times[row]:.4g}", *(f"{value:.6g}" for value in values[row, columns])] for row in sample(len(times), 11)
+        [format(keys[row], style), *(f"{value:.6g}" for value in values[row, columns])] for row in sample(len(keys), 11)
     ]
-    return Table(["time", *map(heading.format, points[columns])], rows, note)
+    return Table([name, *map(heading.format, points[columns])], rows, note)
 
 
 def sample(count: int, most: int = 12) -> list[int]:

@@ -16,7 +16,7 @@ from pdesolver.models.model import Model
 from pdesolver.models.processes.two_factors import TwoFactors
 from pdesolver.pricing.price import pose
 from pdesolver.pricing.problem import AsOf
-from pdesolver.tables import Table, Tabular, excerpt, sample
+from pdesolver.tables import Table, Tabular, excerpt
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,13 +48,8 @@ class FactorSurface(Tabular):
     values: Array
 
     def _table(self) -> Table:
-        columns = sample(len(self.y), 7)
-        rows = [
-            [f"{self.x[row]:.2%}", *(f"{value:.6g}" for value in self.values[row, columns])]
-            for row in sample(len(self.x), 11)
-        ]
         note = f"Part of {len(self.x)} by {len(self.y)} values of the factors, at {self.time:g} years."
-        return Table(["x", *(f"y = {y:.2%}" for y in self.y[columns])], rows, note)
+        return excerpt(self.x, self.y, self.values, "y = {:.2%}", note, key=("x", ".2%"))
 
 
 @overload

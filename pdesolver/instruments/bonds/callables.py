@@ -2,7 +2,7 @@
 
 import datetime
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from operator import attrgetter
@@ -15,30 +15,13 @@ from pdesolver.instruments.bonds.remaining import Remaining
 from pdesolver.instruments.coupons import Itemised, Statement
 from pdesolver.instruments.exercise import American, Occasion, checked_exercise, last_time, rights_and_windows
 from pdesolver.instruments.timeline import HOLDER, ISSUER, Flow, Right, Timeline, Window
+from pdesolver.mappings import FrozenMapping
 from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME, spell, years
 
 
-class Prices(Mapping[Occasion, float]):
-    """A schedule of call or put prices that cannot be changed."""
-
-    def __init__(self, prices: dict[Occasion, float]) -> None:
-        self._prices = prices
-
-    def __getitem__(self, occasion: Occasion) -> float:
-        return self._prices[occasion]
-
-    def __iter__(self) -> Iterator[Occasion]:
-        return iter(self._prices)
-
-    def __len__(self) -> int:
-        return len(self._prices)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._prices)
+class Prices(FrozenMapping[Occasion, float]):
+    """A schedule of call or put prices."""
 
 
 @dataclass(frozen=True)

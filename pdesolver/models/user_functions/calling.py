@@ -1,7 +1,7 @@
 """A function of the time and the state in a model of the user's own, with the parameters that it names."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.functions import RateFunction
+from pdesolver.mappings import FrozenMapping
 from pdesolver.models.parameters import Piecewise, TimeFunction, joint_breaks
 
 INSIDE = 1e-12  # where a function has no value on a bound, it is read this far inside
@@ -18,29 +19,11 @@ REMEDY = "Make it finite there, or bound the model with lower= or upper=."
 Value = float | Piecewise
 
 
-class Parameters(Mapping[str, Value]):
-    """Named numbers and `Piecewise`, which cannot be changed. It reads and prints as a dict."""
-
-    def __init__(self, values: Mapping[str, Value]) -> None:
-        self._values = dict(values)
-
-    def __getitem__(self, name: str) -> Value:
-        return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
+class Parameters(FrozenMapping[str, Value]):
+    """Named numbers and `Piecewise`."""
 
     def __or__(self, changes: Mapping[str, Value]) -> "Parameters":
         return Parameters({**self, **changes})
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._values)
 
 
 def checked_parameters(given: Any, functions: Mapping[str, Callable[..., Any]], start: str) -> Parameters:
