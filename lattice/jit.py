@@ -1,14 +1,13 @@
-"""How every kernel is compiled, here and in `pdesolver`."""
+"""How every kernel is compiled, here and in `pdesolver`. Numba is imported only when the first is needed."""
 
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache, update_wrapper
 from pathlib import Path
+from threading import RLock
 from typing import Any, TypeVar, cast
-
-from numba import njit
-
-from lattice.cache import ForgivingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,28 +20,97 @@ OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+listeners: list[Callable[[], None]] = []  # each is called, and dropped, when a kernel next starts to compile
 _digests: dict[str, int] = {}
+_interpreting, _lock = ContextVar("interpreting", default=False), RLock()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate, so its caller passes every array."""
-    function.__qualname__ += f"_{_digest(function):08x}"
-    compiled = njit(**OPTIONS)(function)
-    with suppress(RuntimeError, OSError):  # if no folder can be written to, every process compiles for itself
-        compiled._cache = ForgivingCache(function)  # noqa: SLF001 (as cache=True would, which takes no class)
-    return cast(Function, compiled)
+    return cast(Function, _Deferred(function, cached=True))
+
+
+def allocating(function: Function) -> Function:
+    """As `kernel`, but it may make arrays, at a tenth of Python's cost. It should leave long loops to others."""
+    return cast(Function, _Deferred(function, cached=True, _nrt=True))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call, and that is cached as part of them."""
-    _digest(function)
-    return cast(Function, njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return cast(Function, _Deferred(function, no_cpython_wrapper=True))
 
 
 def recurrence(function: Function) -> Function:
     """As `inner`, with its sums in the order written. Reordering would undo what shortens a chain of latencies."""
-    _digest(function)
-    return cast(Function, njit(no_cpython_wrapper=True, **{**OPTIONS, "fastmath": {"contract"}})(function))
+    return cast(Function, _Deferred(function, no_cpython_wrapper=True, fastmath={"contract"}))
+
+
+@contextmanager
+def interpreted() -> Iterator[None]:
+    """Within this, Python runs the kernels itself, a thousand times more slowly, and nothing is compiled or loaded."""
+    token = _interpreting.set(True)
+    try:
+        yield
+    finally:
+        _interpreting.reset(token)
+
+
+class _Deferred:
+    """A function that is handed to Numba when it is first called, or when a kernel that calls it is compiled."""
+
+    def __init__(self, function: Callable[..., Any], cached: bool = False, **options: object) -> None:
+        update_wrapper(self, function)
+        function.__qualname__ += f"_{_digest(function):08x}"
+        self._function, self._cached, self._options = function, cached, OPTIONS | options
+        self._compiled: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if _interpreting.get():
+            return self._function(*arguments)
+        return self._compiled(*arguments) if self._compiled else _with_a_deep_stack(self._dispatcher(), arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What Numba asks of a global name's value."""
+        return self._dispatcher()._numba_type_
+
+    def _dispatcher(self) -> Any:
+        with _lock:
+            if self._compiled is None:
+                compiled = _njit()(**self._options)(self._function)
+                if self._cached:
+                    from lattice.cache import ForgivingCache
+
+                    with suppress(RuntimeError, OSError):  # with no folder to write to, each process compiles
+                        compiled._cache = ForgivingCache(self._function)  # noqa: SLF001 (cache=True takes no class)
+                self._compiled = compiled
+        return self._compiled
+
+
+def _with_a_deep_stack(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    return function(*arguments)
+
+
+# CPython maps and unmaps a block of memory whenever calls cross the end of one, which the compiler's recursion does so
+# often that it takes a third longer. A frame this large has it map one block that holds them all.
+_with_a_deep_stack.__code__ = _with_a_deep_stack.__code__.replace(co_stacksize=2**17)
+
+
+@cache
+def _njit() -> Any:
+    from numba import njit
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            while listeners and started.data["dispatcher"].py_func.__module__ in _digests:
+                listeners.pop()()
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
+    return njit
 
 
 def _digest(function: Callable[..., Any]) -> int:

@@ -15,6 +15,7 @@ Frozen = TypeVar("Frozen")
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+_IS_LIST = {list: True, tuple: True, float: False, int: False}  # an abstract class is slow to ask
 
 
 def number(name: str, value: object) -> float:
@@ -84,6 +85,8 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
 
 def is_list(value: object) -> bool:
     """Whether `value` is several values in order, such as a list, a range or an array."""
+    if type(value) in _IS_LIST:
+        return _IS_LIST[type(value)]
     return (
         isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) and getattr(value, "ndim", 1) > 0
     )
@@ -96,10 +99,14 @@ def listed(name: str, values: Any) -> list[Any]:
 
 
 def number_list(name: str, values: object) -> list[float]:
-    return [
-        value if type(value) is float and math.isfinite(value) else number(f"{name}[{index}]", value)
-        for index, value in enumerate(listed(name, values))
-    ]
+    given = listed(name, values)
+    return plain_numbers(given) or [number(f"{name}[{index}]", value) for index, value in enumerate(given)]
+
+
+def plain_numbers(values: list[Any]) -> list[float]:
+    """As floats, if all are finite floats and ints, which is quick to tell. Otherwise it is empty."""
+    plain = {*map(type, values)} <= {float, int} and math.isfinite(sum(values))
+    return [*map(float, values)] if plain else []
 
 
 def array(name: str, values: Any) -> Array:

@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 
 def printable(text: str) -> str:
@@ -17,6 +18,7 @@ def say(message: str) -> None:
             print(printable(message), file=sys.stderr, flush=True)
 
 
+@cache  # so that a process says it once
 def say_compiling() -> None:
     say("Compiling the kernels that this job needs. Later runs load them from the cache.")
 

@@ -23,9 +23,10 @@ from pdesolver.errors import AccuracyWarning, InputError, Warned, held_warnings
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.io import Job, read_job
 from pdesolver.models.model import Model
-from pdesolver.pricing import Result, on_compile
+from pdesolver.pricing import CrankNicolson, Result, on_compile
 from pdesolver.pricing.book import slots
 from pdesolver.pricing.method import Method
+from pdesolver.pricing.methods.pde.first_price import FirstPrice
 from pdesolver.pricing.price import named, price
 from pdesolver.pricing.workers import in_order, thread_count
 
@@ -124,6 +125,8 @@ def _priced(
     imply = partial(oas, method=method if named(method).takes_tolerance else "pde", tol=tol)
     quoted = [name for name in job.trades if name in job.clean_prices]
     yield from _worked(job, quoted, partial(price, method=method, tol=tol), imply, workers, executor)
+    if len(job.trades) == 1 and not quoted and executor is None and named(method) == CrankNicolson():
+        method = FirstPrice()
     groups: dict[float, list[str]] = defaultdict(list)
     for name in job.trades:
         if name not in job.clean_prices:

@@ -136,3 +136,27 @@ def hold_to(
     for i in range(size):
         push = max(pushes[i], min(max(rises[i], 0.0), 1.0) * push)
         values[i] += sign * push
+
+
+@inner
+def stop_at(weights: Array, values: Array, bound: Array, sign: float, aboves: Array, rises: Array, room: Array) -> None:
+    """The transpose of `hold_to` with no corner, for the free `values`. `room` is two rows.
+
+    The first of them receives the weights that go to the bound, which are taken off the `weights`.
+    """
+    size, stopped, pushes, push = len(values), room[0], room[1], 0.0
+    for i in range(size - 1, -1, -1):
+        pushes[i] = push = max(sign * (bound[i] - values[i]), min(max(-aboves[i], 0.0), 1.0) * push)
+    push = 0.0
+    for i in range(size):  # `stopped` notes how much of the push below reaches each node, where that is the greater
+        rise = min(max(rises[i], 0.0), 1.0)
+        stopped[i], push = rise if rise * push > pushes[i] else -1.0, max(pushes[i], rise * push)
+    passed = 0.0
+    for i in range(size - 1, -1, -1):
+        reached, rise = weights[i] + passed, stopped[i]
+        stopped[i], passed = (reached, 0.0) if rise < 0 else (0.0, rise * reached)
+    passed = 0.0
+    for i in range(size):
+        reached, own = stopped[i] + passed, pushes[i] > 0 and pushes[i] == sign * (bound[i] - values[i])
+        stopped[i], passed = (reached, 0.0) if own else (0.0, min(max(-aboves[i], 0.0), 1.0) * reached)
+        weights[i] -= stopped[i]

@@ -26,6 +26,7 @@ from pdesolver.instruments.timeline import (
 from pdesolver.market import Curve
 from pdesolver.market.schedule import Period
 from pdesolver.market.times import SAME_TIME, Time, date_at, spell
+from pdesolver.records import record
 
 
 class Coupon(NamedTuple):
@@ -63,15 +64,11 @@ class Coupon(NamedTuple):
 
     def flows(self) -> list[Linear]:
         """What it pays but for its bounds."""
-        period = self.period
-        if not self.gearing:
-            return [Payment(period.end, self.notional * self.rate * period.accrual, period.paid)]
-        floating = FloatingCoupon(
-            period.end, self.notional * self.gearing, period.start, self.forward_curve, period.paid
-        )
-        if not self.rate:
-            return [floating]
-        return [floating, Payment(period.end, self.notional * self.rate * period.accrual, period.paid)]
+        _, (start, end, accrual, _, _, _, paid, _), notional, rate, gearing, forward_curve, _, _ = self
+        if not gearing:
+            return [record(Payment, (end, notional * rate * accrual, paid))]
+        floating = record(FloatingCoupon, (end, notional * gearing, start, forward_curve, paid))
+        return [floating, record(Payment, (end, notional * rate * accrual, paid))] if rate else [floating]
 
     def bounds_as_options(self) -> list[Right]:
         """With `flows` these make the whole of a coupon that is received. Each gives the bound in place of the rate."""

@@ -3,14 +3,14 @@
 import datetime
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any
 
 from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.instruments import terms
 from pdesolver.instruments.timeline import Right, Window
-from pdesolver.market.times import SAME_TIME, Time, date_at, to_time, years
+from pdesolver.market.times import SAME_TIME, Time, date_at, to_time, to_times, years
 
 
 @dataclass(frozen=True)
@@ -39,20 +39,22 @@ RightAt = Callable[[float, float | None], Right]
 
 def checked_exercise(name: str, value: Any, limit_name: str, limit: Time) -> Exercise:
     """One occasion, or a tuple of them, none after `limit`."""
-    several = checks.is_list(value)
-    found = tuple(
-        item if isinstance(item, American) else to_time(name, item) for item in (value if several else [value])
-    )
-    if not found:
+    given = list(value) if (several := checks.is_list(value)) else [value]
+    if not given:
         raise InputError(f"{name} is empty; give at least one time.")
-    for kind in (float, datetime.date):
-        if ends := [end for item in found if isinstance(end := last_time(item), kind)]:
-            terms.check_order(name, max(ends), limit_name, limit, strict=False)
-    return found if several else found[0]
+    found: Sequence[Occasion]
+    if any(map(isinstance, given, repeat(American))):
+        found = [item if isinstance(item, American) else to_time(name, item) for item in given]
+        ends = [*map(last_time, found)]
+    else:
+        found = ends = to_times(name, given)
+    if alike := [end for end in ends if type(end) is type(limit)]:  # a date and a number are compared when priced
+        terms.check_order(name, max(alike), limit_name, limit, strict=False)
+    return tuple(found) if several else found[0]
 
 
 def occasions(exercise: Exercise) -> Sequence[Occasion]:
-    return exercise if isinstance(exercise, Sequence) else (exercise,)
+    return exercise if isinstance(exercise, tuple | list) else (exercise,)
 
 
 def last_time(occasion: Occasion) -> Time:
@@ -61,7 +63,7 @@ def last_time(occasion: Occasion) -> Time:
 
 def moved(occasion: Occasion, moves: Sequence[tuple[float, float]], as_of: datetime.date | None) -> Occasion:
     """A single time that is the first of a pair becomes the date of the second."""
-    if isinstance(occasion, American) or as_of is None:
+    if not moves or isinstance(occasion, American) or as_of is None:
         return occasion
     time = years(occasion, as_of)
     return next((date_at(to, as_of) for given, to in moves if given != to and abs(given - time) <= SAME_TIME), occasion)
@@ -78,6 +80,9 @@ def rights_and_windows(
     times, rights, windows = [], [], []
     earliest, latest = span
     for occasion in occasions(exercise):
+        if type(occasion) is float and earliest <= occasion <= latest:
+            times.append(occasion)
+            continue
         end = years(last_time(occasion), as_of)
         if end > latest + SAME_TIME:
             terms.check_order("exercise", end, "the contract's end", latest, strict=False)
@@ -93,7 +98,7 @@ def rights_and_windows(
         edges = _distinct([start, end, *(knot for knot in knots if start < knot < end - SAME_TIME)])
         windows += [Window(right_at(a, (a + b) / 2), right_at(b, (a + b) / 2)) for a, b in pairwise(edges)]
         rights.append(right_at(end, end))
-    return [right_at(time, None) for time in _distinct(times)] + rights, windows
+    return [*map(right_at, _distinct(times), repeat(None)), *rights], windows
 
 
 def _distinct(times: list[float]) -> list[float]:

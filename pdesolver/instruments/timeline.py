@@ -22,6 +22,7 @@ import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from pdesolver.checks import Array
@@ -164,7 +165,7 @@ class Timeline(NamedTuple):
 
     def choices(self) -> list[Right]:
         """Every right and option, and both ends of every window."""
-        return [*self.options, *self.rights, *(end for window in self.windows for end in window)]
+        return [*self.options, *self.rights, *chain.from_iterable(self.windows)]
 
     def flows(self) -> Iterator[Flow]:
         """Every flow that may be paid."""
@@ -179,7 +180,7 @@ class Timeline(NamedTuple):
             yield from chain(*flow.legs) if isinstance(flow, ContingentFlow) else (flow,)
 
     def has_contingent_flows(self) -> bool:
-        groups = self.held, self.underlying, *[choice.flows for choice in self.choices() if choice.flows]
+        groups = self.held, self.underlying, *filter(None, map(attrgetter("flows"), self.choices()))
         return ContingentFlow in map(type, chain.from_iterable(groups))
 
 

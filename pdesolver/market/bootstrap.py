@@ -3,12 +3,14 @@
 import datetime
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pdesolver import checks
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Integers
 from pdesolver.errors import InputError
 from pdesolver.market.conventions import standard_terms
 from pdesolver.market.schedule import Period, Rules, dated_periods, year_periods
@@ -18,6 +20,7 @@ from pdesolver.market.times import Time, years
 PERIODS = {"annual": 1, "semiannual": 2, "quarterly": 4}
 COMPOUNDINGS = ("continuous", *PERIODS, "simple")
 LARGEST_EXPONENT = 300.0  # of a discount factor from one point to the next; beyond it the search has found no root
+BLOCK = 128  # quotes whose equations are solved as one dense matrix
 # Rows of `ParQuote.times`.
 PAID, START, END = range(3)
 
@@ -92,7 +95,8 @@ def par_swap(tenor: Hashable, rate: float, convention: str, as_of: datetime.date
     return ParQuote.of(tenor, f"the {tenor} swap rate {rate:g}", rate, fixed, floating)
 
 
-class Bootstrap(NamedTuple):
+@dataclass(frozen=True)
+class Bootstrap:
     """The quotes behind a log-linear curve, which has a point at each one's maturity.
 
     With a `discount` curve of their own, the quotes give only the forward curve.
@@ -101,10 +105,15 @@ class Bootstrap(NamedTuple):
     quotes: Sequence[ParQuote]
     discount: Shape | None = None
 
-    @property
+    @cached_property
     def points(self) -> Array:
         return np.array([quote.maturity for quote in self.quotes])
 
+    @cached_property
+    def labels(self) -> list[Hashable]:
+        return [quote.label for quote in self.quotes]
+
+    @cached_property
     def integrals(self) -> Array:
         """Find the flat forward rate from each maturity to the next that makes its quote worth nothing."""
         knots, integrals = [0.0], [0.0]
@@ -124,50 +133,81 @@ class Bootstrap(NamedTuple):
             knots.append(quote.maturity)
         return np.array(integrals[1:])
 
-    def in_the_quotes(self, shape: Shape, slopes: Array) -> Array:
+    def in_the_quotes(self, slopes: Array) -> Array:
         """From a value's derivatives in the zero rates at the points, those in the quoted rates.
 
-        Each quote stays worth nothing, which ties the moves of the zero rates to those of the quotes.
+        Each quote stays worth nothing, which ties the moves of the zero rates to those of the quotes. A quote depends
+        on no point beyond its own, so the equations are solved from the last block back.
         """
-        worth, annuities = self._terms(shape)
-        signs = np.array([0.0 if self.discount else 1.0, 1.0, -1.0])[:, None]
-        points, left, found = self.points, slopes.copy(), np.zeros(len(slopes))
-        # A quote depends on no point beyond its own, so the equations are solved from the last back.
-        for index in reversed(range(len(points))):
-            falls = on_points(points, self.quotes[index].times, signs * worth[index])
-            found[index] = left[index] / falls[index]
-            left -= found[index] * falls
-        return np.asarray(-annuities * found)
+        left, found = slopes.copy(), np.zeros(len(slopes))
+        for block, inverse, quotes, points, falls in reversed(self._blocks):
+            found[block] = left[block] @ inverse
+            left -= np.bincount(points, falls * found[quotes], len(left))
+        return np.asarray(-self._terms.annuities * found)
 
-    def through_discounting(self, shape: Shape, slopes: Array, points: Array) -> Array:
+    def through_discounting(self, slopes: Array, points: Array) -> Array:
         """How a value moves with the discount curve's zero rates at these points, as the forward curve is built again.
 
         `slopes` are its derivatives in the quoted rates.
         """
-        worth, annuities = self._terms(shape)
-        times = np.concatenate([quote.times[PAID] for quote in self.quotes])
-        return on_points(points, times, np.concatenate([*map(np.multiply, slopes / annuities, worth)]))
+        owners, times, worth, annuities = self._terms
+        return on_points(points, times[PAID], (slopes / annuities)[owners] * worth)
 
-    def _terms(self, shape: Shape) -> tuple[list[Array], Array]:
-        """The value of each quote's terms, and its annuity."""
-        worth, annuities = [], []
-        for quote in self.quotes:
-            integrals = shape.integral(quote.times)
-            if self.discount:
-                integrals[PAID] = self.discount.integral(quote.times[PAID])
-            factors = np.exp(-_exponents(integrals))
-            worth.append((quote.amounts - quote.rate * quote.accruals) * factors)
-            annuities.append(quote.accruals @ factors)
-        return worth, np.array(annuities)
+    @cached_property
+    def _terms(self) -> "_Terms":
+        owners = np.repeat(np.arange(len(self.quotes)), [len(quote.amounts) for quote in self.quotes])
+        times = np.concatenate([quote.times for quote in self.quotes], axis=1)
+        integrals = np.interp(times, np.append(0.0, self.points), np.append(0.0, self.integrals))
+        if self.discount:
+            integrals[PAID] = self.discount.integral(times[PAID])
+        factors = np.exp(-_exponents(integrals))
+        amounts = np.concatenate([quote.amounts - quote.rate * quote.accruals for quote in self.quotes])
+        accruals = np.concatenate([quote.accruals for quote in self.quotes])
+        return _Terms(owners, times, amounts * factors, np.bincount(owners, accruals * factors).astype(float))
+
+    @cached_property
+    def _blocks(self) -> list[tuple[slice, Array, Integers, Integers, Array]]:
+        """How each quote's value falls with each zero rate, in memory that is linear in the quotes.
+
+        For each block that is the inverse of its own square, and the quote, the point and the size of each other entry.
+        """
+        owners, times, worth, _ = self._terms
+        signs = np.array([0.0 if self.discount else 1.0, 1.0, -1.0])[:, None]
+        points, falls = _shared_out(self.points, times, signs * worth)
+        quotes, blocks = np.resize(owners, len(points)), []
+        for first in range(0, len(self.quotes), BLOCK):
+            size = min(BLOCK, len(self.quotes) - first)
+            own = (first <= quotes) & (quotes < first + size) & (falls != 0)
+            inside, before = own & (points >= first), own & (points < first)
+            square = np.bincount((quotes[inside] - first) * size + points[inside] - first, falls[inside], size * size)
+            inverse = np.linalg.inv(square.reshape(size, size))
+            blocks.append((slice(first, first + size), inverse, quotes[before], points[before], falls[before]))
+        return blocks
+
+
+class _Terms(NamedTuple):
+    """All the quotes' terms: each one's quote, its times and its value. Then each quote's annuity."""
+
+    owners: Integers
+    times: Array
+    worth: Array
+    annuities: Array
 
 
 def on_points(points: Array, times: Array, weights: Array) -> Array:
     """The derivatives of sum(weights * -ln P(times)) in the zero rates at a log-linear curve's points."""
-    knots, times, weights = np.append(0.0, points), times.ravel(), weights.ravel()
-    after = knots.searchsorted(times).clip(1, len(points))
-    share = (times - knots[after - 1]) / (knots[after] - knots[after - 1])
-    sums = np.bincount(np.append(after - 1, after), np.append(weights * (1 - share), weights * share), len(knots))
-    return np.asarray(sums[1:] * points)
+    return np.asarray(np.bincount(*_shared_out(points, times, weights), len(points)))
+
+
+def _shared_out(points: Array, times: Array, weights: Array) -> tuple[Integers, Array]:
+    """The terms of those derivatives: the points before the times and then those after, and their parts."""
+    knots, times, weights = np.concatenate(([0.0], points)), times.ravel(), weights.ravel()
+    after = points[:-1].searchsorted(times)
+    earlier, later = knots[after], points[after]
+    share = weights * (times - earlier) / (later - earlier)
+    return np.concatenate((np.maximum(after - 1, 0), after)), np.concatenate(
+        ((weights - share) * earlier, share * later)
+    )
 
 
 def _exponents(integrals: Array) -> Array:

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,14 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market.bootstrap import Bootstrap, compounded, par_bond, par_swap, zero_integrals
-from pdesolver.market.shapes import INTERPOLATIONS, Shape, Simple, Sum, Svensson, log_linear
+from pdesolver.market.shapes import INTERPOLATIONS, LogLinear, Shape, Simple, Sum, Svensson
 from pdesolver.market.source import Source
 from pdesolver.market.times import (
     SAME_TIME,
     Time,
     check_increasing,
     to_date,
-    to_time,
+    to_times,
     valuation_date,
     years,
     years_array,
@@ -105,14 +106,15 @@ class Curve:
     ) -> "Curve":
         """A curve through discount factors. A first point at time 0 must be 1."""
         date = valuation_date(as_of)
-        points, values = _points(times, checks.number_list("factors", factors), "factors", date)
+        given = checks.number_list("factors", factors)
+        points, values = np.array([_points(times, given, "factors", date), given])
         if values.min() <= 0:
             raise InputError(f"factors holds {values.min():g}; give discount factors above zero.")
         if points[0] <= SAME_TIME and abs(values[0] - 1) > 1e-12:
             raise InputError(f"factors holds {values[0]:g} at time 0; today's discount factor must be 1.")
         later = points > SAME_TIME
         checks.decimal("the zero rate that factors imply", _largest(np.log(values[later]) / -points[later]))
-        return cls._through(points, -np.log(values), interpolation, date)
+        return cls._through(points.tolist(), (-np.log(values)).tolist(), interpolation, date)
 
     @classmethod
     def from_par_rates(cls, times: Times, rates: ArrayLike, frequency: int = 2, *, as_of: AsOf = None) -> "Curve":
@@ -121,12 +123,11 @@ class Curve:
         Coupons roll back from each maturity, so a short period comes first, at simple interest. A bond whose
         maturity is a date pays on that day of the month, and accrues by ACT/ACT.
         """
-        date, maturities = valuation_date(as_of), [to_time("times", time) for time in checks.listed("times", times)]
-        points, values = _points(maturities, _rates(rates), "rates", date)
-        if points[0] <= SAME_TIME:
+        date, maturities = valuation_date(as_of), to_times("times", times)
+        if _points(maturities, values := _rates(rates), "rates", date)[0] <= SAME_TIME:
             raise InputError("times holds 0, but a par bond needs a maturity; give times above zero.")
         frequency = checks.whole("frequency", frequency, 1, 365)
-        pairs = zip(maturities, values.tolist(), strict=True)
+        pairs = zip(maturities, values, strict=True)
         return cls._bootstrapped(Bootstrap([par_bond(*pair, frequency, date) for pair in pairs]), date)
 
     @classmethod
@@ -208,11 +209,12 @@ class Curve:
         """The curve with its zero rates moved at these points: its own, or any if it has none."""
         knots, moves = np.array((0.0, *points)), np.append(0.0, shifts)
         if self.times:
-            shape: Shape = INTERPOLATIONS[self.interpolation](knots, self.shape.integral(knots) + knots * moves)
+            integrals = self.shape.integral(knots) + knots * moves
+            shape = INTERPOLATIONS[self.interpolation](knots.tolist(), integrals.tolist())
         else:
             # Between the points the moves are a log-linear curve's. Past the last its move holds.
             knots, moves = np.append(knots, 2 * knots[-1]), np.append(moves, moves[-1])
-            shape = Sum(self.shape, log_linear(knots, knots * moves))
+            shape = Sum(self.shape, LogLinear(knots.tolist(), (knots * moves).tolist()))
         return Curve(shape, self.times, self.as_of, self.interpolation)
 
     def __repr__(self) -> str:
@@ -226,26 +228,33 @@ class Curve:
         cls, times: Times, rates: list[float], compounding: str, interpolation: str, as_of: AsOf
     ) -> "Curve":
         date = valuation_date(as_of)
-        points, values = _points(times, rates, "rates", date)
+        points = _points(times, rates, "rates", date)
         if points[0] <= SAME_TIME:
             raise InputError(
                 "times holds 0, where a zero rate fixes no discount factor; "
                 "give an overnight rate at 1/365, or leave the point out."
             )
-        return cls._through(points, zero_integrals(points, values, compounding), interpolation, date)
+        if compounding == "continuous":
+            return cls._through(points, [*map(mul, points, rates)], interpolation, date)
+        integrals = zero_integrals(np.array(points), np.array(rates), compounding)
+        return cls._through(points, integrals.tolist(), interpolation, date)
 
     @classmethod
     def _bootstrapped(cls, quoted: Bootstrap, as_of: datetime.date | None) -> "Curve":
-        return replace(cls._through(quoted.points, quoted.integrals(), "log-linear", as_of), _bootstrap=quoted)
+        return replace(
+            cls._through(quoted.points.tolist(), quoted.integrals.tolist(), "log-linear", as_of), _bootstrap=quoted
+        )
 
     @classmethod
-    def _through(cls, points: Array, integrals: Array, interpolation: str, as_of: datetime.date | None) -> "Curve":
+    def _through(
+        cls, points: list[float], integrals: list[float], interpolation: str, as_of: datetime.date | None
+    ) -> "Curve":
         interpolate = INTERPOLATIONS[checks.choice("interpolation", interpolation, INTERPOLATIONS)]
         if points[0] > SAME_TIME:
-            points, integrals = np.concatenate(([0.0], points)), np.concatenate(([0.0], integrals))
+            points, integrals = [0.0, *points], [0.0, *integrals]
         if len(points) == 1:
             raise InputError("times holds only 0; give at least one later point.")
-        return cls(interpolate(points, integrals), tuple(points[1:].tolist()), as_of, interpolation)
+        return cls(interpolate(points, integrals), tuple(points[1:]), as_of, interpolation)
 
 
 def _rates(rates: ArrayLike) -> list[float]:
@@ -254,16 +263,17 @@ def _rates(rates: ArrayLike) -> list[float]:
     return values
 
 
-def _points(times: Times, values: list[float], name: str, as_of: datetime.date | None) -> tuple[Array, Array]:
-    given = [to_time("times", time) for time in checks.listed("times", times)]
-    points = [years(time, as_of) for time in given]
+def _points(times: Times, values: list[float], name: str, as_of: datetime.date | None) -> list[float]:
+    """The times in years, checked against each other and against the values."""
+    given = to_times("times", times)
+    points = [time if type(time) is float else years(time, as_of) for time in given]
     if len(points) != len(values) or not points:
         raise InputError(f"times has {len(points)} entries and {name} has {len(values)}; give one or more pairs.")
     check_increasing("times", points, given)
     if points[0] < -SAME_TIME:
         raise InputError(f"times holds {given[0]}, which is before the valuation date; give later times.")
     points[0] = points[0] if points[0] > SAME_TIME else 0.0
-    return np.array(points), np.array(values)
+    return points
 
 
 def _largest(values: Array) -> float:

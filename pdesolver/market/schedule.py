@@ -5,12 +5,14 @@ from calendar import monthrange
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, repeat
+from operator import sub
 from typing import NamedTuple, TypeVar
 
 from pdesolver.market.calendars import Calendar, business_days
 from pdesolver.market.day_counts import BY_DATES_ALONE, ICMA, DayCount, icma
 from pdesolver.market.times import SAME_TIME
+from pdesolver.records import records
 
 Edge = TypeVar("Edge", float, date)
 
@@ -98,7 +100,8 @@ def year_periods(start: float | None, end: float, frequency: int, stub: str = "s
 
 
 def listed_year_periods(edges: Sequence[float]) -> list[Period]:
-    return [Period(first, last, last - first, first, last, first) for first, last in pairwise(edges)]
+    ends = edges[1:]
+    return records(Period, edges, ends, map(sub, ends, edges), edges, ends, edges, repeat(None), repeat(None))
 
 
 def dated_periods(start: date | None, end: date, rules: Rules, as_of: date) -> list[Period]:
@@ -186,9 +189,9 @@ def _roller(rules: Rules, as_of: date) -> Callable[[date], date]:
 
 def _periods(edges: Sequence[date], rules: Rules, as_of: date, regular: Sequence[date]) -> list[Period]:
     def times(days: Sequence[date]) -> list[float]:
-        return [(day - as_of).days / 365 for day in days]
+        return [(day - today) / 365 for day in map(date.toordinal, days)]
 
-    roll = _roller(rules, as_of)
+    today, roll = as_of.toordinal(), _roller(rules, as_of)
     rolled = list(map(roll, edges)) if rules.calendar else edges
     fraction = BY_DATES_ALONE.get(rules.day_count) or partial(
         icma, list(map(roll, regular)) if rules.accrues_rolled else regular, rules.frequency
@@ -201,9 +204,9 @@ def _periods(edges: Sequence[date], rules: Rules, as_of: date, regular: Sequence
         advanced = business_days(rules.calendar, as_of.year).advanced
         paid = times([advanced(day, rules.payment_lag) for day in rolled[1:]])
     accruals, count = map(fraction, accruing, accruing[1:]), [partial(_count, fraction, as_of)] * len(edges)
-    rows = zip(ends, ends[1:], accruals, accrual_times, accrual_times[1:], unadjusted, paid, count, strict=False)
+    periods = records(Period, ends, ends[1:], accruals, accrual_times, accrual_times[1:], unadjusted, paid, count)
     # A stub of a day or two can roll away to nothing.
-    return [period for period in map(Period._make, rows) if period.since < period.until]
+    return [period for period in periods if period.since < period.until]
 
 
 def _count(fraction: DayCount, as_of: date, first: int, last: int) -> float:

@@ -1,5 +1,6 @@
 """The shapes that a curve can take. Each gives the integral of the forward rate, -ln P(t), and the rate itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.market.times import SAME_TIME
+
+FOR_EVER = 2.0**40  # years
 
 
 class Shape(Protocol):
@@ -38,15 +41,26 @@ def _horner(coefficients: Array, offsets: Array) -> Array:
     return result
 
 
-def log_linear(knots: Array, integrals: Array) -> Pieces:
-    coefficients = np.empty((2, len(knots)))
-    coefficients[0] = integrals
-    coefficients[1, :-1] = (integrals[1:] - integrals[:-1]) / (knots[1:] - knots[:-1])
-    coefficients[1, -1] = coefficients[1, -2]
-    return Pieces(knots, coefficients)
+class LogLinear:
+    """A flat forward rate from each knot to the next. The last goes on for ever."""
+
+    def __init__(self, knots: list[float], integrals: list[float]) -> None:
+        rate = (integrals[-1] - integrals[-2]) / (knots[-1] - knots[-2])
+        self.knots = np.array([*knots, knots[-1] + FOR_EVER])
+        self.integrals = np.array([*integrals, integrals[-1] + FOR_EVER * rate])
+
+    def integral(self, times: Array) -> Array:
+        integrals: Array = np.interp(times, self.knots, self.integrals)
+        return integrals
+
+    def forward(self, times: Array) -> Array:
+        after = self.knots[:-2].searchsorted(times + SAME_TIME, "right")
+        rates: Array = (self.integrals[after] - self.integrals[after - 1]) / (self.knots[after] - self.knots[after - 1])
+        return rates
 
 
-def linear_zero(knots: Array, integrals: Array) -> Pieces:
+def linear_zero(times: list[float], values: list[float]) -> Pieces:
+    knots, integrals = np.array([times, values])
     zeros = integrals[1:] / knots[1:]
     zeros = np.append(zeros[0], zeros)
     slopes = np.diff(zeros) / np.diff(knots)
@@ -54,10 +68,11 @@ def linear_zero(knots: Array, integrals: Array) -> Pieces:
     return Pieces(knots, np.array([integrals, forwards, np.append(slopes, 0.0)]))
 
 
-def monotone_cubic(knots: Array, integrals: Array) -> Pieces:
+def monotone_cubic(times: list[float], values: list[float]) -> Shape:
     """A continuous forward rate that keeps the sign of each interval's average (Fritsch and Butland's slopes)."""
-    if len(knots) == 2:
-        return log_linear(knots, integrals)
+    if len(times) == 2:
+        return LogLinear(times, values)
+    knots, integrals = np.array([times, values])
     lengths = np.diff(knots)
     averages = np.diff(integrals) / lengths
     before, after = averages[:-1], averages[1:]
@@ -71,7 +86,11 @@ def monotone_cubic(knots: Array, integrals: Array) -> Pieces:
     return Pieces(knots, np.array([integrals, forwards, np.append(squares, 0.0), np.append(cubes, 0.0)]))
 
 
-INTERPOLATIONS = {"log-linear": log_linear, "linear-zero": linear_zero, "monotone-cubic": monotone_cubic}
+INTERPOLATIONS: dict[str, Callable[[list[float], list[float]], Shape]] = {
+    "log-linear": LogLinear,
+    "linear-zero": linear_zero,
+    "monotone-cubic": monotone_cubic,
+}
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,13 @@ def to_time(name: str, value: object) -> Time:
     return result
 
 
+def to_times(name: str, values: object) -> list[Time]:
+    given = checks.listed(name, values)
+    if (plain := checks.plain_numbers(given)) and max(-min(plain), max(plain)) <= LONGEST:
+        return [*plain]
+    return [to_time(name, value) for value in given]
+
+
 def years(time: Time, as_of: datetime.date | None) -> float:
     """Years from the valuation date, counted ACT/365F."""
     if not isinstance(time, datetime.date):
@@ -91,6 +99,8 @@ def valuation_date(given: object, *curve_dates: datetime.date | None) -> datetim
 
 
 def check_increasing(name: str, times: Sequence[float], shown: Sequence[Time] | None = None) -> None:
+    if min(map(sub, times[1:], times), default=1.0) > SAME_TIME:
+        return
     for index, (earlier, later) in enumerate(pairwise(times)):
         if later - earlier <= SAME_TIME:
             first, second = map(spell, (shown or times)[index : index + 2])

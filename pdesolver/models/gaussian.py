@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -130,6 +130,8 @@ class HullWhite(_Gaussian):
     --------
     >>> model = HullWhite(Curve.flat(0.03), a=0.05, sigma=0.01)
     """
+
+    swept_parameters: ClassVar = "a", "sigma"
 
     curve: Curve
     a: Parameter

@@ -36,6 +36,8 @@ class BlackKarasinski(Model):
     >>> model = BlackKarasinski(Curve.flat(0.03), a=0.1, sigma=0.25)
     """
 
+    swept_parameters: ClassVar = "a", "sigma", "shift"
+
     curve: Curve
     a: Parameter
     sigma: Parameter

@@ -80,6 +80,8 @@ class Model(ABC):
     # The ranges within which a calibration may move parameters, and those that together scale the noise.
     parameter_limits: ClassVar[dict[str, tuple[float, float]]] = {"sigma": (0.0, math.inf)}
     volatility_names: ClassVar[tuple[str, ...]] = ("sigma",)
+    # Those that are nothing but the process's or the rate map's own of that name, so that a reverse sweep knows them.
+    swept_parameters: ClassVar[tuple[str, ...]] = ()
     any_units: ClassVar[bool] = False  # whether the user chose its parameters' units, so that their sizes say little
     not_parameters: ClassVar[tuple[str, ...]] = ()  # fields that are bounds, or functions of more than the time
 

@@ -91,7 +91,8 @@ class Task:
         size = max(MAX_COLUMNS // max(contract.columns.total for contract in contracts.values()), 2)
         for members in (order[start : start + size] for start in range(0, len(order), size)):
             with suppress(InputError):  # if the model fails over the longest life, each trade finds out for itself
-                family = self.method.family(Program([contracts[index] for index in members], on_roll), dynamics)
+                program = Program([contracts[index] for index in members], on_roll)
+                family = self.method.quickest_family(program, dynamics, self.tol)
                 values, errors, _, nodes, steps, _ = refine(family, dynamics, self.tol, LAST_SHARED_LEVEL)
                 for index, value, error in zip(members, values.tolist(), errors.tolist(), strict=True):
                     if error <= self.tol * contracts[index].timeline.notional:

@@ -11,6 +11,7 @@ from pdesolver.pricing.result import Result, result_for
 if TYPE_CHECKING:
     from pdesolver.pricing.cashflows.program import Program
     from pdesolver.pricing.engine.grid import Family, GridFamily
+    from pdesolver.pricing.engine.refinement import Refined
 
 
 class Method(ABC):
@@ -60,13 +61,11 @@ class GridMethod(Method):
         return sized(self.build, program, dynamics)
 
     def family_for(self, problem: Problem) -> "GridFamily":
-        from pdesolver.pricing.cashflows.program import Program
+        return self.family(problem.cashflows.program, problem.dynamics)
 
-        return self.family(Program([problem.cashflows.contract]), problem.dynamics)
-
-    def quickest_family(self, problem: Problem) -> "Family":
-        """The one on which a tolerance is reached. A study, or a size that the caller fixed, uses `family_for`."""
-        return self.family_for(problem)
+    def quickest_family(self, program: "Program", dynamics: Dynamics, tol: float) -> "Family":
+        """The one on which a tolerance is reached. A study, or a size that the caller fixed, uses `family`."""
+        return self.family(program, dynamics)
 
     def price(self, problem: Problem, tol: float) -> Result:
         from pdesolver.pricing.engine.refinement import refine, solve_once
@@ -75,7 +74,11 @@ class GridMethod(Method):
             family = self.family_for(problem)
             value, nodes, steps = solve_once(family, problem.dynamics, family.fixed(*self.fixed_size))
             return result_for(problem.timeline, self.name, value, None, nodes, steps)
-        values, errors, _, nodes, steps, _ = refine(self.quickest_family(problem), problem.dynamics, tol)
+        quickest = self.quickest_family(problem.cashflows.program, problem.dynamics, tol)
+        return self.result(problem, refine(quickest, problem.dynamics, tol))
+
+    def result(self, problem: Problem, refined: "Refined") -> Result:
+        values, errors, _, nodes, steps, _ = refined
         return result_for(problem.timeline, self.name, float(values[0]), float(errors[0]), nodes, steps)
 
 

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from pdesolver import checks
 from pdesolver.checks import Array
@@ -14,6 +15,9 @@ from pdesolver.pricing.cashflows.contract import CompiledContract, compile_contr
 from pdesolver.pricing.cashflows.europeans import European, beyond_europeans, european_options
 from pdesolver.pricing.cashflows.flows import Resolver
 from pdesolver.pricing.discounts import FamilyBuilder, discount_function
+
+if TYPE_CHECKING:
+    from pdesolver.pricing.cashflows.program import Program
 
 AsOf = datetime.date | str | None
 
@@ -28,6 +32,13 @@ class Cashflows:
     @cached_property
     def contract(self) -> CompiledContract:
         return compile_contract(self.timeline, self.resolver)
+
+    @property
+    def program(self) -> "Program":
+        """A new one, since it keeps count of the work spent on the user's functions."""
+        from pdesolver.pricing.cashflows.program import Program
+
+        return Program([self.contract])
 
     @cached_property
     def europeans(self) -> list[European]:

@@ -77,7 +77,7 @@ def test_output_that_is_cut_short_is_no_success(write, unbuffered, paths):
 
 def test_a_damaged_cache_is_made_again(write, tmp_path):
     write("small.py", "from lattice.jit import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n")
-    program = "import small; print(small.twice(21), sum(small.twice.stats.cache_hits.values()))"
+    program = "import small; print(small.twice(21), sum(small.twice._compiled.stats.cache_hits.values()))"
 
     def run():
         env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DISABLE_JIT": "0"}

@@ -31,6 +31,12 @@ def test_a_closed_form_loads_neither_numba_nor_matplotlib(job):
     assert loaded & {"numpy", "numba", "matplotlib"} == {"numpy"}
 
 
+def test_one_small_price_is_interpreted_and_so_loads_no_numba(job):
+    path = job('type = "swaption", start = 1, end = 10, rate = 0.04, exercise = "bermudan"')
+    assert "numba" not in packages_loaded_by("price", path)
+    assert "numba" in packages_loaded_by("price", path, "--tol", "1e-10")
+
+
 def test_only_the_first_run_says_that_it_compiles(job, tmp_path):
     words = ("-m", "pdesolver", "price", job(ZERO, ZERO), "--format", "json")
     first, second = (python(*words, NUMBA_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2))
@@ -48,6 +54,6 @@ def test_it_runs_where_no_cache_can_be_written(job, tmp_path):
         for module in copy.rglob("__init__.py"):
             module.with_name("__pycache__").touch()
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    result = python("-P", "-m", "pdesolver", "price", job(ZERO), "--format", "json", PYTHONPATH=str(tmp_path), **homes)
+    result = python("-P", "-m", "pdesolver", "price", job(ZERO, ZERO), "--format", "json", PYTHONPATH=str(tmp_path), **homes)
     assert result.stderr.startswith("Compiling")
     assert json.loads(result.stdout)["trades"][0]["value"] == pytest.approx(86.0707976, abs=1e-4)

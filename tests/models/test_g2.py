@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import pdesolver as ps
+from tests.schemes import SecondOrder
 
 NEGATIVE = ps.Curve.from_zero_rates([1, 5, 10], [-0.009, -0.01, -0.008])
 CORNERS = {
@@ -18,13 +19,6 @@ CORNERS = {
     "still": (0.5, 0, 0.05, 0, 0),
 }
 BERMUDAN = ps.Swaption(ps.Swap(1, 6, 0.04), "bermudan")
-
-
-class InSteps(ps.CrankNicolson):
-    """Refines the alternating steps even where exact moves would serve."""
-
-    def quickest_family(self, problem):
-        return self.family_for(problem)
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +47,7 @@ def test_a_bond_option_is_blacks_formula_on_the_integrated_variance(curve, terms
 
 
 @pytest.mark.parametrize("terms", CORNERS.values(), ids=CORNERS)
-@pytest.mark.parametrize("method", ["pde", InSteps()], ids=["exact moves", "steps"])
+@pytest.mark.parametrize("method", ["pde", SecondOrder()], ids=["exact moves", "steps"])
 def test_the_grid_reaches_the_formulas_on_negative_rates(terms, method, assert_priced):
     model = ps.G2(NEGATIVE, *terms)
     for trade in ps.Swaption(ps.Swap(2, 7, -0.009)), ps.Floor(1, 3, -0.01), ps.ZeroCouponBond(7):
@@ -62,13 +56,13 @@ def test_the_grid_reaches_the_formulas_on_negative_rates(terms, method, assert_p
 
 def test_a_fast_factor_that_follows_the_slow_one(curve, assert_priced):
     trade, model = ps.Swaption(ps.Swap(14, 29, 0.037)), ps.G2(curve, 5, 0.0035, 0.05, 0.0053, 0.99)
-    assert_priced(trade, model, InSteps(), exact(trade, model), tol=1e-4)
+    assert_priced(trade, model, SecondOrder(), exact(trade, model), tol=1e-4)
 
 
 @pytest.mark.parametrize("coupon", [0.0434, 0.05])
 def test_the_estimate_holds_with_one_noise(curve, coupon, assert_priced):
     trade, model = ps.BondOption(ps.FixedRateBond(8, coupon), 100, 5), ps.G2(curve, 1, 0.005, 0.1, 0.01, 1)
-    result = assert_priced(trade, model, InSteps(), exact(trade, model), tol=1e-5)
+    result = assert_priced(trade, model, SecondOrder(), exact(trade, model), tol=1e-5)
     assert result.value == pytest.approx(exact(trade, model), abs=3e-5)
 
 
@@ -186,7 +180,7 @@ def test_volatilities_that_change_with_time(curve, terms, assert_priced):
     trade, model = ps.BondOption(ps.ZeroCouponBond(6), 89, 3), ps.G2(curve, *terms)
     assert exact(trade, model) == pytest.approx(expected, abs=1e-8)
     assert_priced(trade, model, "pde", expected, tol=1e-8)
-    assert_priced(trade, model, InSteps(), expected, tol=1e-5)
+    assert_priced(trade, model, SecondOrder(), expected, tol=1e-5)
     paths = ps.price(trade, model, ps.MonteCarlo(paths=40_000, seed=3))
     assert paths.value == pytest.approx(expected, abs=2 * paths.error)
 

@@ -99,7 +99,7 @@ class _Target:
         return self.method.price(self.problem.under(model), ROUGH).value
 
     def hold_grid(self, model: Model, tol: float) -> None:
-        result, _, self.value = repricer(self.problem.under(model), self.method, tol)
+        result, self.value = repricer(self.problem.under(model), self.method, tol)
         self.error = result.error or 0.0
 
     def is_blurred(self, model: Model) -> bool:

@@ -5,16 +5,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pdesolver.analysis.parameters import changed, owner, parameters, value_of
 from pdesolver.checks import unchecked_copy
 from pdesolver.errors import InputError
+from pdesolver.market.times import SAME_TIME
 from pdesolver.models import Piecewise
 from pdesolver.models.model import Model
 from pdesolver.pricing.repricing import Repricer
+
+if TYPE_CHECKING:
+    from pdesolver.pricing.engine.grid import Slopes
 
 # Shares of a parameter's size: for a one-sided difference where the price is smooth on its grid, and for a central one
 # where it ripples or the grid must be laid out again.
@@ -28,14 +32,17 @@ VOLATILITIES = ("sigma", "eta")
 
 @dataclass(frozen=True)
 class ParameterBumps:
-    """`base` is the `value` of the model itself. It is `rough` if it ripples on its grid."""
+    """The `value` is `rough` if it ripples on its grid.
+
+    A parameter that any `slopes` cover needs no bump.
+    """
 
     value: Repricer
-    base: float
     model: Model
     horizon: float
     notional: float
     rough: bool
+    slopes: "Slopes | None"
 
     def pieces(self, name: str) -> dict[float, float]:
         """For each piece of a parameter, by the time at which it starts. It is empty if the model has no such."""
@@ -47,7 +54,12 @@ class ParameterBumps:
             values = tuple(level + size * (index == piece) for index, level in enumerate(given.values))
             return changed(self.model, name, unchecked_copy(given, values=values))
 
-        largest, starts = max(map(abs, given.values)), np.append(0.0, np.array(given.times, float)).tolist()
+        largest, starts = max(map(abs, given.values)), np.append(0.0, breaks := np.array(given.times, float)).tolist()
+        if self.slopes and name in self.model.swept_parameters:
+            pieces = breaks.searchsorted(self.slopes.starts + SAME_TIME, "right")
+            return dict(
+                zip(starts, np.bincount(pieces, self.slopes.parameters[name], len(starts)).tolist(), strict=True)
+            )
         return {
             start: self._slope(name, partial(raised, piece), [level], largest) if start < self.horizon else 0.0
             for piece, (start, level) in enumerate(zip(starts, given.values, strict=True))
@@ -71,6 +83,9 @@ class ParameterBumps:
         return changed(self.model, name, (*given[:index], part, *given[index + 1 :]))
 
     def _whole(self, name: str, given: Any, model_with: Callable[[Any], Model]) -> float:
+        if self.slopes and name in self.model.swept_parameters:
+            return float(self.slopes.parameters[name].sum())
+
         def raised(size: float) -> Model:
             if isinstance(given, Piecewise):
                 return model_with(unchecked_copy(given, values=tuple(level + size for level in given.values)))
@@ -91,12 +106,12 @@ class ParameterBumps:
         wide = self.rough or (name in VOLATILITIES and not largest) or not self._holds(raised, NUDGE * size)
         step, (least, usual, most) = size * (WIDE if wide else NUDGE), (each * self.notional for each in CHANGES[wide])
         for _ in range(MAX_TRIES):
-            values, grown = {0.0: self.base}, step > 2 * NUDGE * size
+            values, grown = {0.0: self.value.base}, step > 2 * NUDGE * size
             for move in step, -step:
                 if (wide or grown or len(values) == 1) and low <= min(levels) + move and max(levels) + move <= high:
                     with suppress(InputError):
                         values[move] = self.value(raised(move))
-            change = max(abs(value - self.base) for value in values.values()) if len(values) > 1 else 1e3 * usual
+            change = max(abs(value - self.value.base) for value in values.values()) if len(values) > 1 else 1e3 * usual
             better = min(step * min(usual / max(change, 1e-300), 1e4), WIDE * max(size, 1.0))
             if not holder.any_units or least <= change <= most or 0.5 < better / step < 2:
                 break

@@ -1,15 +1,16 @@
-"""Sensitivities, by bumps on the grid of the base price."""
+"""Sensitivities on the grid of the base price: by a reverse sweep where it has one, and otherwise by bumps."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.analysis.parameters import changed, owner, value_of
-from pdesolver.analysis.risk.curve_risk import CurveBumps
+from pdesolver.analysis.risk.curve_risk import NUDGE, CurveBumps
 from pdesolver.analysis.risk.parameter_bumps import ParameterBumps
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.instruments.timeline import Instrument
@@ -22,9 +23,8 @@ from pdesolver.pricing.problem import AsOf
 from pdesolver.pricing.repricing import repricer
 from pdesolver.tables import Table, Tabular, cell
 
-NUDGE = 1e-8  # of a rate, for a one-sided difference: the price is smooth on its grid, so only rounding limits it
-SHIFT = 1e-6  # for a central one: a payoff of the user's own is averaged, which is smooth only to about 1e-12
-BEND = 1e-4  # of a rate, for a second difference
+SHIFT = 1e-6  # of a rate, for a central difference: the average of a user's payoff is smooth only to about 1e-12
+BEND, WIDE_BEND = 1e-4, 1e-3  # of a rate: the least and the most for a second difference
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,28 +110,30 @@ def risk(
         raise InputError(
             f"{type(model).__name__} has neither a curve nor an r0 to shift; reprice it with changed parameters."
         )
-    result, base, value = repricer(problem, choose(method, problem), tol)
+    result, value = repricer(problem, choose(method, problem), tol)
     if message := shortfall(result, tol, problem.timeline.notional):
         warn(message, AccuracyWarning)
     # An edge of exercise that sticks to nodes makes the price ripple, which only a wide difference sees past.
-    rough = bool(problem.timeline.windows)
-    bend = BEND * (10 if rough else 1)
+    rough, smooth = bool(problem.timeline.windows), value.for_curvature()
+    bend = WIDE_BEND if rough else min(max(smooth.bend, BEND), WIDE_BEND)
     known: dict[str, float] = {}
     claim, discount = bool(problem.timeline.maturity), problem.resolver.discount
     last, step = problem.horizon + (SAME_TIME if claim else -SAME_TIME), BEND if rough else SHIFT if claim else NUDGE
-    curves = CurveBumps(value, base, model, discount, last, step, central=step > NUDGE)
+    slopes = value.slopes()
+    curves = CurveBumps(value, model, discount, last, step, central=step > NUDGE, slopes=slopes)
     if curve := fitted_curve(model):
         key_rates = curves.key_rates(curve)
-        slope, curvature = sum(key_rates.values()), curves.curvature(curve, bend)
+        slope, curvature = sum(key_rates.values()), curves.curvature(curve, smooth, bend)
     else:
-        known[start], curvature = _start_risk(
-            lambda moved: value.value(moved, discount), base, model, start, bend, bend if rough else SHIFT
-        )
+        known[start], curvature = _start_risk(partial(smooth, basis_discount=discount), smooth.base, model, start, bend)
+        if not rough:
+            known[start] = _start_risk(partial(value, basis_discount=discount), value.base, model, start, SHIFT)[0]
         key_rates, (slope, curvature) = {}, _in_the_rate(model, start, known[start], curvature)
     par_rates, forward_par_rates = curves.quotes(key_rates, instrument.own_curve)
-    bumps = ParameterBumps(value, base, model, problem.horizon, problem.timeline.notional, rough)
+    bumps = ParameterBumps(value, model, problem.horizon, problem.timeline.notional, rough, slopes)
     vegas, eta_vegas = bumps.pieces("sigma"), bumps.pieces("eta")
     known = {name: sum(pieces.values()) for name, pieces in (("sigma", vegas), ("eta", eta_vegas)) if pieces} | known
+    base = value.base
     per_value = abs(base) > 1e-11 * problem.timeline.notional
     return Risk(
         result,
@@ -157,28 +159,21 @@ def _label(quote: Any) -> str:
 
 
 def _start_risk(
-    value: Callable[[Model], float], base: float, model: Model, name: str, bend: float, step: float
+    value: Callable[[Model], float], base: float, model: Model, name: str, step: float
 ) -> tuple[float, float]:
-    """The first derivative in today's state, over `step`, and the second, over `bend`. Both are sizes of a rate."""
+    """The first and the second derivative in today's state, over a `step` that is the size of a rate."""
     start, dynamics = value_of(model, name), model.dynamics()
     support, unit = dynamics.process.support(1.0), dynamics.process.unit
     low, high = dynamics.rate_map.bounds(*support) if name == "r0" else sorted(np.multiply(support, unit).tolist())
-
-    def differences(size: float) -> tuple[float, float]:
-        # A map that bends has a floor that the rate never reaches, and near which prices vary by ratios.
-        size = min(
-            size * abs(unit), (high - low) / 4 if dynamics.rate_map.linear or name != "r0" else (start - low) / 100
-        )
-        # At a bound the three points lie to one side.
-        middle = 1 if start - size < low else -1 if start + size > high else 0
-        below, at, above = (
-            value(changed(model, name, start + k * size)) if k else base for k in range(middle - 1, middle + 2)
-        )
-        curvature = (above - 2 * at + below) / size**2
-        return (above - below) / (2 * size) - middle * size * curvature, curvature
-
-    wide = differences(bend)
-    return wide if step == bend else (differences(step)[0], wide[1])
+    # A map that bends has a floor that the rate never reaches, and near which prices vary by ratios.
+    size = min(step * abs(unit), (high - low) / 4 if dynamics.rate_map.linear or name != "r0" else (start - low) / 100)
+    # At a bound the three points lie to one side.
+    middle = 1 if start - size < low else -1 if start + size > high else 0
+    below, at, above = (
+        value(changed(model, name, start + k * size)) if k else base for k in range(middle - 1, middle + 2)
+    )
+    curvature = (above - 2 * at + below) / size**2
+    return (above - below) / (2 * size) - middle * size * curvature, curvature
 
 
 def _in_the_rate(model: Model, name: str, slope: float, curvature: float) -> tuple[float, float]:
@@ -186,7 +181,8 @@ def _in_the_rate(model: Model, name: str, slope: float, curvature: float) -> tup
     if name == "r0":
         return slope, curvature
     today = model.dynamics().rate_today()
-    rise, bend = _start_risk(lambda moved: moved.dynamics().rate_today(), today, model, name, SHIFT * 10, SHIFT)
+    in_the_state = partial(_start_risk, lambda moved: moved.dynamics().rate_today(), today, model, name)
+    rise, bend = in_the_state(SHIFT)[0], in_the_state(10 * SHIFT)[1]
     if not abs(rise) > abs(bend * model.dynamics().process.unit) * BEND:  # a flat, a turning point or a corner
         return math.nan, math.nan
     return slope / rise, (curvature - slope / rise * bend) / rise**2

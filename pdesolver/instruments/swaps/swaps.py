@@ -1,10 +1,12 @@
 """Swaps."""
 
 import datetime
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from itertools import pairwise
+from itertools import pairwise, repeat
+from operator import attrgetter, neg
 from typing import Any, NamedTuple
 
 from pdesolver import checks
@@ -18,6 +20,7 @@ from pdesolver.market.conventions import standard_terms
 from pdesolver.market.day_counts import DAY_COUNTS
 from pdesolver.market.schedule import Period
 from pdesolver.market.times import SAME_TIME, gap, to_date
+from pdesolver.records import records
 
 
 class Legs(NamedTuple):
@@ -29,7 +32,7 @@ class Legs(NamedTuple):
 
     @property
     def notional(self) -> float:
-        return max(abs(coupon.notional) for coupon in self.fixed) or abs(self.floating[0].notional)
+        return max(map(abs, map(attrgetter("notional"), self.fixed))) or abs(self.floating[0].notional)
 
 
 @dataclass(frozen=True)
@@ -139,8 +142,8 @@ class Swap(Floating):
     def _all_coupons(self, as_of: datetime.date | None) -> tuple[list[Coupon], list[Coupon]]:
         rules = self._rules(self.frequency, self.payment_lag)
         fixed = floating = self._periods(rules, as_of)
-        notionals = [self._sign * each for each in terms.per_period("notional", self.notional, len(fixed))]
-        float_notionals = notionals
+        notionals = terms.per_period("notional", self.notional, len(fixed))
+        float_notionals = notionals = notionals if self.payer else [*map(neg, notionals)]
         if self.float_frequency or self.float_day_count or not rules.accrues_rolled:
             frequency, day_count = self.float_frequency or self.frequency, self.float_day_count or rules.day_count
             own = rules._replace(frequency=frequency, day_count=day_count, accrues_rolled=True)
@@ -149,19 +152,17 @@ class Swap(Floating):
                 float_notionals = _running_notionals(fixed, notionals, floating)
         rates = terms.per_period("rate", self.rate, len(fixed))
         margins = terms.per_period("margin", self.margin, len(floating), "floating periods")
+        unbounded, curve = (repeat(-math.inf), repeat(math.inf)), repeat(self.forward_curve)
         return (
-            [Coupon("fixed", each, -size, rate) for each, size, rate in zip(fixed, notionals, rates, strict=True)],
-            [
-                Coupon("floating", each, size, margin, 1.0, self.forward_curve)
-                for each, size, margin in zip(floating, float_notionals, margins, strict=True)
-            ],
+            records(Coupon, repeat("fixed"), fixed, map(neg, notionals), rates, repeat(0.0), repeat(None), *unbounded),
+            records(Coupon, repeat("floating"), floating, float_notionals, margins, repeat(1.0), curve, *unbounded),
         )
 
     def _legs(self, as_of: datetime.date | None) -> Legs:
         """With no floating rate set."""
         fixed, floating = self._all_coupons(as_of)
         legs = Legs(left := _unpaid(fixed), _unpaid(floating), len(fixed) - len(left))
-        if not left or not legs.notional:
+        if not left or not (left[0].notional or legs.notional):
             raise terms.ended("The swap ended", self.end)
         return legs
 

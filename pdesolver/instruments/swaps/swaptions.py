@@ -3,8 +3,10 @@
 import datetime
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import chain, compress
+from operator import attrgetter
 from typing import NamedTuple
 
 from pdesolver import checks
@@ -22,12 +24,14 @@ from pdesolver.instruments.exercise import (
 )
 from pdesolver.instruments.swaps.par_yield import ParYield
 from pdesolver.instruments.swaps.swaps import Legs, Swap
-from pdesolver.instruments.timeline import ContingentFlow, Linear, Optionlet, Payment, Right, Timeline, Window
+from pdesolver.instruments.timeline import HOLDER, ContingentFlow, Linear, Optionlet, Payment, Right, Timeline, Window
 from pdesolver.market import Curve
 from pdesolver.market.day_counts import ICMA
 from pdesolver.market.times import SAME_TIME, spell, years
+from pdesolver.records import record
 
 SETTLEMENTS = ("physical", "cash", "par-yield")
+_start: Callable[[Coupon], float] = attrgetter("period.start")
 
 
 class _Underlying(NamedTuple):
@@ -39,12 +43,13 @@ class _Underlying(NamedTuple):
 
     @classmethod
     def of(cls, legs: Legs) -> "_Underlying":
-        flows, starts = [], []
-        for coupon in sorted([*legs.floating, *legs.fixed], key=lambda coupon: coupon.period.start):
-            if coupon.period.end > SAME_TIME:
-                own = coupon.flows()
-                flows += own
-                starts += [coupon.period.start] * len(own)
+        coupons = sorted(legs.floating + legs.fixed, key=_start)
+        if min(legs.floating[0].period.end, legs.fixed[0].period.end) <= SAME_TIME:  # it is over, but not yet paid
+            coupons = [coupon for coupon in coupons if coupon.period.end > SAME_TIME]
+        own, starts = [*map(Coupon.flows, coupons)], [*map(_start, coupons)]
+        flows = [*chain.from_iterable(own)]
+        if len(flows) > len(starts):
+            starts = [start for start, some in zip(starts, own, strict=True) for _ in some]
         return cls(legs, flows, starts)
 
     def entering(self, time: float) -> int:
@@ -52,14 +57,14 @@ class _Underlying(NamedTuple):
 
     def right_at(self, time: float, within: float | None) -> Right:
         if within is None:
-            return Right(time, (), self.entering(time))
+            return record(Right, (time, (), bisect_left(self.starts, time - SAME_TIME), HOLDER, None))
         return Right(time, _flows(self.rest(time, within)), bisect_right(self.starts, within + SAME_TIME))
 
     def rest(self, time: float, within: float) -> list[Coupon]:
         """What is left at `time` of each leg's period that runs at `within`."""
         coupons = []
         for leg in self.legs.floating, self.legs.fixed:
-            begun = bisect_right(leg, within + SAME_TIME, key=lambda coupon: coupon.period.start)
+            begun = bisect_right(leg, within + SAME_TIME, key=_start)
             if begun and within < (period := leg[begun - 1].period).end - SAME_TIME:
                 accrual, since = period.accrual - period.accrued(time), max(time, period.since)
                 coupons.append(
@@ -69,7 +74,9 @@ class _Underlying(NamedTuple):
 
     def warn_if_uneven(self, rights: Sequence[Right]) -> None:
         """If one leg starts before the other, exercise gets some coupons for nothing, which is seldom meant."""
-        starts = [[coupon.period.start for coupon in leg] + [math.inf] for leg in self.legs[:2]]
+        if self.legs.fixed[0].period is self.legs.floating[0].period:  # the two have one schedule
+            return
+        starts = [[*map(_start, leg), math.inf] for leg in self.legs[:2]]
         for right in rights if starts[0] != starts[1] else ():
             if right.enters is None or right.enters == len(self.starts) or _enters_a_rest(right):
                 continue
@@ -85,10 +92,10 @@ class _Underlying(NamedTuple):
                 )
                 return
 
-    def knots(self) -> list[float]:
+    def knots(self) -> Iterator[float]:
         """Where the terms of a window can bend or jump."""
         periods = [coupon.period for coupon in self.legs.fixed]
-        return [*self.starts, periods[-1].end, periods[0].since, *(period.until for period in periods)]
+        yield from (*self.starts, periods[-1].end, periods[0].since, *(period.until for period in periods))
 
     def entered(self, index: int) -> tuple[list[Coupon], list[Coupon]]:
         """The fixed and the floating coupons from this index on."""
@@ -198,23 +205,27 @@ class Swaption(Itemised):
         fees = self._fees(legs.past + len(legs.fixed))
         if isinstance(self.exercise, str):
             return self._choices_at_starts(underlying, fees, as_of), []
-        periods = [coupon.period for coupon in (*legs.fixed, *legs.floating)]
-        rolled_back = [(each.unadjusted_start, each.start) for each in periods if each.start < each.unadjusted_start]
-        exercise = [moved(occasion, rolled_back, as_of) for occasion in occasions(self.exercise)]
-        span = 0.0, max(periods[-1].end, years(self.swap.end, as_of))
-        rights, windows, enters_any = list[Right](), list[Window](), False
+        exercise, last = occasions(self.exercise), legs.floating[-1].period
+        if last.fraction:  # only dates roll
+            periods = [coupon.period for coupon in (*legs.fixed, *legs.floating)]
+            back = [(each.unadjusted_start, each.start) for each in periods if each.start < each.unadjusted_start]
+            exercise = [moved(occasion, back, as_of) for occasion in exercise]
+        span = 0.0, max(last.end, years(self.swap.end, as_of))
+        rights: list[Right] = []
+        windows: list[Window] = []
+        enters_any = False
         for fee in dict.fromkeys(fees):
-            alike = [occasion for occasion, its in zip(exercise, fees, strict=True) if its == fee]
+            alike = [*compress(exercise, map(fee.__eq__, fees))]
             single, spans = rights_and_windows(alike, as_of, underlying.right_at, span, underlying.knots())
             enters_any |= bool(spans) or any(each.flows or each.enters != len(underlying.flows) for each in single)
-            rights += [_with_fee(right, fee) for right in single]
-            windows += [Window(_with_fee(first, fee), _with_fee(last, fee)) for first, last in spans]
+            rights += [_with_fee(right, fee) for right in single] if fee else single
+            windows += [Window(*(_with_fee(end, fee) for end in window)) for window in spans] if fee else spans
         if not rights:
             raise expired(exercise, as_of)
         if not enters_any:
             raise InputError(
                 f"Exercise at {spell(rights[0].time)} years or later enters nothing, since the swap's last period "
-                f"starts at {spell(periods[-1].start)}; give an earlier time, or an American window to enter a running "
+                f"starts at {spell(last.start)}; give an earlier time, or an American window to enter a running "
                 "period."
             )
         return rights, windows
@@ -225,15 +236,16 @@ class Swaption(Itemised):
         fixed, _, past = underlying.legs
         if self.exercise == "european" and past:
             raise terms.ended("The option expired", self.swap.start)
-        starts = [coupon.period.start for coupon in fixed[: len(fees) - past]]
+        starts = [*map(_start, fixed[: len(fees) - past])]
         times = self.swap._advanced(starts, -self.notice_days, as_of)
         if times[-1] < -SAME_TIME:
             raise terms.ended("The option expired", when(times[-1], fixed[0].period, as_of))
-        return [
-            _with_fee(Right(time if time > 0 else 0.0, (), underlying.entering(start)), fee)
-            for time, start, fee in zip(times, starts, fees[past:], strict=True)
-            if time >= -SAME_TIME
+        entered, first = underlying.starts, bisect_left(times, -SAME_TIME)
+        rights = [
+            record(Right, (time if time > 0 else 0.0, (), bisect_left(entered, start - SAME_TIME), HOLDER, None))
+            for time, start in zip(times[first:], starts[first:], strict=True)
         ]
+        return [*map(_with_fee, rights, fees[past + first :])] if any(fees) else rights
 
     def statement(self, as_of: datetime.date | None) -> Statement:
         underlying = _Underlying.of(self.swap._legs(as_of))

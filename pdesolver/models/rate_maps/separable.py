@@ -28,7 +28,7 @@ class _Separable(RateMap):
     def _mean_rates(self, displacements: Array, means: Array) -> Array:
         """The inverse of that."""
 
-    def _growths(self, edges: Array, spans: Array, integrals: Array) -> Array:
+    def growths(self, edges: Array, spans: Array, integrals: Array) -> Array:
         """For `StatePrices.match`. `integrals` are those of the forward rate that is finally repriced."""
         return NOTHING
 
@@ -36,7 +36,7 @@ class _Separable(RateMap):
         discounting, curve = self._discounting(edges, spans), self.offset_curve or self.curve
         assert curve
         integrals = curve.shape.integral(edges)
-        means = grid.match(discounting, self._growths(edges, spans, integrals), np.exp(-integrals[1:]))
+        means = grid.match(discounting, self.growths(edges, spans, integrals), np.exp(-integrals[1:]))
         if means is None:
             return super()._fit(grid, edges, spans)
 
@@ -109,7 +109,7 @@ class Exponential(_Separable):
     def _mean_rates(self, displacements: Array, means: Array) -> Array:
         return np.exp(displacements) * means - self.shift
 
-    def _growths(self, edges: Array, spans: Array, integrals: Array) -> Array:
+    def growths(self, edges: Array, spans: Array, integrals: Array) -> Array:
         if not self.curve:
             return NOTHING
         integrals = self.curve.shape.integral(edges) if self.offset_curve else integrals

@@ -5,7 +5,7 @@ a choice pays later and for what a contingent flow reads, and the legs that one 
 that a choice delivers.
 """
 
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from pdesolver.errors import InputError
@@ -18,6 +18,7 @@ from pdesolver.pricing.cashflows.windows import ExerciseWindow, holder_first, qu
 
 IDLE_LIFE = 1e-3  # the years that a grid spans if all of the contract happens today
 NO_GRID = "an option on a rate compounded in arrears depends on the path of the rate"
+DELIVERED = ((UNDERLYING, 1.0),)  # the weights of a choice that takes only cash and the underlying
 Leg = tuple[Linear, ...]
 
 
@@ -91,18 +92,24 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
         raise InputError(f"No grid can price this: {NO_GRID}. Use method='closed-form' or 'monte-carlo'.")
     held, valuer = resolver.amounts(timeline.held), Valuer(timeline, resolver)
     windows = [ExerciseWindow(window, valuer) for window in quiet_windows(timeline)] if timeline.windows else []
-    rights = [valuer.right(right) for right in timeline.rights]
+    rights = valuer.rights(timeline.rights)
     rights = with_window_ends(rights, windows, timeline, valuer, held) if windows else holder_first(rights)
     choices = [*map(valuer.option, timeline.options), *rights]
     columns, contingent, legs = _columns(timeline, choices, windows, resolver)
 
-    operations, later = Operations(), [value for value in choices if value.time > SAME_TIME]
-    for value in later:
-        if value.payoff:
-            operations.mark(value.time)
+    operations, later, today = Operations(), [], []
+    for value in choices:
+        time, side, cash, bonds, multiples, delivers, payoff, ends = value
+        if time <= SAME_TIME:
+            today.append(value)
+            continue
+        later.append(value)
+        if payoff:
+            operations.mark(time)
         else:
-            operations.decide(value.time, value.side, value.ends, value.cash, columns.weights(value))
-    earliest = min([value.time for value in choices] + [window.first.time for window in windows], default=0.0)
+            weights = columns.weights(value) if bonds or multiples else DELIVERED if delivers else ()
+            operations.decide(time, side, ends, cash, weights)
+    earliest = min(map(itemgetter(0), choices + [window.first for window in windows]), default=0.0)
     operations.pay(CONTRACT, held, after=SAME_TIME)
     operations.pay(UNDERLYING, resolver.amounts(timeline.underlying), after=earliest + SAME_TIME)
     for time, column in columns.bonds.items():
@@ -112,24 +119,25 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
         operations.pay(columns.legs[key][0], amounts, after=key[0] + SAME_TIME)
     for window in windows:
         operations.mark(window.first.time, window.last.time, window.last.time + window.delay)
-    operations.mark(
-        *[time for time in (timeline.maturity, *(flow.start for flow, _ in contingent)) if time > SAME_TIME]
-    )
-    if not operations:
+    for time in timeline.maturity, *[flow.start for flow, _ in contingent]:
+        if time > SAME_TIME:
+            operations.mark(time)
+    if not operations.numbers:
         operations.mark(IDLE_LIFE)
 
-    costs = [*choices, *(valuer.right(window.first) for window in windows if window.first.side < 0)]
+    costs = [each for each in choices if each.side < 0]
+    costs += [valuer.right(window.first) for window in windows if window.first.side < 0]
     return CompiledContract(
         timeline,
         resolver.spread,
         operations,
         columns,
         later,
-        [value for value in choices if value.time <= SAME_TIME],
+        today,
         windows,
         contingent,
-        sum(amount for time, amount in held.items() if time <= SAME_TIME),
-        min(held.values(), default=0.0) >= 0 and all(each.side > 0 or each.leaves_only_receipts for each in costs),
+        sum([amount for time, amount in held.items() if time <= SAME_TIME]),
+        min(held.values(), default=0.0) >= 0 and all(map(attrgetter("leaves_only_receipts"), costs)),
     )
 
 
@@ -137,9 +145,13 @@ def _columns(
     timeline: Timeline, choices: list[ExerciseValue], windows: list[ExerciseWindow], resolver: Resolver
 ) -> tuple[Columns, list[tuple[ContingentFlow, int]], dict[tuple[float, Leg], Amounts]]:
     """The columns, each contingent flow with the one that it is added to, and the amounts of each leg."""
+    first = UNDERLYING + 1 if timeline.underlying or any(map(attrgetter("delivers"), choices)) else UNDERLYING
     delivered: dict[ContingentFlow, float] = {}  # each with the earliest time at which it may be
     contingent = []
-    if timeline.has_contingent_flows():
+    if not timeline.has_contingent_flows():
+        if not (windows or any(map(attrgetter("later"), choices))):
+            return Columns(first, {}, {}, {}, []), [], {}
+    else:
         uses = [(each.time, each.contingent) for each in choices] + [(w.first.time, w.contingent) for w in windows]
         delivered = {flow: time for time, flows in sorted(uses, key=itemgetter(0), reverse=True) for flow, _ in flows}
         for column, flows in (CONTRACT, timeline.held), (UNDERLYING, timeline.underlying):
@@ -154,7 +166,6 @@ def _columns(
         legs |= {(flow.start, leg): {flow.start: 0.0} | resolver.at_spread(0.0).amounts(leg) for leg in flow.legs}
     needed_from = dict(sorted(needs, reverse=True))  # each maturity with its earliest use
     spans = [*needed_from.items(), *((max(amounts), time) for (time, _), amounts in legs.items())]
-    first = UNDERLYING + 1 if timeline.underlying or any(value.delivers for value in choices) else UNDERLYING
     places = _shared_columns(spans, first)
     leg_columns = {
         key: (column, sum(amount for time, amount in amounts.items() if time <= key[0] + SAME_TIME))

@@ -5,13 +5,15 @@ the holder's rights, the issuer's rights, and last the fixed amounts that are du
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
+from operator import itemgetter
 from typing import Generic, NamedTuple, TypeVar
 
 from pdesolver.instruments.timeline import ContingentFlow, FloatingCoupon, Payment, Payoff, Right, Timeline
 from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing.cashflows.flows import Amounts, Resolver
+from pdesolver.records import record
 
 Item = TypeVar("Item")
 Multiples = tuple[tuple[ContingentFlow, float], ...]
@@ -51,7 +53,7 @@ class ByTime(Generic[Item]):
     """Items that can be looked up by their times, two of which are one if they are within SAME_TIME."""
 
     def __init__(self, pairs: Iterable[tuple[float, Item]]) -> None:
-        ordered = sorted(pairs, key=lambda pair: pair[0])
+        ordered = sorted(pairs, key=itemgetter(0))
         self.times, self.items = [pair[0] for pair in ordered], [pair[1] for pair in ordered]
 
     def at(self, time: float) -> list[Item]:
@@ -64,8 +66,8 @@ class Valuer:
     def __init__(self, timeline: Timeline, resolver: Resolver) -> None:
         self.resolver, self.underlying, self.noise = resolver, timeline.underlying, 1e-13 * timeline.notional
         # These two bracket the flows of the underlying that straddle a time. They need no work if those are in order.
-        paid = [flow[0] for flow in self.underlying]
-        begun = [flow.time if isinstance(flow, Payment) else flow.start for flow in self.underlying]
+        paid = [*map(itemgetter(0), self.underlying)]
+        begun = [flow[0] if isinstance(flow, Payment) else flow[2] for flow in self.underlying]
         self._paid_by = paid if paid == sorted(paid) else [*accumulate(paid, max)]
         self._begun_from = begun if begun == sorted(begun) else [*accumulate(begun[::-1], min)][::-1]
         self._contingent = ContingentFlow in map(type, self.underlying)
@@ -74,6 +76,25 @@ class Valuer:
 
     def option(self, option: Right) -> ExerciseValue:
         return self._value(option, False, 0.0, ())
+
+    def rights(self, rights: Sequence[Right]) -> list[ExerciseValue]:
+        """As `right` gives each. Those of a plain Bermudan take a short way, since a book has them by the thousand."""
+        if self._held_coupons or self._contingent or self.resolver.spread:
+            return [*map(self.right, rights)]
+        values, flows, paid_by, begun_from = [], self.underlying, self._paid_by, self._begun_from
+        for right in rights:
+            time, own, enters, side, payoff = right
+            after = time + SAME_TIME
+            # All before the index is paid by then, and only the coupon at the index has begun.
+            if not own and enters is not None and enters + 1 < len(flows) and begun_from[enters + 1] > after:
+                first = flows[enters]
+                if type(first) is FloatingCoupon and (not enters or paid_by[enters - 1] <= after):
+                    end, notional, start, curve, paid = first
+                    if start <= after < end and not (curve or paid):
+                        values.append(record(ExerciseValue, (time, side, notional, {}, (), True, payoff, True)))
+                        continue
+            values.append(self.right(right))
+        return values
 
     def right(self, right: Right) -> ExerciseValue:
         """A held coupon that is set at this time is cancelled, unless it is also paid at this time.
@@ -105,14 +126,15 @@ class Valuer:
             contingent += tuple((flow, 1.0) for flow in flows if type(flow) is ContingentFlow and flow.start >= since)
         if enters is not None:
             cash += self.enter(enters, time, amounts)
-            contingent += self.left_out(enters, time) if self._contingent else ()
+            if self._contingent:
+                contingent += self.left_out(enters, time)
         later = {}
         for when, amount in amounts.items():
             if when <= time + SAME_TIME:
                 cash += amount
             elif abs(amount) > self.noise:
                 later[when] = amount
-        return ExerciseValue(time, side, cash, later, contingent, enters is not None, payoff, ends)
+        return record(ExerciseValue, (time, side, cash, later, contingent, enters is not None, payoff, ends))
 
     def enter(self, enters: int, time: float, amounts: Amounts) -> float:
         """How entering at this index differs from getting all the fixed amounts that the underlying pays after `time`.

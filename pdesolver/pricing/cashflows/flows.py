@@ -7,16 +7,18 @@ exp(-spread t).
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.instruments.timeline import CompoundedOption, ContingentFlow, Discount, FloatingCoupon, Flow, Linear
+from pdesolver.instruments.timeline import CompoundedOption, Discount, FloatingCoupon, Flow, Linear, Payment
 from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME
 
 Amounts = dict[float, float]
+Reader = Callable[[tuple[bool, float], float], Any]
 
 
 class _Table(dict[float, float]):
@@ -29,6 +31,16 @@ class _Table(dict[float, float]):
         times = [time] if self else [time, *self.expected()]
         self.update(zip(times, self.function(np.maximum(times, 0.0)).tolist(), strict=True))
         return self[time]
+
+
+class _Read(_Table):
+    """Another table, each of whose numbers is passed through `read` with its key."""
+
+    def __init__(self, table: _Table, is_ratio: bool, read: Reader) -> None:
+        self.table, self.is_ratio, self.read = table, is_ratio, read
+
+    def __missing__(self, time: float) -> Any:
+        return self.setdefault(time, self.read((self.is_ratio, time), self.table[time]))
 
 
 class Resolver:
@@ -60,6 +72,13 @@ class Resolver:
     def at_spread(self, spread: float) -> "Resolver":
         return self if spread == self.spread else Resolver(spread, self.discount, self.basis_discount, self.times)
 
+    def reading(self, read: Reader) -> "Resolver":
+        """One that takes `read((is_ratio, time), number)` for each discount factor and ratio that this has read."""
+        other = copy(self)
+        ratios = {key: _Read(table, True, read) for key, table in self._ratios.items()}
+        vars(other).update(_factors=_Read(self._factors, False, read), _ratios=ratios)
+        return other
+
     def amounts(
         self, flows: Iterable[Flow], into: Amounts | None = None, sign: float = 1.0, since: float = -math.inf
     ) -> Amounts:
@@ -70,21 +89,23 @@ class Resolver:
         """
         result, spread = {} if into is None else into, self.spread
         for flow in flows:
-            if isinstance(flow, ContingentFlow):
+            if type(flow) is FloatingCoupon:
+                time, amount, start, curve, paid = flow
+            elif isinstance(flow, Payment):
+                (time, amount, paid), start = flow, None
+            else:
                 continue
-            time, amount = flow[0], sign * flow[1]
-            if flow.paid is not None:
-                amount *= self.lag(flow)
+            amount *= sign if paid is None else sign * self.lag(flow)
             if spread:
                 amount *= math.exp(-spread * max(time, since, 0.0))
-            if type(flow) is FloatingCoupon:
-                if (start := flow.start) >= since:
-                    if curve := flow.forward_curve:
+            if start is not None:
+                if start >= since:
+                    if curve:
                         ratios = self._ratios_of(curve)
                         result[start] = result.get(start, 0.0) + amount * ratios[start] / ratios[time]
                     elif net := result.pop(start, 0.0) + amount:
                         result[start] = net
-                    elif flow.paid is not None:  # it is zero by chance, where otherwise two periods are as good as one
+                    elif paid is not None:  # it is zero by chance, where otherwise two periods are as good as one
                         result[start] = 0.0
                 amount = -amount
             result[time] = result.get(time, 0.0) + amount

@@ -40,15 +40,17 @@ class Operations:
 
     def decide(self, time: float, side: float, ends: bool, cash: float, weights: Iterable[tuple[int, float]]) -> None:
         """A choice whose exercise value is the cash, plus each column times its weight."""
-        self.numbers += time, CASH, 0, cash
+        numbers = self.numbers
+        numbers += time, CASH, 0, cash
         for column, weight in weights:
-            self.numbers += time, TAKE, column, weight
-        self.numbers += time, CHOOSE if ends else COLLECT, CONTRACT, side
+            numbers += time, TAKE, column, weight
+        numbers += time, CHOOSE if ends else COLLECT, CONTRACT, side
 
     def pay(self, column: int, amounts: dict[float, float], after: float) -> None:
+        numbers = self.numbers
         for time, amount in amounts.items():
             if time > after:
-                self.numbers += time, PAY, column, amount
+                numbers += time, PAY, column, amount
 
     def mature(self, time: float, column: int, amount: float = 1.0) -> None:
         """From this time back, the column is a zero-coupon bond that pays the amount."""

@@ -3,7 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from copy import copy
-from itertools import accumulate, chain
+from itertools import accumulate
+from struct import pack
 
 import numpy as np
 
@@ -28,9 +29,6 @@ from pdesolver.pricing.cashflows.operations import (
 )
 from pdesolver.pricing.cashflows.surveyed import SurveyedPayoff
 from pdesolver.pricing.cashflows.windows import ExerciseWindow
-from pdesolver.pricing.compiling import kernels_loaded
-
-kernels_loaded()
 
 
 class Program:
@@ -44,8 +42,10 @@ class Program:
         The operations. Those of event e are the rows from `bounds[e]` to `bounds[e + 1]`.
     offsets, live
         Each contract's first column. How many columns are in use on the way back from each event.
-    kinks
-        For each event, whether it leaves a corner in the values.
+    notionals
+        For each column, that of its contract.
+    kinks, most_together
+        For each event, whether it leaves a corner in the values. The most choices that one contract has at one event.
     windows, payoffs, contingent
         The special terms by event: the windows that are open up to it, the rights to take a payoff early, and the
         contingent flows that are set.
@@ -58,7 +58,10 @@ class Program:
     def __init__(self, contracts: Sequence[CompiledContract], on_roll: Callable[[], None] = lambda: None) -> None:
         self.contracts, self.contract, self.on_roll = contracts, contracts[0], on_roll
         self.offsets = list(accumulate((contract.columns.total for contract in contracts), initial=0))
-        self.times, self.table, self.bounds, self.kinks = _arranged(contracts, self.offsets)
+        self.times, self.table, self.bounds, self.kinks, self.most_together = _arranged(contracts, self.offsets)
+        self.notionals = np.array(
+            [each.timeline.notional for each in contracts for _ in range(each.columns.total)], float
+        )
         self.live = self._live_columns() if len(contracts) > 1 else self._live_in_one()
         timeline = self.contract.timeline
         self.payoff = SurveyedPayoff("payoff", timeline.payoff) if timeline.payoff else None
@@ -97,15 +100,31 @@ class Program:
         """From today's columns: each contract's value if held, then the exercise value of each of today's choices.
 
         These are smooth in the grid's size, where the better of them is not, so these are what is extrapolated.
+        `columns` may have a row for each of several levels.
         """
         if len(self.contracts) > 1:
-            return columns[self.offsets[:-1]] + [contract.paid_today for contract in self.contracts]
-        outputs = [columns[CONTRACT]]
-        for value in self.contract.today:
-            later = sum(weight * columns[column] for column, weight in self.contract.columns.weights(value))
-            outputs.append(value.cash + later + (payoff_today if value.payoff else 0.0))
-        outputs[0] += 0.0 if self.contract.today else self.contract.paid_today
-        return np.array(outputs)
+            return columns[..., self.offsets[:-1]] + [contract.paid_today for contract in self.contracts]
+        if not self.contract.today:
+            return columns[..., :1] + self.contract.paid_today
+        cash = [value.cash + (payoff_today if value.payoff else 0.0) for value in self.contract.today]
+        return np.asarray(columns[..., : self.offsets[-1]] @ self._output_weights().T + [0.0, *cash])
+
+    def _output_weights(self) -> Array:
+        weights = np.zeros((1 + len(self.contract.today), self.offsets[-1]))
+        weights[0, CONTRACT] = 1.0
+        for row, value in zip(weights[1:], self.contract.today, strict=True):
+            for column, weight in self.contract.columns.weights(value):
+                row[column] += weight
+        return weights
+
+    def seeds(self, outputs: Array) -> Array:
+        """The derivatives of one contract's value in today's columns, with today's choices made on these outputs."""
+        weights, total = self._output_weights(), outputs[0]
+        seeds = weights[0]
+        for choice, worth, own in zip(self.contract.today, outputs[1:], weights[1:], strict=True):
+            if choice.side * (worth - total if choice.ends else worth) > 0:
+                total, seeds = (worth, own) if choice.ends else (total + worth, seeds + own)
+        return np.asarray(seeds)
 
     def decide(self, outputs: Array, errors: Array) -> tuple[Array, Array]:
         """Each contract's value and error, once today's choices are made and today's amounts are paid."""
@@ -151,25 +170,23 @@ class Program:
                 self.windows.setdefault(event, []).append(window)
 
 
-def _arranged(contracts: Sequence[CompiledContract], offsets: list[int]) -> tuple[Array, Array, list[int], Flags]:
-    """The events' times, the table in order of event, each event's first row, and which events have a choice."""
+def _arranged(contracts: Sequence[CompiledContract], offsets: list[int]) -> tuple[Array, Array, Integers, Flags, int]:
+    """The events' times, the table in their order, each one's first row, which have a choice, and the most at one."""
     written = [contract.operations.numbers for contract in contracts]
-    numbers = np.array(written[0] if len(written) == 1 else list(chain(*written)), dtype=float)
-    order, count = numbers[::FIELDS].argsort(), len(numbers) // FIELDS
+    count = sum(map(len, written)) // FIELDS
+    # Packing a list of floats and ints is five times as quick as NumPy's reading of it.
+    numbers = np.ndarray((count, FIELDS), buffer=b"".join([pack(f"{len(each)}d", *each) for each in written]))
     times, table, kinks = np.zeros(count + 1), np.zeros((count, SCRATCH + 1)), np.zeros(count + 1, np.bool_)
-    shares, room = (
-        np.array([[len(each) // FIELDS for each in written], offsets[:-1]]),
-        np.zeros((2, count + 3), np.int64),
-    )
-    events = _arrange(numbers.reshape(count, FIELDS), order, shares, times, table, room, kinks)
-    return times[:events], table, room[0, : events + 1].tolist(), kinks[:events]
+    shares, room = np.array([[*map(len, written)], offsets[:-1]]), np.zeros((2, count + 3), np.int64)
+    events, most = _arrange(numbers, numbers[:, 0].argsort(), shares, times, table, room, kinks)
+    return times[:events], table, room[0, : events + 1], kinks[:events], most
 
 
 @kernel
 def _arrange(
     written: Array, order: Integers, shares: Integers, times: Array, table: Array, room: Integers, kinks: Flags
-) -> int:
-    """A counting sort by event. The rows of `shares` give each contract's number of operations and its first column."""
+) -> tuple[int, int]:
+    """A counting sort by event. The rows of `shares` give each contract's count of numbers and its first column."""
     bounds, events, count = room[0], room[1], 0
     for row in order:
         if written[row, 0] - times[count] > SAME_TIME:
@@ -181,7 +198,7 @@ def _arrange(
         bounds[event + 2] += bounds[event + 1]
     row = 0
     for contract in range(shares.shape[1]):
-        for _ in range(shares[0, contract]):
+        for _ in range(shares[0, contract] // FIELDS):
             event, code = events[row], written[row, CODE]
             place = bounds[event + 1]
             bounds[event + 1] += 1
@@ -189,4 +206,10 @@ def _arrange(
             table[place, COLUMN] = written[row, COLUMN] + shares[1, contract]
             kinks[event] |= CHOOSE <= code <= COLLECT
             row += 1
-    return count + 1
+    most = together = last = 0
+    for row in range(len(table)):
+        if CHOOSE <= table[row, CODE] <= COLLECT:
+            same = table[row, EVENT] == table[last, EVENT] and table[row, COLUMN] == table[last, COLUMN]
+            together, last = together + 1 if same else 1, row
+            most = together if together > most else most
+    return count + 1, most

@@ -10,6 +10,9 @@ coverage, the worst miss, the overstatement and the time, on seeds that the publ
 below names the family of cases, for `--family`, in which its factor decides the estimate.
 """
 
+import math
+from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -31,6 +34,17 @@ LEFT_AT_THREE_LEVELS = 0.04  # of the plain change. The errors in time and in sp
 ROUGHNESS_FADE = 8.0  # the level before enters the extrapolation with a small weight, so its roughness counts this less
 MAX_SECOND_GAIN = 6.0  # a second extrapolation is believed to improve on the first by no more than this
 
+# The same for fixed flows and choices under one diffusion, while no kink is left uncorrected ("diffusion"). There the
+# error falls by 8 to 16 times a level, so the first three factors can be lower. Two levels agree by accident mostly
+# where an option's plain change is small for its value, so the estimate is no lower than PLAIN_OF_VALUE of that value,
+# unless the factors above would make it so.
+PLAIN_SAFETY, PLAIN_MAX_FALL, PLAIN_LEFT, PLAIN_LEFT_WITHOUT_KINKS, PLAIN_OF_VALUE = 0.5, 8.0, 0.008, 0.003, 3e-6
+
+# Levels that lie close together, under the fourth-order scheme ("diffusion").
+CLOSE_SAFETY = 1.0  # times the last change, which is about three times the error
+CLOSE_MEMORY = 0.3  # times the change before, which is about four times the last
+CLOSE_LEFT = 0.01  # of the step of extrapolation at three levels, and less as the steps shrink
+
 # Erratic convergence: trees, windows and uncorrected kinks ("diffusion" and "rough").
 ERRATIC_SAFETY = 3.0  # times the last change, which is now a draw from a spread of sizes and can be a low one
 ERRATIC_MEMORY = 0.75  # times the change before, which is a second draw
@@ -38,6 +52,10 @@ ERRATIC_MEMORY = 0.75  # times the change before, which is a second draw
 # change is as large as the plain error, where at second order it is three times that, yet all of that can be erratic.
 FLOOR_AT_THREE_LEVELS, FLOOR_AT_SECOND_ORDER, FLOOR_AT_FIRST_ORDER = 4.0, 1.5, 0.4
 UNRESOLVED_SAFETY = 2.0  # times the largest of the last two plain changes, or three if crowded. Each is about the error
+# A grid misplaces a window's edge by up to half a cell, or a quarter of a step's spread. The premium for waiting grows
+# as the distance squared, so today's is at most about an eighth of the one that is twice that much further
+# on.
+WAITING = 0.25
 
 # Functions of the user's own, whose order is not taken on trust ("rough").
 ORDER_SLACK = 0.25  # a fall within this share of the ratio is the expected one
@@ -58,12 +76,19 @@ class ErrorModel(NamedTuple):
         Whether the error that extrapolation leaves is smooth as well.
     cancellation, safety
         A family's own multiples of LEFT_AT_THREE_LEVELS, and of the whole estimate.
+    multiples
+        Each level's steps, in any unit, if they do not double. The error is then of the second order in them.
+    plain, kinked
+        Whether it prices only fixed flows and choices under one diffusion, and whether there is any choice.
     """
 
     ratio: float
     regular: bool = True
     cancellation: float = 1.0
     safety: float = 1.0
+    multiples: Sequence[int] = ()
+    plain: bool = False
+    kinked: bool = True
 
     @property
     def min_levels(self) -> int:
@@ -75,11 +100,19 @@ def extrapolate(values: list[Array], ratio: float) -> list[Array]:
     return [fine + (fine - coarse) / (ratio - 1) for coarse, fine in pairwise(values)]
 
 
+def extrapolation_weights(model: ErrorModel, levels: range) -> list[float]:
+    """What each of these levels counts for in the value that is extrapolated from them all."""
+    sizes = [model.multiples[level] ** -2.0 if model.multiples else model.ratio**-level for level in levels]
+    return [math.prod(other / (other - size) for other in sizes if other != size) for size in sizes]
+
+
 def estimate(values: list[Array], roughness: list[float], model: ErrorModel, wary: bool) -> tuple[Array, Array]:
     """The extrapolated values and their errors, from three levels or more.
 
     If `wary`, the order that the levels show counts too, wherever it is lower than expected.
     """
+    if model.multiples:
+        return _closely_spaced(values, model.multiples)
     if max(roughness[-3:]) >= UNRESOLVED:
         value, error = _unresolved(values[-4 if roughness[-1] == CROWDED else -3 :], model.ratio)
     elif not model.regular or roughness[-2] >= ERRATIC:
@@ -104,12 +137,37 @@ def _regular(values: list[Array], roughness: list[float], model: ErrorModel) -> 
     left = model.cancellation * LEFT_AT_THREE_LEVELS / ratio ** (len(values) - 3)
     share = max(roughness[-1], roughness[-2] / ROUGHNESS_FADE, left)
     error = _largest(SAFETY * latest, before / (MAX_FALL * ratio), share * abs(values[-1] - values[-2]))
-    if len(values) < 5 or any(roughness[-4:]):
+    if any(roughness[-4:]):
+        # Rights that one level takes as one and the next apart leave a bias, which the last change need not show.
+        parted = roughness[-2] if roughness[-2] > roughness[-1] else 0.0
+        return once[-1], np.maximum(error, parted * _unresolved(values[-3:], ratio)[1])
+    if len(values) < 5:
+        if model.plain:
+            fade = ratio ** (len(values) - 3)
+            change = (PLAIN_LEFT if model.kinked else PLAIN_LEFT_WITHOUT_KINKS) / fade * abs(values[-1] - values[-2])
+            floor = np.minimum(model.kinked * PLAIN_OF_VALUE / fade**2 * abs(once[-1]), error)
+            error = np.maximum(_largest(PLAIN_SAFETY * latest, before / (PLAIN_MAX_FALL * ratio), change), floor)
         return once[-1], error
     twice = extrapolate(once, ratio**2)
     second, second_before = _changes(twice)
     smaller = _largest(SAFETY * second, second_before / ratio**2, latest / MAX_SECOND_GAIN)
     return np.where(smaller < error, twice[-1], once[-1]), np.minimum(smaller, error)
+
+
+def _closely_spaced(values: list[Array], multiples: Sequence[int]) -> tuple[Array, Array]:
+    """One product gives the value, and all else that the estimate needs."""
+    found = _closely_spaced_weights(multiples[: len(values)]) @ values
+    sizes = abs(found)
+    return found[0], np.maximum(sizes[1], sizes[2]) + sizes[3]
+
+
+@cache
+def _closely_spaced_weights(multiples: Sequence[int]) -> Array:
+    plain, squares = np.eye(len(multiples)), np.square(multiples)[:, None]
+    once = np.diff(squares * plain, axis=0) / np.diff(squares, axis=0)
+    latest, before = once[-1] - once[-2], once[-2] - once[max(len(once) - 3, 0)]
+    left = CLOSE_LEFT * multiples[2] / multiples[-1] * (once[-1] - plain[-1])
+    return np.array([once[-1], CLOSE_SAFETY * latest, CLOSE_MEMORY * before, left])
 
 
 def _erratic(values: list[Array], ratio: float) -> tuple[Array, Array]:

@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple, Protocol, Self
 
@@ -38,13 +37,38 @@ class Resolution(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it. `unseen` is as a `Grid` has it."""
+    """One grid's `Program.outputs`, and their roughness, as `error_estimate` has it.
+
+    `unseen` is as a `Grid` has it, for all the contracts or for each.
+    """
 
     outputs: Array
     roughness: float
     nodes: int
     steps: int
-    unseen: float
+    unseen: float | list[float]
+
+
+class Slopes(NamedTuple):
+    """The derivatives of a value under a model that is fitted to a curve, with the fit made again.
+
+    Attributes
+    ----------
+    curve
+        A row of times, and one of the derivatives in the integral of the forward rate up to each.
+    starts, parameters
+        The times at which intervals start, and by name the derivatives in a parameter's value over each.
+    amounts
+        In the amount of each row of the program's table.
+    basis
+        As `curve`, in the logarithm of a forward curve's discount factor over the model's. None if that is not known.
+    """
+
+    curve: Array
+    starts: Array
+    parameters: dict[str, Array]
+    amounts: Array
+    basis: Array | None = None
 
 
 class EventVariances(NamedTuple):
@@ -172,6 +196,7 @@ class Family(ABC):
     """
 
     certain = False  # whether the state has no noise at all
+    bend = 0.0  # a shift of rates over which values are known to be all but quadratic
 
     def __init__(self, program: Program, error_model: ErrorModel, leak: float = 0.0) -> None:
         self.program, self.error_model, self.leak = program, error_model, leak
@@ -181,10 +206,6 @@ class Family(ABC):
         other = copy(self)
         vars(other).update(changes)
         return other
-
-    @abstractmethod
-    def level(self, level: int) -> Resolution:
-        """The size of a level of refinement, from 0."""
 
     @abstractmethod
     def affordable(self, level: int) -> bool:
@@ -198,13 +219,21 @@ class Family(ABC):
         """The family and the levels whose extrapolation is smooth in the dynamics, for a price that took `level`."""
         return self, range(level - (2 if level > 3 and self.error_model.regular else 1), level + 1)
 
+    def for_curvature(self, levels: range) -> tuple[Self, range]:
+        """The same for second differences, from the levels for first ones."""
+        return self, levels
 
-class ExactInTime(Family):
-    """One that knows the state's law between events, and so has no steps and its own induction."""
+    def slopes(self, dynamics: Dynamics, levels: range, seeds: Array) -> Slopes | None:
+        """By a reverse sweep, if it has one: those of today's columns times the `seeds`, from these `levels`."""
+        return None
+
+
+class OwnInduction(Family):
+    """One that has a quicker way than the engine's to solve the few kinds of problem that it serves."""
 
     @abstractmethod
-    def solve(self, dynamics: Dynamics, resolutions: Sequence[Resolution]) -> list[Solution]:
-        """One for each of these sizes."""
+    def solve(self, dynamics: Dynamics, levels: range) -> list[Solution]:
+        """One for each of these levels, which count from 0."""
 
 
 class GridFamily(Family):
@@ -218,6 +247,10 @@ class GridFamily(Family):
     ) -> None:
         super().__init__(program, error_model, leak)
         self.plan, self.smoothing = plan, smoothing
+
+    @abstractmethod
+    def level(self, level: int) -> Resolution:
+        """The size of a level of refinement, from 0."""
 
     @abstractmethod
     def witness(self, reach: float) -> "GridFamily":

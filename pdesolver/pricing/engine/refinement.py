@@ -1,8 +1,8 @@
 """The refinement loop. Every grid method runs under it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from itertools import count
+from itertools import count, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.models.model import Dynamics
 from pdesolver.pricing.engine.error_estimate import ROUNDING, estimate, witnessed
-from pdesolver.pricing.engine.grid import ExactInTime, Family, Grid, GridFamily, Resolution, Solution
+from pdesolver.pricing.engine.grid import Family, Grid, GridFamily, OwnInduction, Resolution, Solution
 from pdesolver.pricing.engine.induction import induct_each
 from pdesolver.pricing.engine.value_limits import within_limits
 
@@ -34,10 +34,14 @@ class Refined(NamedTuple):
     outputs: list[Array]
 
 
-def solve(family: Family, dynamics: Dynamics, resolutions: list[Resolution]) -> list[Solution]:
-    if isinstance(family, ExactInTime):
-        return family.solve(dynamics, resolutions)
+def solve_levels(family: Family, dynamics: Dynamics, levels: range) -> list[Solution]:
+    if isinstance(family, OwnInduction):
+        return family.solve(dynamics, levels)
     assert isinstance(family, GridFamily)
+    return solve(family, dynamics, [family.level(level) for level in levels])
+
+
+def solve(family: GridFamily, dynamics: Dynamics, resolutions: list[Resolution]) -> list[Solution]:
     return induct_each(family.program, [family.grid(dynamics, each) for each in resolutions], family.smoothing)
 
 
@@ -48,13 +52,18 @@ def solve_once(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -
         return float(family.program.decide(outputs, np.zeros(len(outputs)))[0][0]), nodes, steps
 
 
+def solve_coarsest(family: Family, dynamics: Dynamics) -> float:
+    with np.errstate(all="ignore"):
+        outputs = solve_levels(family, dynamics, range(1))[0].outputs
+        return float(family.program.decide(outputs, 0 * outputs)[0][0])
+
+
 def refine(family: Family, dynamics: Dynamics, tol: float, last: int = 99) -> Refined:
     """Refine until every contract's error is within `tol` of its notional, or to the limit on work.
 
     It stops at level `last` in any case.
     """
     program, model = family.program, family.error_model
-    notionals = np.array([contract.timeline.notional for contract in program.contracts])
     functions = [*dynamics.process.functions, *dynamics.rate_map.functions, *program.functions]
     # Nothing may be assumed of a function that the toolkit did not write.
     kinked = any(not flow.smooth for flow, _ in program.contract.contingent)
@@ -73,18 +82,26 @@ def refine(family: Family, dynamics: Dynamics, tol: float, last: int = 99) -> Re
     def judged(outputs: Array, errors: Array) -> tuple[Array, Array, bool]:
         """The values, their errors, and whether each is within the tolerance or so near rounding that it cannot be."""
         values, errors = program.decide(outputs, errors)
-        sizes = np.maximum(notionals, np.abs(values))
-        errors, floor = errors + solutions[-1].unseen * sizes, (ROUNDING + family.leak) * sizes
-        return values, errors + floor, bool(((errors + floor <= tol * notionals) | (errors <= floor / 4)).all())
+        unseen, totals, done = solutions[-1].unseen, [], True
+        shares = unseen if isinstance(unseen, list) else repeat(unseen)
+        for value, error, share, contract in zip(
+            values.tolist(), errors.tolist(), shares, program.contracts, strict=False
+        ):
+            notional = contract.timeline.notional
+            size = max(notional, abs(value))
+            error, floor = error + share * size, (ROUNDING + family.leak) * size
+            totals.append(error + floor)
+            done = done and (error + floor <= tol * notional or error <= floor / 4)
+        return values, np.array(totals), done
 
     def is_last(level: int) -> bool:
         return level >= last or not family.affordable(level + 1)
 
     with np.errstate(all="ignore"):
-        levels: Iterable[int] = range(model.min_levels)
+        levels = range(model.min_levels)
         while True:
             before = seconds_spent()
-            solutions += _solve_levels(family, dynamics, levels)
+            solutions += solve_levels(family, dynamics, levels)
             level, spent = len(solutions) - 1, seconds_spent()
             outputs, roughness = [each.outputs for each in solutions], [each.roughness for each in solutions]
             found = estimate(outputs, roughness, model, wary)
@@ -97,15 +114,11 @@ def refine(family: Family, dynamics: Dynamics, tol: float, last: int = 99) -> Re
                 if grids and (wary or not done):
                     values, errors = within_limits(grids, dynamics, values, errors)
                 return Refined(values, errors, level, solutions[-1].nodes, solutions[-1].steps, outputs)
-            levels = [level + 1]
-
-
-def _solve_levels(family: Family, dynamics: Dynamics, levels: Iterable[int]) -> list[Solution]:
-    return solve(family, dynamics, [family.level(level) for level in levels])
+            levels = range(level + 1, level + 2)
 
 
 def _outputs(dynamics: Dynamics, family: GridFamily, levels: list[int]) -> list[Array]:
-    return [solution.outputs for solution in _solve_levels(family, dynamics, levels)]
+    return [solution.outputs for solution in solve(family, dynamics, [*map(family.level, levels)])]
 
 
 class Witness:
@@ -142,7 +155,7 @@ def converge(
 
     Returns the values and the errors. It stops at level `last`, or at the limit on work.
     """
-    model, outputs, roughness = family.error_model, list[Array](), list[float]()
+    model, outputs, roughness = family.error_model._replace(plain=False), list[Array](), list[float]()
     witness = Witness(family, lambda other, levels: [read(other.grid(dynamics, other.level(each))) for each in levels])
     with np.errstate(all="ignore"):
         for level in count():

@@ -65,9 +65,9 @@ class TimePlan:
         if program.contract.timeline.running:
             # The state starts as a point, so what a payment with a jump earns changes like the root of time.
             extra = [*extra, *(program.times[1] * 0.25 ** np.arange(1, 12))]
-        self.knots, self.events = _merge(program.times, extra)
-        self.ideal, self.damped = np.empty(len(self.knots) - 1), np.zeros(len(self.knots) - 1, np.bool_)
-        _count(self.knots, self.events, program.kinks, longest, before_kink, self.ideal, self.damped)
+        self.knots, self.events = merged(program.times, extra)
+        self.ideal, self.damped = np.empty(len(self.knots) - 1), np.zeros(len(self.knots) - 1)
+        count_steps(self.knots, self.events, program.kinks, longest, before_kink, self.ideal, self.damped)
         self.counts = np.ceil(self.ideal - 1e-3).astype(np.int64)
         # A payoff may be as sharp as a spike, and is read again at the next date just where it would still ring.
         self.damped_steps = 2 if program.payoffs else 1
@@ -105,7 +105,7 @@ class TimePlan:
         return np.asarray(counts << doublings)
 
 
-def _merge(events: Array, extra: list[float]) -> tuple[Array, Integers]:
+def merged(events: Array, extra: list[float]) -> tuple[Array, Integers]:
     """The events with the extra times among them, and the place of each event."""
     if not extra:
         return events, np.arange(len(events))
@@ -114,14 +114,15 @@ def _merge(events: Array, extra: list[float]) -> tuple[Array, Integers]:
         place = bisect_left(knots, time - SAME_TIME)
         if place < len(knots) and knots[place] > time + SAME_TIME:
             knots.insert(place, time)
-    merged = np.array(knots)
-    return merged, merged.searchsorted(events)
+    both = np.array(knots)
+    return both, both.searchsorted(events)
 
 
 @kernel
-def _count(
-    knots: Array, events: Integers, kinks: Flags, longest: float, before_kink: float, ideal: Array, damped: Flags
+def count_steps(
+    knots: Array, events: Integers, kinks: Flags, longest: float, before_kink: float, ideal: Array, damped: Array
 ) -> None:
+    """Write each interval's ideal number of steps, and a 1 where its last step is to be damped."""
     event, limit, smoothed = len(events) - 1, longest, math.inf
     for interval in range(len(ideal) - 1, -1, -1):
         if events[event] == interval + 1:
@@ -137,14 +138,14 @@ def _count(
         ideal[interval] = max(min(length / limit, 1e12), 1.0)
         # A short step damps too little for the longer ones after it, so the first of those is damped as well.
         if length / ideal[interval] > 2.1 * smoothed:
-            damped[interval], smoothed = True, length / ideal[interval]
+            damped[interval], smoothed = 1.0, length / ideal[interval]
 
 
 @kernel
 def _expand(
     knots: Array,
     layers: Integers,
-    damped: Flags,
+    damped: Array,
     damped_steps: int,
     theta: float,
     rows: Integers,

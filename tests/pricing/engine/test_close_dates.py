@@ -1,6 +1,7 @@
 import pytest
 
 import pdesolver as ps
+from tests.schemes import SecondOrder
 
 SWAP, BOND = ps.Swap(1, 10, 0.04), ps.FixedRateBond(10, 0.04)
 GAPS = [1e-12, 1e-7, 1 / 365]
@@ -12,7 +13,8 @@ def test_a_date_just_before_another_adds_nothing_to_a_swaption_or_its_grid(asser
     # Both dates enter the same swap, so the earlier is never better than waiting.
     plain = ps.Swaption(SWAP, [1, 3, 5])
     exact = ps.price(plain, hull_white, tol=1e-9)
-    usual = assert_priced(plain, hull_white, method, exact.value, slack=exact.error)
+    # Such dates leave the fourth-order scheme, so the grid to compare with is that of the second order.
+    usual = assert_priced(plain, hull_white, SecondOrder() if method == "pde" else method, exact.value, slack=exact.error)
     close = assert_priced(
         ps.Swaption(SWAP, [1, 3 - gap, 3, 5 - gap, 5]), hull_white, method, exact.value, slack=exact.error
     )

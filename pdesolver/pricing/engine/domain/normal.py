@@ -9,10 +9,10 @@ from lattice.jit import kernel
 from pdesolver.checks import Array
 from pdesolver.fd.mesh import Axis
 from pdesolver.features import Panels
-from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from pdesolver.models.rate_maps import RateMap
 from pdesolver.pricing.engine.grid import DEVIATIONS
-from pdesolver.pricing.engine.time_grid import Steps
+
+CENTRES, VARIANCES, NOISES = range(3)  # rows of the moments, which have three more to work in
 
 
 class Domain(NamedTuple):
@@ -33,31 +33,34 @@ class Domain(NamedTuple):
     focus: float = math.inf  # the widest that the mesh's dense part may be
 
 
-def normal_domain(process: OrnsteinUhlenbeck, rate_map: RateMap, steps: Steps, breadth: float) -> Domain:
-    rows, middles = np.zeros((6, len(steps.table) + 1)), steps.middles
-    deviations = DEVIATIONS * math.sqrt(breadth)
-    low, high, duration = _moments(steps.table, process.a.at(middles), process.sigma.at(middles), deviations, rows)
-    below_zero, usual, smooth = rate_map.steepness(float(steps.edges[-1]), high / deviations)
+def normal_domain(times: Array, a: Array, sigma: Array, rate_map: RateMap, breadth: float) -> Domain:
+    """On layers at these times, with `a` and `sigma` from each to the next."""
+    rows, deviations = np.zeros((6, len(times))), DEVIATIONS * math.sqrt(breadth)
+    low, high, duration = write_moments(times, a, sigma, deviations, rows)
+    below_zero, usual, smooth = rate_map.steepness(float(times[-1]), high / deviations)
     # `low` allows for the pull of discounting at a rate that falls one for one with the state.
     low = below_zero * low - (1 - below_zero) * high
-    return Domain(Axis(), rows[0], rows[1], rows[2], low, high, min(smooth, 1 / max(usual * duration, 1e-300)))
+    return Domain(
+        Axis(), rows[CENTRES], rows[VARIANCES], rows[NOISES], low, high, min(smooth, 1 / max(usual * duration, 1e-300))
+    )
 
 
 @kernel
-def _moments(table: Array, a: Array, sigma: Array, deviations: float, rows: Array) -> tuple[float, float, float]:
-    """Write the variances and noises to rows 1 and 2. Return the extreme states and a bond's longest duration."""
-    count, covariances, decays, durations = len(table), rows[3], rows[4], rows[5]
+def write_moments(times: Array, a: Array, sigma: Array, deviations: float, rows: Array) -> tuple[float, float, float]:
+    """Write the variances and the noises. Return the extreme states and a bond's longest duration."""
+    count, covariances, decays, durations = len(times) - 1, rows[3], rows[4], rows[5]
     for i in range(count):
-        pull = a[i] * table[i, 0]
-        decay, duration = math.exp(-pull), table[i, 0] * (-math.expm1(-pull) / pull if pull else 1.0)
+        length = times[i + 1] - times[i]
+        pull = a[i] * length
+        decay, duration = math.exp(-pull), length * (-math.expm1(-pull) / pull if pull else 1.0)
         decays[i], durations[i] = decay, duration
-        covariances[i + 1] = decay * (covariances[i] + duration * rows[1, i]) + (sigma[i] * duration) ** 2 / 2
-        rows[1, i + 1] = decay * decay * rows[1, i] + sigma[i] ** 2 * duration * (1 + decay) / 2
-        rows[2, i + 1] = rows[2, i] + sigma[i] ** 2 * table[i, 0]
+        covariances[i + 1] = decay * (covariances[i] + duration * rows[VARIANCES, i]) + (sigma[i] * duration) ** 2 / 2
+        rows[VARIANCES, i + 1] = decay * decay * rows[VARIANCES, i] + sigma[i] ** 2 * duration * (1 + decay) / 2
+        rows[NOISES, i + 1] = rows[NOISES, i] + sigma[i] ** 2 * length
     low = high = duration = longest = 0.0
     for i in range(count, 0, -1):
-        deviation = math.sqrt(rows[1, i])
-        low = min(low, -deviations * deviation - covariances[i] - rows[1, i] * duration)
+        deviation = math.sqrt(rows[VARIANCES, i])
+        low = min(low, -deviations * deviation - covariances[i] - rows[VARIANCES, i] * duration)
         high = max(high, deviations * deviation)
         duration = durations[i - 1] + decays[i - 1] * duration
         longest = max(longest, duration)

@@ -9,7 +9,7 @@ from pdesolver.fd.operator import DAMPED, THETA
 from pdesolver.pricing.cashflows.operations import CONTRACT, UNDERLYING
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.cashflows.windows import ExerciseWindow
-from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED
+from pdesolver.pricing.engine.error_estimate import SMOOTH, UNRESOLVED, WAITING
 from pdesolver.pricing.engine.grid import NO_HISTORY, NO_ROWS, Grid, Observer
 from pdesolver.pricing.engine.special_terms.barriers import step_with_barriers
 from pdesolver.pricing.engine.special_terms.contingent import ContingentFlows
@@ -17,9 +17,6 @@ from pdesolver.pricing.engine.special_terms.notice import DelayedPayments
 from pdesolver.pricing.engine.special_terms.payoffs import Payoffs
 
 CHUNK = 100_000  # entries in the arrays that are handed to a kernel at once
-# A grid misplaces the edge by up to half a cell, or a quarter of a step's spread. The premium for waiting grows as the
-# distance squared, so today's is at most about an eighth of the one that is twice that much further on.
-WAITING = 0.25
 BARRIER_SECONDS = 2.5e-4  # what a step past barriers adds to the payoff's `work`, and again for every 5,000 nodes
 
 

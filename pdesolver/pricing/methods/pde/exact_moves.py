@@ -6,13 +6,12 @@ back in time is a move of `fd.normal_moves`. All that is left of the error is th
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.fd.kinks import decided
+from pdesolver.fd.choices import CHOICE_ROWS, MAX_TOGETHER, TIE_BREAK, WORTHS, decide
 from pdesolver.fd.normal_moves import Plane
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.two_factors import TwoFactors
@@ -20,7 +19,7 @@ from pdesolver.pricing.cashflows.decisions import Decisions
 from pdesolver.pricing.cashflows.operations import CONTRACT
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.error_estimate import ErrorModel
-from pdesolver.pricing.engine.grid import DEVIATIONS, ExactInTime, Resolution, Solution
+from pdesolver.pricing.engine.grid import DEVIATIONS, OwnInduction, Solution
 
 # The coarsest cells, along the lines and across them: in deviations of the state, and in those over which a kink is
 # smoothed before the next decision. With these, three levels reach 1e-6 on most contracts.
@@ -37,10 +36,6 @@ MOVES_SAFETY, KINK_LEAVES = 1.5, 0.03
 SMOOTH_LEVEL = 6
 MAX_WORK = 1e10  # in multiplications on one level, roughly: about three seconds
 MAX_EVENTS = 2000  # each decision has an amount for every event
-MAX_TOGETHER = 4  # choices at one time: a cap, a floor, a put and a call. Each doubles the work of correcting kinks
-# A floater is worth par on its last reset, so a right to end it then is a tie. Each later choice at one time loses this
-# much more of the notional, which is clear of rounding and below any error that is claimed.
-TIE_BREAK = 1e-12
 # Beyond these the mesh must reach much further, or a move takes many more frequencies.
 MAX_SHIFT, MAX_SHEAR = 6.0, 100.0
 LEAST_CROSSING = 0.1  # the sine of the angle at which the lines must meet the edge of exercise, to correct its kink
@@ -54,7 +49,7 @@ class _Frames(NamedTuple):
     carries: Array
 
 
-class ExactMoves(ExactInTime):
+class ExactMoves(OwnInduction):
     """Ask whether it `serves` before any other use."""
 
     def __init__(self, program: Program, dynamics: Dynamics) -> None:
@@ -109,9 +104,6 @@ class ExactMoves(ExactInTime):
             roots[index], carries[index] = turn.T @ triangle.T * signs, (mixes[:2] * signs).T
         return _Frames(roots, carries)
 
-    def level(self, level: int) -> Resolution:
-        return Resolution(np.ones(len(self.times), np.int64), math.ceil(self.cells[0] * GROWTH**level))
-
     def affordable(self, level: int) -> bool:
         along, across = self.cells * GROWTH**level
         products = 4 * (along + (2 + self.shears) * across).sum() + len(self.times) * (len(self.program.times) + 100)
@@ -121,29 +113,32 @@ class ExactMoves(ExactInTime):
         finer = GROWTH ** max(SMOOTH_LEVEL - level, 0)
         return self.changed(cells=self.cells * [finer, 1]), range(level, level + 1)
 
-    def solve(self, dynamics: Dynamics, resolutions: Sequence[Resolution]) -> list[Solution]:
+    def solve(self, dynamics: Dynamics, levels: range) -> list[Solution]:
         program, process, curve = self.program, _process(dynamics), dynamics.rate_map.curve
         assert curve
         flows, by_event = self._compiled[1] if self._compiled[0] is program else Decisions.of(program)
         discounts, (roots, carries) = np.exp(-curve.shape.integral(program.times)), self._frames(process)
-        planes = [
-            Plane(self.reaches, (cells, round(cells * self.cells[1] / self.cells[0]))) for _, cells in resolutions
-        ]
+        sizes = [math.ceil(self.cells[0] * GROWTH**level) for level in levels]
+        planes = [Plane(self.reaches, (cells, round(cells * self.cells[1] / self.cells[0]))) for cells in sizes]
         added: list[Array] = [np.zeros((len(plane.across), len(plane.along))) for plane in planes]
+        rooms = [(np.empty((CHOICE_ROWS, each.size)), np.ones(each.size)) for each in added]
         totals, squares = np.zeros((2, len(planes)))
         notional, later = program.contract.timeline.notional, 0
         for index, (event, decisions) in reversed(list(enumerate(by_event.items()))):
             # Paid later, a unit is worth more where rates are lower, so its density lies that way.
             means = -process.durations(program.times[event:] - program.times[event]) @ roots[index]
             flows_taken = []
-            for turn, (side, ends, amounts) in enumerate(decisions):
+            for turn, (side, _, amounts) in enumerate(decisions):
                 masses = (amounts * discounts)[event:]
                 masses[0] -= side * turn * TIE_BREAK * notional * discounts[event]
-                flows_taken.append((side, ends, masses[masses != 0], means[masses != 0]))
+                flows_taken.append((masses[masses != 0], means[masses != 0]))
+            choices = np.array([(side, ends) for side, ends, _ in decisions], dtype=float)
             for level, plane in enumerate(planes):
                 held = plane.moved(added[level], carries[index + 1], means[later - event]) if later else added[level]
-                choices = [(side, ends, plane.normals(*paid).ravel()) for side, ends, *paid in flows_taken]
-                values, sharpness = decided(held.ravel(), choices, len(plane.along), 1e-16 * notional)
+                values, (rows, ones) = held.ravel(), rooms[level]
+                for turn, paid in enumerate(flows_taken):
+                    rows[WORTHS + turn] = plane.normals(*paid).ravel()
+                sharpness = decide(values, choices, rows, len(plane.along), 1e-16 * notional, ones)
                 squares[level] += (KINK_LEAVES * sharpness * plane.area * plane.steps[0] ** 3 / notional) ** 2
                 if self.moved[index]:
                     added[level] = values.reshape(held.shape)

@@ -64,7 +64,8 @@ class OneFactorFamily(MeshFamily):
         if isinstance(process, OrnsteinUhlenbeck):
             plan = coarsest_plan(program, timing.knots, min(longest, 0.5 / max(process.a.largest(horizon), 1e-9)))
             self._frame, steps = Frame(dynamics), plan.steps(plan.counts)
-            domain = normal_domain(process, dynamics.rate_map, steps, breadth)
+            a, sigma = process.a.at(steps.middles), process.sigma.at(steps.middles)
+            domain = normal_domain(steps.times.copy(), a, sigma, dynamics.rate_map, breadth)
         else:
             explored = Exploration(program, dynamics, timing.knots, longest, breadth)
             plan = coarsest_plan(program, timing.knots, explored.longest)
@@ -75,7 +76,9 @@ class OneFactorFamily(MeshFamily):
         if dynamics.jumps:
             domain = with_jumps(domain, dynamics.jumps, framed.process, steps.times, breadth)
         self.scheme = scheme._replace(damping=False) if scheme.theta == 1 else scheme
-        super().__init__(program, plan, self.scheme.error_model(program), scheme.smoothing, domain.leak)
+        plain = scheme == Scheme() and dynamics.rate_map.separable and not (dynamics.jumps or program.has_special_terms)
+        error_model = self.scheme.error_model(program)._replace(plain=plain, kinked=plan.kinked)
+        super().__init__(program, plan, error_model, scheme.smoothing, domain.leak)
         self.mesh, self.variances = coarsest_mesh(domain, diffused, steps, program, max_cells, breadth)
         self.roughness = SMOOTH if timing.complete and (not domain.panels or domain.panels.complete) else UNRESOLVED
         self._layout = Layout(dynamics, self._frame, plan, domain)

@@ -61,15 +61,18 @@ class CrankNicolson(GridMethod):
             return f"theta is {self.theta:g}, but with two factors it must be 0.5"
         return None
 
-    def quickest_family(self, problem: Problem) -> "Family":
-        if problem.dynamics.process.factors > 1 and self.damping and self.smoothing:
-            from pdesolver.pricing.cashflows.program import Program
-            from pdesolver.pricing.methods.pde.exact_moves import ExactMoves
+    def quickest_family(self, program: "Program", dynamics: Dynamics, tol: float) -> "Family":
+        family: Family | None = None
+        if self.theta == 0.5 and self.damping and self.smoothing:
+            if dynamics.process.factors > 1:
+                from pdesolver.pricing.methods.pde.exact_moves import ExactMoves
 
-            moves = ExactMoves(Program([problem.cashflows.contract]), problem.dynamics)
-            if moves.serves:
-                return moves
-        return self.family_for(problem)
+                family = moves if (moves := ExactMoves(program, dynamics)).serves else None
+            else:
+                from pdesolver.pricing.methods.pde.fourth_order.family import FourthOrder
+
+                family = FourthOrder.serving(program, dynamics, tol)
+        return family or self.family(program, dynamics)
 
     def build(self, program: "Program", dynamics: Dynamics, breadth: float) -> "GridFamily":
         from pdesolver.pricing.methods.pde.family import Scheme

@@ -21,7 +21,8 @@ TOGETHER = {
 
 
 def is_exact_in_time(trade, model):
-    return isinstance(ps.CrankNicolson().quickest_family(pose(trade, model)), ExactMoves)
+    problem = pose(trade, model)
+    return isinstance(ps.CrankNicolson().quickest_family(problem.cashflows.program, problem.dynamics, 1e-6), ExactMoves)
 
 
 @pytest.mark.parametrize("terms", OPPOSED.values(), ids=OPPOSED)
@@ -75,7 +76,7 @@ def test_the_error_holds_wherever_the_kink_falls_between_nodes(curve):
 def test_an_edge_that_turns_a_right_angle_between_decisions(curve):
     trade, model = ps.Swaption(ps.Swap(0.41, 3.41, 0.04), "bermudan"), ps.G2(curve, 1.5, 0.01, 0.05, 0.0024, -1)
     problem = pose(trade, model)
-    assert ps.CrankNicolson().quickest_family(problem).shears.max() > 10
+    assert ExactMoves(problem.cashflows.program, problem.dynamics).shears.max() > 10
     steps = refine(ps.CrankNicolson().family_for(problem), problem.dynamics, 1e-6)
     assert ps.price(trade, model, tol=1e-8).value == pytest.approx(steps.values[0], abs=steps.errors[0])
 
