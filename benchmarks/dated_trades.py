@@ -66,8 +66,8 @@ def _swap(draw: Draw, start: Any, end: Any, terms: dict[str, Any], today: dateti
         "forward_curve": draw.choice([None, draw.curve(today)]),
     }
     swap = ps.Swap(start, end, 0.03, payer=draw.random() < 0.5, **terms)
-    fixed, floating = swap._all_coupons(today)
-    unpaid = [each for each in floating if each.period.start < 0 < each.period.payment_time]
+    fixed, floating = (leg.periods for leg in swap._whole_legs(today))
+    unpaid = [each for each in floating if each.start < 0 < each.payment_time]
     return replace(
         swap,
         rate=draw.stepped(len(fixed), 0.0, 0.06),

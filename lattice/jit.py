@@ -20,7 +20,7 @@ OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-listeners: list[Callable[[], None]] = []  # each is called, and dropped, when a kernel next starts to compile
+_listeners: list[Callable[[], None]] = []
 _digests: dict[str, int] = {}
 _interpreting, _lock = ContextVar("interpreting", default=False), RLock()
 
@@ -53,6 +53,26 @@ def interpreted() -> Iterator[None]:
         yield
     finally:
         _interpreting.reset(token)
+
+
+class NotCompiledError(Exception):
+    """A kernel was needed that is neither loaded nor in the cache."""
+
+
+@contextmanager
+def listening(listener: Callable[[], None]) -> Iterator[None]:
+    """Call it once if a kernel starts to compile within this. Loading from the cache does not count."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # it has been called
+            _listeners.remove(listener)
+
+
+def refuse_to_compile() -> None:
+    """A listener. Those that were added before it are not called."""
+    raise NotCompiledError
 
 
 class _Deferred:
@@ -103,8 +123,8 @@ def _njit() -> Any:
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
-            while listeners and started.data["dispatcher"].py_func.__module__ in _digests:
-                listeners.pop()()
+            while _listeners and started.data["dispatcher"].py_func.__module__ in _digests:
+                _listeners.pop()()
 
         def on_end(self, ended: Any) -> None:
             pass

@@ -12,14 +12,15 @@ from benchmarks.sections.sweep import SEEDS, family_trials
 from benchmarks.sweep.honesty import Trial, summarise
 from pdesolver.pricing.engine import error_estimate, layerwise
 from pdesolver.pricing.methods.pde import exact_moves
+from pdesolver.pricing.methods.pde.fourth_order import family
 
 FACTORS = {name: error_estimate for name in vars(error_estimate) if name.isupper()}
-FACTORS |= {"TREE_SAFETY": layerwise, "MOVES_SAFETY": exact_moves, "KINK_LEAVES": exact_moves}
+FACTORS |= {"TREE_SAFETY": layerwise, "MOVES_SAFETY": exact_moves, "KINK_LEAVES": exact_moves, "KINK_RIPPLE": family}
 
 
-def _trials(name: str, value: float, family: str, seed: int) -> list[Trial]:
+def _trials(name: str, value: float, cases: str, seed: int) -> list[Trial]:
     setattr(FACTORS[name], name, value)
-    found = family_trials(family, seed)
+    found = family_trials(cases, seed)
     return [] if isinstance(found, str) else found
 
 

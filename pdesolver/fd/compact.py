@@ -134,3 +134,22 @@ def move_slopes(
         change += changes[MASS + 2, k + 1] * (later[k + 2] - later[k + 1] - up)
         along += change * matrix[PIVOT, k + 1] * matrix[SWEEP, k + 1]
     return whole, solved * along
+
+
+@inner
+def move_lanes(matrix: Array, space: Array, lanes: int, after: Array, solved: float, kept: float) -> None:
+    """`move_back`, for so many columns in the `space` that `lanes.lane_space` describes."""
+    size, carried = matrix.shape[1], space[2, 0]
+    for lane in range(lanes):
+        carried[lane] = 0.0
+    for i in range(size):
+        left, middle, right, below = matrix[SCALED, i], matrix[SCALED + 1, i], matrix[SCALED + 2, i], matrix[BELOW, i]
+        lower, here, upper, sweep = space[0, max(i - 1, 0)], space[0, i], space[0, min(i + 1, size - 1)], space[1, i]
+        for lane in range(lanes):
+            gathered = left * lower[lane] + middle * here[lane] + right * upper[lane]
+            sweep[lane] = carried[lane] = gathered - below * carried[lane]
+    for i in range(size - 1, -1, -1):
+        above, new, old, here, sweep = matrix[ABOVE, i], after[i] * solved, after[i] * kept, space[0, i], space[1, i]
+        for lane in range(lanes):
+            carried[lane] = solution = sweep[lane] - above * carried[lane]
+            here[lane] = new * solution - old * here[lane]

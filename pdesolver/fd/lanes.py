@@ -9,6 +9,7 @@ from pdesolver.fd.operator import ABOVE, BELOW, DAMPED, PIVOT, THETA, Operator, 
 from pdesolver.fd.stepping import theta_weights
 
 LANES = 64
+MIN_LANES = 12  # fewer columns are quicker in pairs
 CACHE_LINE = 64  # bytes. Rows that straddle lines take 40% longer
 
 
@@ -45,15 +46,28 @@ def _solve(
 
 
 @inner
+def lay_in(block: Array, space: Array) -> int:
+    """Put up to `LANES` rows of values along the lanes. Returns the lanes to work, in whole vectors."""
+    lanes = (len(block) + 15) // 16 * 16
+    for i in range(block.shape[1]):
+        for lane in range(lanes):
+            space[0, i, lane] = block[lane, i] if lane < len(block) else 0.0
+    return lanes
+
+
+@inner
+def lay_back(block: Array, space: Array) -> None:
+    for lane in range(len(block)):
+        for i in range(block.shape[1]):
+            block[lane, i] = space[0, i, lane]
+
+
+@inner
 def roll_lanes(values: Array, space: Array, start: int, stop: int, operator: Operator, discounts: Discounts) -> None:
     """`stepping.roll_back`, for many rows of `values`."""
-    laid, steps, factors, current = space[0], operator.steps, discounts.factors, discounts.current
+    steps, factors, current = operator.steps, discounts.factors, discounts.current
     for first in range(0, len(values), LANES):
-        count = min(LANES, len(values) - first)
-        lanes = (count + 15) // 16 * 16
-        for i in range(values.shape[1]):
-            for lane in range(lanes):
-                laid[i, lane] = values[first + lane, i] if lane < count else 0.0
+        lanes = lay_in(values[first : first + LANES], space)
         for step in range(stop - 1, start - 1, -1):
             if not is_factored(operator.factored, steps, step):
                 factor(operator, step)
@@ -63,6 +77,4 @@ def roll_lanes(values: Array, space: Array, start: int, stop: int, operator: Ope
             for part in range(0 if damped else 1, 2):
                 before, after = current[ONES if part and damped else LATE], current[EARLY if part else ONES]
                 _solve(operator.lu, corner, space, lanes, before, after, solved if part else 1.0, kept)
-        for lane in range(count):
-            for i in range(values.shape[1]):
-                values[first + lane, i] = laid[i, lane]
+        lay_back(values[first : first + LANES], space)

@@ -33,7 +33,15 @@ def check_timeline(timeline: Timeline) -> None:
     for option in timeline.options:
         _check_choice(option, option, [], set_from)
     for right in timeline.rights:
-        _check_choice(right, right, held, set_from)
+        time, flows, enters, side, _ = right
+        # Most only enter coupons that are still to be set, and pass with less ado.
+        if (
+            held
+            or flows
+            or side != HOLDER
+            or not (enters and 0 < enters < len(set_from) and 0 <= time <= set_from[enters])
+        ):
+            _check_choice(right, right, held, set_from)
     for window in timeline.windows:
         _check_window(window)
         _check_choice(*window, held, set_from)

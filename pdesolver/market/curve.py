@@ -81,7 +81,8 @@ class Curve:
         rate = checks.rate("rate", rate)
         if compounding == "simple":
             return cls(Simple(checks.non_negative("rate, with simple compounding,", rate)), (), valuation_date(as_of))
-        return replace(cls._from_rates([1.0], [rate], compounding, "log-linear", as_of), times=())
+        integral = zero_integrals(np.ones(1), np.array([rate]), compounding).item()
+        return cls(LogLinear([0.0, 1.0], [0.0, integral]), (), valuation_date(as_of))
 
     @classmethod
     def from_zero_rates(

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import repeat
+from operator import mod
 from threading import Lock
 
 from pdesolver.errors import InputError, Warned, held_warnings
@@ -63,19 +65,27 @@ class Task:
         groups: dict[Hashable, dict[int, CompiledContract]] = defaultdict(dict)
         if not isinstance(self.method, GridMethod) or any(self.method.fixed_size):
             return firsts, []
-        for index, instrument in enumerate(instruments):
-            # A fault is met again, and kept, when the trade is priced alone.
-            with suppress(Exception), held_warnings() as warned[index]:
-                problem = pose(instrument, self.model, self.spread, self.as_of)
-                shares = (
-                    not self.method.refusal(problem)
-                    and problem.dynamics.process.factors == 1
-                    and problem.cashflows.contract.can_share_a_grid
-                )
-                group = groups[(problem.as_of, _calendar(problem.cashflows.contract)) if shares else index]
-                if not group:
-                    firsts[index] = problem
-                group[index] = problem.cashflows.contract.for_sharing()
+        plain: Problem | None = None  # one whose valuation date no curve of its own has set
+        with held_warnings() as held:
+            for index, instrument in enumerate(instruments):
+                try:
+                    if plain and not instrument.own_curve:
+                        problem = plain.of_another(instrument)
+                    else:
+                        problem = pose(instrument, self.model, self.spread, self.as_of)
+                        plain = plain if instrument.own_curve else problem
+                    contract = None
+                    if not self.method.refusal(problem) and problem.dynamics.process.factors == 1:
+                        contract = problem.cashflows.contract
+                    key = (problem.as_of, _calendar(contract)) if contract and contract.can_share_a_grid else index
+                    if not groups[key]:
+                        firsts[index] = replace(problem, dynamics=problem.model.dynamics())
+                    if contract:
+                        groups[key][index] = contract.for_sharing()
+                except Exception:  # a fault is met again, and kept, when the trade is priced alone
+                    firsts.pop(index, None)
+                if held:
+                    warned[index], held[:] = held.copy(), []
         return firsts, list(groups.values())
 
     def _share(
@@ -110,4 +120,4 @@ class Task:
 
 def _calendar(contract: CompiledContract) -> Hashable:
     """Where in the year a trade's events fall. Trades that agree in this add few layers to each other's grids."""
-    return frozenset(round(part, 9) % 1 for part in {when % 1 for when in set(contract.operations.times)})
+    return frozenset([round(part, 9) % 1 for part in {*map(mod, {*contract.operations.times}, repeat(1.0))}])

@@ -52,8 +52,10 @@ def _solved(model: Model, maturities: Array, tol: float, pde: FamilyBuilder) -> 
 
 def discount_function(model: Model, times: Sequence[float], pde: FamilyBuilder) -> Callable[[Array], Array]:
     """Discount factors up to the last of `times`, solved for at those and interpolated between."""
-    if fitted_curve(model) or model.formulas():
-        return lambda wanted: discount_factors(model, wanted, 0.0, pde)
+    if curve := fitted_curve(model):
+        return lambda wanted: np.exp(-curve.shape.integral(wanted))
+    if formulas := model.formulas():
+        return formulas.bonds
     from scipy.interpolate import CubicSpline
 
     knots = np.union1d(np.round(np.maximum(times, 0.0), 9), np.round(np.linspace(0, max(times), 33), 9))

@@ -3,17 +3,28 @@
 import datetime
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from pdesolver import checks
 from pdesolver.checks import Array
-from pdesolver.instruments.timeline import ContingentFlow, Discount, FloatingCoupon, Instrument, Payment, Timeline
+from pdesolver.instruments.timeline import (
+    ContingentFlow,
+    Discount,
+    FloatingCoupon,
+    Instrument,
+    Linear,
+    Payment,
+    Timeline,
+)
 from pdesolver.instruments.timeline_checks import check_timeline
 from pdesolver.market.times import valuation_date
 from pdesolver.models.model import Dynamics, Model, fitted_curve, with_dates_in_years
 from pdesolver.pricing.cashflows.contract import CompiledContract, compile_contract
 from pdesolver.pricing.cashflows.europeans import European, beyond_europeans, european_options
 from pdesolver.pricing.cashflows.flows import Resolver
+from pdesolver.pricing.cashflows.ladders import compile_ladder
 from pdesolver.pricing.discounts import FamilyBuilder, discount_function
 
 if TYPE_CHECKING:
@@ -31,7 +42,8 @@ class Cashflows:
 
     @cached_property
     def contract(self) -> CompiledContract:
-        return compile_contract(self.timeline, self.resolver)
+        ladder = None if self.resolver.spread else compile_ladder(self.timeline)
+        return ladder or compile_contract(self.timeline, self.resolver)
 
     @property
     def program(self) -> "Program":
@@ -86,10 +98,12 @@ class Problem:
         checks.instance("instrument", instrument, Instrument, "an instrument, such as ZeroCouponBond(5)")
         date, model = dated(model, as_of, instrument)
         timeline, dynamics = instrument.timeline(date), model.dynamics()
-        check_timeline(timeline)
-        discount = _Discounts(timeline, model, pde)
-        resolver = Resolver(checks.rate("spread", spread), discount, times=discount.times)
-        return cls(date, model, dynamics, Cashflows(_settled(timeline, resolver), resolver), pde)
+        return cls(date, model, dynamics, _cashflows(timeline, model, checks.rate("spread", spread), pde), pde)
+
+    def of_another(self, instrument: Instrument) -> "Problem":
+        """One with no curve of its own, on the same terms. It shares the dynamics, so only one may be priced."""
+        cashflows = _cashflows(instrument.timeline(self.as_of), self.model, self.resolver.spread, self.pde)
+        return Problem(self.as_of, self.model, self.dynamics, cashflows, self.pde)
 
     @property
     def timeline(self) -> Timeline:
@@ -122,6 +136,13 @@ class Problem:
         return Problem(self.as_of, self.model, self.dynamics, cashflows, self.pde)
 
 
+def _cashflows(timeline: Timeline, model: Model, spread: float, pde: FamilyBuilder) -> Cashflows:
+    check_timeline(timeline)
+    discount = _Discounts(timeline, model, pde)
+    resolver = Resolver(spread, discount, None, discount.times)
+    return Cashflows(_settled(timeline, resolver), resolver)
+
+
 def _settled(timeline: Timeline, resolver: Resolver) -> Timeline:
     """With what a clean price needs of the model."""
     if timeline.accruing:
@@ -132,13 +153,20 @@ def _settled(timeline: Timeline, resolver: Resolver) -> Timeline:
 
 
 def _flow_times(timeline: Timeline) -> list[float]:
-    times = {timeline.settlement, *(choice.time for choice in timeline.choices())}
+    choices = timeline.choices()
+    times = {0.0, timeline.settlement, *map(attrgetter("time"), choices)}
     times.update(time for option in timeline.compounded for time in (option.start, option.time))
-    for flow in timeline.flows() if timeline.has_contingent_flows() else ():
-        times.update((flow.time, flow.start, *flow.maturities) if isinstance(flow, ContingentFlow) else ())
-    for flow in timeline.linear_flows():
-        times.update((flow.time, flow.paid or 0.0, flow.start if isinstance(flow, FloatingCoupon) else 0.0))
+    for flow in chain(timeline.held, timeline.underlying, *map(attrgetter("flows"), choices)):
+        if isinstance(flow, ContingentFlow):
+            times.update((flow.time, flow.start, *flow.maturities))
+            times.update(*map(_linear_times, chain(*flow.legs)))
+        else:
+            times.update(_linear_times(flow))
     return list(times)
+
+
+def _linear_times(flow: Linear) -> tuple[float, float, float]:
+    return flow.time, flow.paid or 0.0, flow.start if type(flow) is FloatingCoupon else 0.0
 
 
 class _Discounts:

@@ -9,6 +9,9 @@ from pathlib import Path
 
 import pytest
 
+import pdesolver as ps
+from pdesolver.io import read_job
+
 ZERO = 'type = "zero-coupon-bond", maturity = 5'
 
 
@@ -31,10 +34,13 @@ def test_a_closed_form_loads_neither_numba_nor_matplotlib(job):
     assert loaded & {"numpy", "numba", "matplotlib"} == {"numpy"}
 
 
-def test_one_small_price_is_interpreted_and_so_loads_no_numba(job):
+def test_one_small_price_compiles_nothing_and_is_the_same(job, tmp_path):
     path = job('type = "swaption", start = 1, end = 10, rate = 0.04, exercise = "bermudan"')
-    assert "numba" not in packages_loaded_by("price", path)
-    assert "numba" in packages_loaded_by("price", path, "--tol", "1e-10")
+    first = python("-m", "pdesolver", "price", path, "--format", "json", NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    assert (first.stderr, list(tmp_path.glob("cache/*/*"))) == ("", [])
+    read = read_job(path)
+    compiled = ps.price(*read.trades.values(), read.model)
+    assert json.loads(first.stdout)["trades"][0]["value"] == pytest.approx(compiled.value, abs=1e-11)
 
 
 def test_only_the_first_run_says_that_it_compiles(job, tmp_path):
@@ -54,6 +60,8 @@ def test_it_runs_where_no_cache_can_be_written(job, tmp_path):
         for module in copy.rglob("__init__.py"):
             module.with_name("__pycache__").touch()
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    result = python("-P", "-m", "pdesolver", "price", job(ZERO, ZERO), "--format", "json", PYTHONPATH=str(tmp_path), **homes)
+    result = python(
+        "-P", "-m", "pdesolver", "price", job(ZERO, ZERO), "--format", "json", PYTHONPATH=str(tmp_path), **homes
+    )
     assert result.stderr.startswith("Compiling")
     assert json.loads(result.stdout)["trades"][0]["value"] == pytest.approx(86.0707976, abs=1e-4)

@@ -119,7 +119,7 @@ def test_a_swap_accrues_on_rolled_dates(day_count):
         dates = [adjust(day, roll) for day in unadjusted(start, end, terms, month_ends)]
         whole = add_months(end, -(len(dates) - 1) * 12 // terms["frequency"], month_ends)
         references = [adjust(theirs(whole), roll), *dates[1:]]
-        periods = [coupon.period for coupon in ps.Swap(start, end, 0.05, **terms)._legs(today).fixed]
+        periods = ps.Swap(start, end, 0.05, **terms)._legs(today).fixed.periods
         edges = [periods[0].start, *(period.end for period in periods)]
         assert [round(365 * edge) for edge in edges] == [day - theirs(today) for day in dates]
         fraction = DAY_COUNTS[day_count].yearFraction

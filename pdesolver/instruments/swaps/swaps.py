@@ -1,13 +1,12 @@
 """Swaps."""
 
 import datetime
-import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from itertools import pairwise, repeat
-from operator import attrgetter, neg
-from typing import Any, NamedTuple
+from itertools import pairwise
+from operator import neg
+from typing import Any
 
 from pdesolver import checks
 from pdesolver.errors import InputError
@@ -15,24 +14,12 @@ from pdesolver.instruments import terms
 from pdesolver.instruments.coupons import Coupon, Statement, known_rates
 from pdesolver.instruments.scheduled import check_frequency, needs_dates
 from pdesolver.instruments.swaps.floating import Floating
+from pdesolver.instruments.swaps.legs import Leg, Legs
 from pdesolver.instruments.timeline import Timeline
 from pdesolver.market.conventions import standard_terms
 from pdesolver.market.day_counts import DAY_COUNTS
 from pdesolver.market.schedule import Period
 from pdesolver.market.times import SAME_TIME, gap, to_date
-from pdesolver.records import records
-
-
-class Legs(NamedTuple):
-    """The coupons that are still to be paid, as the holder has them. `past` counts the fixed ones that are not."""
-
-    fixed: list[Coupon]
-    floating: list[Coupon]
-    past: int
-
-    @property
-    def notional(self) -> float:
-        return max(map(abs, map(attrgetter("notional"), self.fixed))) or abs(self.floating[0].notional)
 
 
 @dataclass(frozen=True)
@@ -94,7 +81,7 @@ class Swap(Floating):
             day_count = checks.choice("float_day_count", self.float_day_count, DAY_COUNTS)
             needs_dates("float_day_count", day_count, "end", self.end)
         if tuple in (type(self.notional), type(self.rate), type(self.margin)) and self._is_in_years():
-            self._all_coupons(None)
+            self._whole_legs(None)
 
     def _check_float_frequency(self, frequency: int) -> None:
         checks.settle_fields(self, float_frequency=frequency)
@@ -139,7 +126,7 @@ class Swap(Floating):
     def _sign(self) -> int:
         return 1 if self.payer else -1
 
-    def _all_coupons(self, as_of: datetime.date | None) -> tuple[list[Coupon], list[Coupon]]:
+    def _whole_legs(self, as_of: datetime.date | None) -> tuple[Leg, Leg]:
         rules = self._rules(self.frequency, self.payment_lag)
         fixed = floating = self._periods(rules, as_of)
         notionals = terms.per_period("notional", self.notional, len(fixed))
@@ -152,46 +139,38 @@ class Swap(Floating):
                 float_notionals = _running_notionals(fixed, notionals, floating)
         rates = terms.per_period("rate", self.rate, len(fixed))
         margins = terms.per_period("margin", self.margin, len(floating), "floating periods")
-        unbounded, curve = (repeat(-math.inf), repeat(math.inf)), repeat(self.forward_curve)
         return (
-            records(Coupon, repeat("fixed"), fixed, map(neg, notionals), rates, repeat(0.0), repeat(None), *unbounded),
-            records(Coupon, repeat("floating"), floating, float_notionals, margins, repeat(1.0), curve, *unbounded),
+            Leg("fixed", fixed, [*map(neg, notionals)], rates),
+            Leg("floating", floating, float_notionals, margins, self.forward_curve),
         )
 
     def _legs(self, as_of: datetime.date | None) -> Legs:
         """With no floating rate set."""
-        fixed, floating = self._all_coupons(as_of)
-        legs = Legs(left := _unpaid(fixed), _unpaid(floating), len(fixed) - len(left))
-        if not left or not (left[0].notional or legs.notional):
+        fixed, floating = self._whole_legs(as_of)
+        left = fixed.after_today("payment_time")
+        legs = Legs(left, floating.after_today("payment_time"), len(fixed.periods) - len(left.periods))
+        if not left.periods or not (left.notionals[0] or legs.notional):
             raise terms.ended("The swap ended", self.end)
         return legs
 
-    def _legs_as_set(self, as_of: datetime.date | None) -> Legs:
-        legs = self._legs(as_of)
-        periods = [coupon.period for coupon in legs.floating]
+    def _coupons_as_set(self, legs: Legs, as_of: datetime.date | None) -> tuple[list[Coupon], list[Coupon]]:
+        floating, periods = [*legs.floating.coupons()], legs.floating.periods
         for index, rate in enumerate(known_rates(self.fixing, periods, [each.start for each in periods], as_of)):
-            legs.floating[index] = legs.floating[index].set_at(rate)
-        return legs
+            floating[index] = floating[index].set_at(rate)
+        return [*legs.fixed.coupons()], floating
 
     def timeline(self, as_of: datetime.date | None) -> Timeline:
-        legs = self._legs_as_set(as_of)
-        flows = [flow for coupon in (*legs.floating, *legs.fixed) for flow in _as_due(coupon).flows()]
-        return Timeline(legs.notional, flows)
+        fixed, floating = self._coupons_as_set(legs := self._legs(as_of), as_of)
+        return Timeline(legs.notional, [flow for coupon in (*floating, *fixed) for flow in _as_due(coupon).flows()])
 
     def statement(self, as_of: datetime.date | None) -> Statement:
-        fixed, floating, _ = self._legs_as_set(as_of)
+        fixed, floating = self._coupons_as_set(self._legs(as_of), as_of)
         return Statement([*fixed, *floating])
 
 
 def _running_notionals(fixed: Sequence[Period], notionals: Sequence[float], floating: Sequence[Period]) -> list[float]:
     starts = [period.start for period in fixed]
     return [notionals[bisect_right(starts, period.start + SAME_TIME, 1) - 1] for period in floating]
-
-
-def _unpaid(coupons: list[Coupon]) -> list[Coupon]:
-    if coupons[0].period.end > SAME_TIME:
-        return coupons
-    return [coupon for coupon in coupons if coupon.period.payment_time > SAME_TIME]
 
 
 def _as_due(coupon: Coupon) -> Coupon:

@@ -1,16 +1,14 @@
 """Options on swaps."""
 
 import datetime
-import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from itertools import chain, compress
-from operator import attrgetter
-from typing import NamedTuple
+from itertools import compress, repeat
+from operator import attrgetter, sub
 
 from pdesolver import checks
-from pdesolver.errors import InputError, warn
+from pdesolver.errors import InputError
 from pdesolver.instruments import terms
 from pdesolver.instruments.coupons import Coupon, Itemised, Statement, when
 from pdesolver.instruments.exercise import (
@@ -23,85 +21,15 @@ from pdesolver.instruments.exercise import (
     rights_and_windows,
 )
 from pdesolver.instruments.swaps.par_yield import ParYield
-from pdesolver.instruments.swaps.swaps import Legs, Swap
+from pdesolver.instruments.swaps.swaps import Swap
+from pdesolver.instruments.swaps.underlying import Underlying, enters_a_rest, flows_of
 from pdesolver.instruments.timeline import HOLDER, ContingentFlow, Linear, Optionlet, Payment, Right, Timeline, Window
 from pdesolver.market import Curve
 from pdesolver.market.day_counts import ICMA
 from pdesolver.market.times import SAME_TIME, spell, years
-from pdesolver.records import record
+from pdesolver.records import record, records
 
 SETTLEMENTS = ("physical", "cash", "par-yield")
-_start: Callable[[Coupon], float] = attrgetter("period.start")
-
-
-class _Underlying(NamedTuple):
-    """Both legs' flows in order of their periods' `starts`, so that exercise enters all from some index on."""
-
-    legs: Legs
-    flows: list[Linear]
-    starts: list[float]
-
-    @classmethod
-    def of(cls, legs: Legs) -> "_Underlying":
-        coupons = sorted(legs.floating + legs.fixed, key=_start)
-        if min(legs.floating[0].period.end, legs.fixed[0].period.end) <= SAME_TIME:  # it is over, but not yet paid
-            coupons = [coupon for coupon in coupons if coupon.period.end > SAME_TIME]
-        own, starts = [*map(Coupon.flows, coupons)], [*map(_start, coupons)]
-        flows = [*chain.from_iterable(own)]
-        if len(flows) > len(starts):
-            starts = [start for start, some in zip(starts, own, strict=True) for _ in some]
-        return cls(legs, flows, starts)
-
-    def entering(self, time: float) -> int:
-        return bisect_left(self.starts, time - SAME_TIME)
-
-    def right_at(self, time: float, within: float | None) -> Right:
-        if within is None:
-            return record(Right, (time, (), bisect_left(self.starts, time - SAME_TIME), HOLDER, None))
-        return Right(time, _flows(self.rest(time, within)), bisect_right(self.starts, within + SAME_TIME))
-
-    def rest(self, time: float, within: float) -> list[Coupon]:
-        """What is left at `time` of each leg's period that runs at `within`."""
-        coupons = []
-        for leg in self.legs.floating, self.legs.fixed:
-            begun = bisect_right(leg, within + SAME_TIME, key=_start)
-            if begun and within < (period := leg[begun - 1].period).end - SAME_TIME:
-                accrual, since = period.accrual - period.accrued(time), max(time, period.since)
-                coupons.append(
-                    leg[begun - 1]._replace(period=period._replace(start=time, since=since, accrual=accrual))
-                )
-        return coupons
-
-    def warn_if_uneven(self, rights: Sequence[Right]) -> None:
-        """If one leg starts before the other, exercise gets some coupons for nothing, which is seldom meant."""
-        if self.legs.fixed[0].period is self.legs.floating[0].period:  # the two have one schedule
-            return
-        starts = [[*map(_start, leg), math.inf] for leg in self.legs[:2]]
-        for right in rights if starts[0] != starts[1] else ():
-            if right.enters is None or right.enters == len(self.starts) or _enters_a_rest(right):
-                continue
-            first = self.starts[right.enters]
-            fixed, floating = (leg[bisect_left(leg, first - SAME_TIME)] for leg in starts)
-            if abs(fixed - floating) > SAME_TIME:
-                alone, other = ("fixed", "floating") if fixed < floating else ("floating", "fixed")
-                warn(
-                    f"Exercise at {right.time:.6g} years enters {alone} periods before any {other} one starts, since "
-                    "each leg is entered from its own next period. If that is not meant, give exercise times on which "
-                    "periods of both legs start.",
-                    UserWarning,
-                )
-                return
-
-    def knots(self) -> Iterator[float]:
-        """Where the terms of a window can bend or jump."""
-        periods = [coupon.period for coupon in self.legs.fixed]
-        yield from (*self.starts, periods[-1].end, periods[0].since, *(period.until for period in periods))
-
-    def entered(self, index: int) -> tuple[list[Coupon], list[Coupon]]:
-        """The fixed and the floating coupons from this index on."""
-        start = self.starts[index] - SAME_TIME if index < len(self.starts) else math.inf
-        fixed, floating = ([each for each in leg if each.period.start >= start] for leg in self.legs[:2])
-        return fixed, floating
 
 
 @dataclass(frozen=True)
@@ -153,7 +81,7 @@ class Swaption(Itemised):
         if checks.choice("settlement", self.settlement, SETTLEMENTS) == "par-yield":
             self._check_par_yield()
         if isinstance(self.fee, tuple) and (exercise != "bermudan" or swap._is_in_years()):
-            self._fees(len(swap._all_coupons(None)[0]) if exercise == "bermudan" else 0)
+            self._fees(len(swap._whole_legs(None)[0].periods) if exercise == "bermudan" else 0)
 
     def _check_par_yield(self) -> None:
         exercise, swap = self.exercise, self.swap
@@ -178,7 +106,7 @@ class Swaption(Itemised):
         return self.swap.forward_curve
 
     def timeline(self, as_of: datetime.date | None) -> Timeline:
-        underlying = _Underlying.of(self.swap._legs(as_of))
+        underlying = Underlying.of(self.swap._legs(as_of))
         rights, windows = self._choices(underlying, as_of)
         underlying.warn_if_uneven(rights)
         if self.settlement != "par-yield":
@@ -186,7 +114,7 @@ class Swaption(Itemised):
         (right,) = rights
         fixed, floating = underlying.entered(right.enters or 0)
         # The swap rate is the fixed rate at which the entered periods, with their margin, are worth nothing.
-        floating_leg = _flows([coupon._replace(notional=abs(coupon.notional)) for coupon in floating])
+        floating_leg = flows_of([coupon._replace(notional=abs(coupon.notional)) for coupon in floating])
         amount, legs = self._par_yield(fixed, as_of).amount, (floating_leg, _annuity(fixed))
         cash = ContingentFlow(fixed[0].period.start, amount, right.time, (), legs, smooth=True)
         return Timeline(underlying.legs.notional, rights=[Right(right.time, [cash, *right.flows])])
@@ -199,15 +127,15 @@ class Swaption(Itemised):
         shares = tuple(period.accrual * swap.frequency for period in swap._periods(rules, as_of)[-len(fixed) :])
         return ParYield(abs(fixed[0].notional), swap._sign, fixed[0].rate, swap.frequency, shares)
 
-    def _choices(self, underlying: _Underlying, as_of: datetime.date | None) -> tuple[list[Right], list[Window]]:
+    def _choices(self, underlying: Underlying, as_of: datetime.date | None) -> tuple[list[Right], list[Window]]:
         """The rights and the windows that are left, with their fees."""
         legs = underlying.legs
-        fees = self._fees(legs.past + len(legs.fixed))
+        fees = self._fees(legs.past + len(legs.fixed.periods))
         if isinstance(self.exercise, str):
             return self._choices_at_starts(underlying, fees, as_of), []
-        exercise, last = occasions(self.exercise), legs.floating[-1].period
+        exercise, last = occasions(self.exercise), legs.floating.periods[-1]
         if last.fraction:  # only dates roll
-            periods = [coupon.period for coupon in (*legs.fixed, *legs.floating)]
+            periods = legs.fixed.periods + legs.floating.periods
             back = [(each.unadjusted_start, each.start) for each in periods if each.start < each.unadjusted_start]
             exercise = [moved(occasion, back, as_of) for occasion in exercise]
         span = 0.0, max(last.end, years(self.swap.end, as_of))
@@ -231,35 +159,34 @@ class Swaption(Itemised):
         return rights, windows
 
     def _choices_at_starts(
-        self, underlying: _Underlying, fees: Sequence[float], as_of: datetime.date | None
+        self, underlying: Underlying, fees: Sequence[float], as_of: datetime.date | None
     ) -> list[Right]:
-        fixed, _, past = underlying.legs
+        fixed, past = underlying.legs.fixed.periods, underlying.legs.past
         if self.exercise == "european" and past:
             raise terms.ended("The option expired", self.swap.start)
-        starts = [*map(_start, fixed[: len(fees) - past])]
+        starts = [*map(attrgetter("start"), fixed[: len(fees) - past])]
         times = self.swap._advanced(starts, -self.notice_days, as_of)
         if times[-1] < -SAME_TIME:
-            raise terms.ended("The option expired", when(times[-1], fixed[0].period, as_of))
-        entered, first = underlying.starts, bisect_left(times, -SAME_TIME)
-        rights = [
-            record(Right, (time if time > 0 else 0.0, (), bisect_left(entered, start - SAME_TIME), HOLDER, None))
-            for time, start in zip(times[first:], starts[first:], strict=True)
-        ]
+            raise terms.ended("The option expired", when(times[-1], fixed[0], as_of))
+        first = bisect_left(times, -SAME_TIME)
+        left = [max(times[first], 0.0), *times[first + 1 :]]
+        entered = map(bisect_left, repeat(underlying.starts), map(sub, starts[first:], repeat(SAME_TIME)))
+        rights = records(Right, left, repeat(()), entered, repeat(HOLDER), repeat(None))
         return [*map(_with_fee, rights, fees[past + first :])] if any(fees) else rights
 
     def statement(self, as_of: datetime.date | None) -> Statement:
-        underlying = _Underlying.of(self.swap._legs(as_of))
+        underlying = Underlying.of(self.swap._legs(as_of))
         rights, windows = self._choices(underlying, as_of)
         first = min((*rights, *(window.first for window in windows)), key=lambda right: right.time)
-        rest = underlying.rest(first.time, first.time) if _enters_a_rest(first) else []
+        rest = underlying.rest(first.time, first.time) if enters_a_rest(first) else []
         fixed, floating = underlying.entered(first.enters or 0)
         left_out = "the option and any fee: these are the flows that its next exercise enters"
         return Statement([*rest, *fixed, *floating], left_out=left_out)
 
     def optionlets(self, as_of: datetime.date | None) -> list[Optionlet]:
-        underlying = _Underlying.of(self.swap._legs(as_of))
+        underlying = Underlying.of(self.swap._legs(as_of))
         rights, windows = self._choices(underlying, as_of)
-        if windows or len(rights) > 1 or _enters_a_rest(rights[0]):
+        if windows or len(rights) > 1 or enters_a_rest(rights[0]):
             return []
         (right,) = rights
         fixed, floating = underlying.entered(right.enters or 0)
@@ -270,8 +197,8 @@ class Swaption(Itemised):
         steps = [each._replace(notional=abs(each.notional), rate=each.rate - strike) for each in fixed]
         margins = [each._replace(notional=-abs(each.notional), gearing=0.0) for each in floating]
         fees = [Payment(flow.time, -sign * flow.amount) for flow in right.flows if isinstance(flow, Payment)]
-        besides = [*_flows([each for each in (*steps, *margins) if each.rate]), *fees]
-        plain = _flows([coupon._replace(notional=abs(coupon.notional), rate=0.0) for coupon in floating])
+        besides = [*flows_of([each for each in (*steps, *margins) if each.rate]), *fees]
+        plain = flows_of([coupon._replace(notional=abs(coupon.notional), rate=0.0) for coupon in floating])
         optionlet = Optionlet(right.time, sign, strike, plain, _annuity(fixed), besides)
         if self.settlement == "par-yield":
             return [optionlet._replace(cash_annuity=(fixed[0].period.start, self._par_yield(fixed, as_of).annuity))]
@@ -283,7 +210,7 @@ class Swaption(Itemised):
 
     def europeans(self, as_of: datetime.date | None) -> list["Swaption"]:
         """The option on what each of its exercises after today enters."""
-        underlying = _Underlying.of(self.swap._legs(as_of))
+        underlying = Underlying.of(self.swap._legs(as_of))
         rights, windows = self._choices(underlying, as_of)
         if windows:
             raise InputError(
@@ -307,23 +234,15 @@ class _LongNotice(Swaption):
 
     entry: float
 
-    def _choices(self, underlying: _Underlying, as_of: datetime.date | None) -> tuple[list[Right], list[Window]]:
+    def _choices(self, underlying: Underlying, as_of: datetime.date | None) -> tuple[list[Right], list[Window]]:
         rights, windows = super()._choices(underlying, as_of)
         return [right._replace(enters=underlying.entering(self.entry)) for right in rights], windows
 
 
-def _enters_a_rest(right: Right) -> bool:
-    """Whether it enters the rest of a running period. Its only other flow is a fee, which is paid at once."""
-    return any(flow.time > right.time for flow in right.flows)
-
-
 def _with_fee(right: Right, fee: float) -> Right:
-    return right._replace(flows=[*right.flows, Payment(right.time, -fee)]) if fee else right
-
-
-def _flows(coupons: Sequence[Coupon]) -> tuple[Linear, ...]:
-    return tuple(flow for coupon in coupons for flow in coupon.flows())
+    time, flows, enters, side, payoff = right
+    return record(Right, (time, [*flows, record(Payment, (time, -fee, None))], enters, side, payoff)) if fee else right
 
 
 def _annuity(fixed: Sequence[Coupon]) -> tuple[Linear, ...]:
-    return _flows([coupon._replace(notional=abs(coupon.notional), rate=1.0) for coupon in fixed])
+    return flows_of([coupon._replace(notional=abs(coupon.notional), rate=1.0) for coupon in fixed])

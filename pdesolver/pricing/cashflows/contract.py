@@ -18,7 +18,6 @@ from pdesolver.pricing.cashflows.windows import ExerciseWindow, holder_first, qu
 
 IDLE_LIFE = 1e-3  # the years that a grid spans if all of the contract happens today
 NO_GRID = "an option on a rate compounded in arrears depends on the path of the rate"
-DELIVERED = ((UNDERLYING, 1.0),)  # the weights of a choice that takes only cash and the underlying
 Leg = tuple[Linear, ...]
 
 
@@ -92,23 +91,17 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
         raise InputError(f"No grid can price this: {NO_GRID}. Use method='closed-form' or 'monte-carlo'.")
     held, valuer = resolver.amounts(timeline.held), Valuer(timeline, resolver)
     windows = [ExerciseWindow(window, valuer) for window in quiet_windows(timeline)] if timeline.windows else []
-    rights = valuer.rights(timeline.rights)
+    rights = [*map(valuer.right, timeline.rights)]
     rights = with_window_ends(rights, windows, timeline, valuer, held) if windows else holder_first(rights)
     choices = [*map(valuer.option, timeline.options), *rights]
     columns, contingent, legs = _columns(timeline, choices, windows, resolver)
 
-    operations, later, today = Operations(), [], []
-    for value in choices:
-        time, side, cash, bonds, multiples, delivers, payoff, ends = value
-        if time <= SAME_TIME:
-            today.append(value)
-            continue
-        later.append(value)
-        if payoff:
-            operations.mark(time)
+    operations, later = Operations(), [value for value in choices if value.time > SAME_TIME]
+    for value in later:
+        if value.payoff:
+            operations.mark(value.time)
         else:
-            weights = columns.weights(value) if bonds or multiples else DELIVERED if delivers else ()
-            operations.decide(time, side, ends, cash, weights)
+            operations.decide(value.time, value.side, value.ends, value.cash, columns.weights(value))
     earliest = min(map(itemgetter(0), choices + [window.first for window in windows]), default=0.0)
     operations.pay(CONTRACT, held, after=SAME_TIME)
     operations.pay(UNDERLYING, resolver.amounts(timeline.underlying), after=earliest + SAME_TIME)
@@ -133,7 +126,7 @@ def compile_contract(timeline: Timeline, resolver: Resolver) -> CompiledContract
         operations,
         columns,
         later,
-        today,
+        [value for value in choices if value.time <= SAME_TIME],
         windows,
         contingent,
         sum([amount for time, amount in held.items() if time <= SAME_TIME]),
@@ -185,7 +178,9 @@ def _shared_columns(spans: list[tuple[float, float]], first: int) -> list[int]:
     columns = [0] * len(spans)
     for place in sorted(range(len(spans)), key=spans.__getitem__, reverse=True):
         last, since = spans[place]
-        free = next((index for index, time in enumerate(busy_from) if time >= last - SAME_TIME), len(busy_from))
+        free = 0
+        while free < len(busy_from) and busy_from[free] < last - SAME_TIME:
+            free += 1
         busy_from[free : free + 1] = [since]
         columns[place] = first + free
     return columns

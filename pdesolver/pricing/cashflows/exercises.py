@@ -5,7 +5,7 @@ the holder's rights, the issuer's rights, and last the fixed amounts that are du
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import accumulate
 from operator import itemgetter
 from typing import Generic, NamedTuple, TypeVar
@@ -77,25 +77,6 @@ class Valuer:
     def option(self, option: Right) -> ExerciseValue:
         return self._value(option, False, 0.0, ())
 
-    def rights(self, rights: Sequence[Right]) -> list[ExerciseValue]:
-        """As `right` gives each. Those of a plain Bermudan take a short way, since a book has them by the thousand."""
-        if self._held_coupons or self._contingent or self.resolver.spread:
-            return [*map(self.right, rights)]
-        values, flows, paid_by, begun_from = [], self.underlying, self._paid_by, self._begun_from
-        for right in rights:
-            time, own, enters, side, payoff = right
-            after = time + SAME_TIME
-            # All before the index is paid by then, and only the coupon at the index has begun.
-            if not own and enters is not None and enters + 1 < len(flows) and begun_from[enters + 1] > after:
-                first = flows[enters]
-                if type(first) is FloatingCoupon and (not enters or paid_by[enters - 1] <= after):
-                    end, notional, start, curve, paid = first
-                    if start <= after < end and not (curve or paid):
-                        values.append(record(ExerciseValue, (time, side, notional, {}, (), True, payoff, True)))
-                        continue
-            values.append(self.right(right))
-        return values
-
     def right(self, right: Right) -> ExerciseValue:
         """A held coupon that is set at this time is cancelled, unless it is also paid at this time.
 
@@ -123,7 +104,9 @@ class Valuer:
             # A coupon that was set earlier is paid either way, so what was added when it was set is not added again.
             since = time - SAME_TIME
             self.resolver.amounts(flows, amounts, since=since)
-            contingent += tuple((flow, 1.0) for flow in flows if type(flow) is ContingentFlow and flow.start >= since)
+            for flow in flows:
+                if type(flow) is ContingentFlow and flow.start >= since:
+                    contingent += ((flow, 1.0),)
         if enters is not None:
             cash += self.enter(enters, time, amounts)
             if self._contingent:

@@ -118,10 +118,14 @@ class Resolver:
     def due_at_once(self, flow: Flow, time: float) -> float:
         """The part of a flow's fixed amounts that is paid on the spot, if the flow is had at `time`."""
         after = time + SAME_TIME
+        if type(flow) is Payment and flow.time > after:
+            return 0.0
         plain = type(flow) is FloatingCoupon and not (self.spread or flow.forward_curve or flow.paid)
         if plain and flow.start <= after < flow.time:  # type: ignore[union-attr]
             return flow.notional  # type: ignore[union-attr]
-        return sum(amount for when, amount in self.amounts([flow], since=time - SAME_TIME).items() if when <= after)
+        return sum(
+            [amount for when, amount in self.amounts([flow], None, 1.0, time - SAME_TIME).items() if when <= after]
+        )
 
     def lag(self, flow: Linear) -> float:
         """What 1 that is paid with the flow's lag counts as, at the flow's own time."""

@@ -4,7 +4,7 @@ Kernels need them as rows of numbers, which only `Operations` writes. A choice i
 exercise value, each TAKE adds a multiple of a column, and CHOOSE or COLLECT decides.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 CASH = 0  # the exercise value becomes the amount
 TAKE = 1  # it gains the amount times the column
@@ -46,11 +46,25 @@ class Operations:
             numbers += time, TAKE, column, weight
         numbers += time, CHOOSE if ends else COLLECT, CONTRACT, side
 
+    def enter_each(self, times: Sequence[float], cash: Sequence[float]) -> None:
+        """At each time, the holder's right to end the contract for its cash and the underlying."""
+        numbers: list[float] = [0, CASH, 0, 0, 0, TAKE, UNDERLYING, 1, 0, CHOOSE, CONTRACT, 1]
+        numbers *= len(times)
+        numbers[:: 3 * FIELDS] = numbers[FIELDS :: 3 * FIELDS] = numbers[2 * FIELDS :: 3 * FIELDS] = times
+        numbers[AMOUNT :: 3 * FIELDS] = cash
+        self.numbers += numbers
+
     def pay(self, column: int, amounts: dict[float, float], after: float) -> None:
         numbers = self.numbers
         for time, amount in amounts.items():
             if time > after:
                 numbers += time, PAY, column, amount
+
+    def pay_each(self, column: int, times: Sequence[float], amounts: Sequence[float]) -> None:
+        numbers: list[float] = [0, PAY, column, 0]
+        numbers *= len(times)
+        numbers[::FIELDS], numbers[AMOUNT::FIELDS] = times, amounts
+        self.numbers += numbers
 
     def mature(self, time: float, column: int, amount: float = 1.0) -> None:
         """From this time back, the column is a zero-coupon bond that pays the amount."""

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from pdesolver.checks import Array
-from pdesolver.fd.lanes import lane_space
+from pdesolver.fd.lanes import MIN_LANES, lane_space
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine import settlement
 from pdesolver.pricing.engine.error_estimate import ERRATIC, SMOOTH
 from pdesolver.pricing.engine.grid import Grid, Observer, Solution
 from pdesolver.pricing.engine.special_terms.stepping import SpecialTerms
-
-MIN_LANES = 12  # fewer columns are quicker in pairs
 
 
 def induct(program: Program, grid: Grid, smoothing: bool = True, observer: Observer | None = None) -> Solution:

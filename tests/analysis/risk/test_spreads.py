@@ -3,6 +3,7 @@ import math
 import pytest
 
 import pdesolver as ps
+from pdesolver.pricing.engine import refinement
 
 
 def callable_bond(face=100):
@@ -56,3 +57,12 @@ def test_the_price_of_an_open_call_has_a_spread(hull_white, maturity, coupon):
     spread = ps.oas(bond, hull_white, 100, tol=1e-4)
     assert spread == 0 if coupon > 0.06 else spread < 0
     assert ps.price(bond, hull_white, spread=spread, tol=1e-4).clean == pytest.approx(100, abs=1e-6)
+
+
+@pytest.mark.parametrize("spread", [-0.005, 0.0003, 0.0123, 0.08])
+def test_a_spread_takes_at_most_three_full_prices(monkeypatch, black_karasinski, spread):
+    bond = ps.CallableBond(ps.FixedRateBond(20, 0.05), calls=dict.fromkeys(range(2, 20), 100))
+    clean, refined, refine = ps.price(bond, black_karasinski, spread=spread).clean, [], refinement.refine
+    monkeypatch.setattr(refinement, "refine", lambda *arguments: refined.append(1) or refine(*arguments))
+    assert ps.oas(bond, black_karasinski, clean) == pytest.approx(spread, abs=1e-9)
+    assert 1 <= len(refined) <= 3

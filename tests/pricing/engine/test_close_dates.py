@@ -14,7 +14,9 @@ def test_a_date_just_before_another_adds_nothing_to_a_swaption_or_its_grid(asser
     plain = ps.Swaption(SWAP, [1, 3, 5])
     exact = ps.price(plain, hull_white, tol=1e-9)
     # Such dates leave the fourth-order scheme, so the grid to compare with is that of the second order.
-    usual = assert_priced(plain, hull_white, SecondOrder() if method == "pde" else method, exact.value, slack=exact.error)
+    usual = assert_priced(
+        plain, hull_white, SecondOrder() if method == "pde" else method, exact.value, slack=exact.error
+    )
     close = assert_priced(
         ps.Swaption(SWAP, [1, 3 - gap, 3, 5 - gap, 5]), hull_white, method, exact.value, slack=exact.error
     )

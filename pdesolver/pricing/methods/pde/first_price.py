@@ -1,4 +1,4 @@
-"""The PDE for a process that gives one price and ends, which is sooner done than any kernel is loaded."""
+"""The PDE for a process that gives one price and ends, which is far sooner interpreted than compiled."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,18 +7,20 @@ from pdesolver.pricing.methods.pde.settings import CrankNicolson
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.result import Result
 
-# Nodes times steps, over all levels. Python takes about as long over so many as Numba takes to load from its cache.
-MAX_INTERPRETED = 3e4
+# Nodes times steps, over all levels. Python takes about a second over so many, and compiling takes ten.
+MAX_INTERPRETED = 6e4
 MAX_OPERATIONS = 5000  # of a contract, beyond which even sorting them is not worth interpreting
 
 
 @dataclass(frozen=True)
 class FirstPrice(CrankNicolson):
-    """The same price but for rounding. Whether it is interpreted depends on the problem alone, so that repeats."""
+    """The same price, but for rounding where its kernels are not yet in the cache and it is small."""
 
     def price(self, problem: Problem, tol: float) -> Result:
-        from lattice.jit import interpreted
+        from lattice.jit import NotCompiledError, interpreted, listening, refuse_to_compile
 
+        with suppress(NotCompiledError), listening(refuse_to_compile):
+            return super().price(problem, tol)
         if len(problem.cashflows.contract.operations) <= MAX_OPERATIONS:
             with interpreted(), suppress(ArithmeticError):  # where a kernel overflows in silence
                 if result := self._if_small(problem, tol):

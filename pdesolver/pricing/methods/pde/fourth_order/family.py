@@ -8,12 +8,14 @@ import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.fd.choices import MAX_TOGETHER
+from pdesolver.fd.lanes import MIN_LANES, lane_space
 from pdesolver.models.model import Dynamics
 from pdesolver.models.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from pdesolver.models.rate_maps import Additive, Exponential
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.error_estimate import SMOOTH, WAITING, ErrorModel, extrapolation_weights
 from pdesolver.pricing.engine.grid import NO_HISTORY, NO_ROWS, OwnInduction, Slopes, Solution
+from pdesolver.pricing.methods.pde.fourth_order.books import solve_book
 from pdesolver.pricing.methods.pde.fourth_order.induction import (
     PREMIUM,
     SHARPNESS,
@@ -25,7 +27,7 @@ from pdesolver.pricing.methods.pde.fourth_order.induction import (
 from pdesolver.pricing.methods.pde.fourth_order.layout import WIDTH, Layout, lay_out, parameters
 from pdesolver.pricing.methods.pde.fourth_order.level import Setting
 from pdesolver.pricing.methods.pde.fourth_order.reverse import IN_A, IN_BOTH, IN_SHIFT, sweep_levels
-from pdesolver.pricing.methods.pde.fourth_order.stages import SPAN, START, STOP, Stages, write_stages
+from pdesolver.pricing.methods.pde.fourth_order.stages import CELL, SPAN, START, STEPS, STOP, Stages, write_stages
 from pdesolver.pricing.methods.pde.fourth_order.windows import are_plain, window_terms
 from pdesolver.records import records
 
@@ -114,13 +116,16 @@ class FourthOrder(OwnInduction):
         program, (stages, contracts) = self.program, self.prepared(levels)
         setting = self.setting(dynamics, stages)
         program.on_roll()
-        found = solve_levels(setting, contracts)
+        if len(program.contracts) > 1 and program.offsets[-1] >= MIN_LANES:
+            nodes = math.ceil((setting.high - setting.low) / stages.levels[-1, CELL]) + 4
+            found = solve_book(setting, contracts, lane_space(nodes))
+        else:
+            found = solve_levels(setting, contracts)
         rows, sizes = found[-1].tolist(), found[:, SIZE, 0].tolist()  # only the finest level's `unseen` is ever read
         if not all(sizes):
             _refuse(dynamics, stages, setting.integrals)
         unseen = [KINK_RIPPLE * rows[SHARPNESS][at] ** 0.5 + WAITING * rows[PREMIUM][at] for at in program.offsets[:-1]]
-        steps = [int(self._sizes[level][0] * self.layout.pairs) for level in levels]
-        outputs = program.outputs(found[:, TODAY], 0.0)
+        outputs, steps = program.outputs(found[:, TODAY], 0.0), map(int, stages.levels[:, STEPS].tolist())
         return records(Solution, outputs, repeat(SMOOTH), map(int, sizes), steps, repeat(unseen))
 
     def slopes(self, dynamics: Dynamics, levels: range, seeds: Array) -> Slopes | None:
@@ -142,7 +147,7 @@ class FourthOrder(OwnInduction):
         if levels not in self._prepared:
             program, layout, bounded = self.program, self.layout, bool(self.program.windows)
             sizes = np.array(
-                [(size, share * layout.cell, 0, 0) for size, share in self._sizes[levels.start : levels.stop]]
+                [(size, share * layout.cell, 0, 0, 0) for size, share in self._sizes[levels.start : levels.stop]]
             )
             stages = Stages(
                 *write_stages(layout.intervals, layout.pairs, program.most_together > 0, bounded, sizes), sizes
@@ -164,7 +169,9 @@ class FourthOrder(OwnInduction):
             given = rate_map.unfitted(stages.edges, stages.table[:, SPAN].copy()).discounting
             integrals, known = NO_INTEGRALS, np.array([given.scales, given.factors])
         shift, compact = rate_map.shift if type(rate_map) is Exponential else math.nan, not self.program.windows
-        return Setting(stages.table, stages.levels, intervals, width, low, high, compact, a, sigma, shift, integrals, known)
+        return Setting(
+            stages.table, stages.levels, intervals, width, low, high, compact, a, sigma, shift, integrals, known
+        )
 
 
 def _refuse(dynamics: Dynamics, stages: Stages, integrals: Array) -> None:

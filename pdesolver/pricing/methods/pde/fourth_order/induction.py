@@ -65,7 +65,12 @@ def induct(
     level: Level, contracts: Contracts, windows: Array, values: Array, choices: Array, found: Array, tape: Array
 ) -> None:
     """Page k of any `tape` receives the columns as stage k leaves them, and the contract's before any bound."""
-    stages, room, size, live = level.stages, level.room, values.shape[1], 0
+    stages, room, size, live = (
+        level.stages,
+        level.room,
+        values.shape[1],
+        len(values[:0]),
+    )  # a literal 0 would compile twice
     for stage in range(len(stages) - 1, -1, -1):
         prepare(level, stage)
         scalar, solved = level.discounting[stage, FACTOR], stages[stage, SOLVED]
@@ -74,13 +79,7 @@ def induct(
                 second = values[column + 1] if column + 1 < live else room[SPARE]
                 move_back(level.matrix, values[column], second, room[DISCOUNTS], scalar * solved, scalar * (solved - 1))
         else:
-            event = event_at(level, stage)
-            if event:
-                _settle(values, contracts, event, choices, room[CHOICES:], level.importance[event], found[SHARPNESS])
-                live = contracts.live[event]
-            for column in range(live):
-                for i in range(size):
-                    values[column, i] *= scalar * room[DISCOUNTS, i]
+            live = stand(level, stage, contracts, values, live, choices, found)
         for i in range(size if len(tape) and len(windows) else 0):
             tape[stage, -1, i] = values[0, i]
         for side in range(2 if len(windows) else 0):
@@ -100,26 +99,31 @@ def event_at(level: Level, stage: int) -> int:
 
 
 @inner
-def _settle(
-    values: Array, contracts: Contracts, event: int, choices: Array, rows: Array, importance: Array, sharpness: Array
-) -> None:
-    operations, row, stop, size = (
-        contracts.operations,
-        contracts.bounds[event],
-        contracts.bounds[event + 1],
-        len(rows[0]),
-    )
+def stand(
+    level: Level, stage: int, contracts: Contracts, values: Array, live: int, choices: Array, found: Array
+) -> int:
+    """Go back through a stage that has no move: any event's operations, and its discount. Returns the live columns."""
+    event, operations, rows, size = event_at(level, stage), contracts.operations, level.room[CHOICES:], values.shape[1]
+    row, stop = contracts.bounds[event], contracts.bounds[event + 1] if event else 0
     while row < stop:
         code, column = operations[row, CODE], int(operations[row, COLUMN])
         if code == CASH:
             notional = contracts.notionals[column]
             count, row = gather_choices(values, operations, row, stop, notional, choices, rows)
-            share = decide(values[column], choices[:count], rows, size, NOISE * notional, importance) / notional
-            sharpness[column] += share * share
+            share = (
+                decide(values[column], choices[:count], rows, size, NOISE * notional, level.importance[event])
+                / notional
+            )
+            found[SHARPNESS, column] += share * share
         else:
             for i in range(size if code <= RESET else 0):
                 values[column, i] = operations[row, AMOUNT] + (values[column, i] if code == PAY else 0.0)
             row += 1
+    live, scalar = contracts.live[event] if event else live, level.discounting[stage, FACTOR]
+    for column in range(live):
+        for i in range(size):
+            values[column, i] *= scalar * level.room[DISCOUNTS, i]
+    return live
 
 
 @inner

@@ -20,14 +20,17 @@ USUAL_TOL, LONGEST, BEFORE_KINK, CELL, WIDTH = 1e-6, 0.25, 6.0, 0.125, 2.5
 # Steps go as the fourth root of the tolerance and cells as the sixth, as their errors do. Coarser than the first of
 # these the errors have no expansion, and beyond the second it is better to refine only as far as proves needful.
 COARSEST, FINEST = 0.5, 4.0
-# A window's edge falls between nodes, which cannot be corrected for. So at any tolerance it starts with long steps, and
-# with a cell of half a step's spread, as far as that lies between these shares of the usual one.
-WINDOW_FINENESS, WINDOW_LEAST, WINDOW_MOST = 0.75, 0.26, 0.72
+# A window's edge falls between nodes, which cannot be corrected for. So at any tolerance it starts with the usual
+# steps, and with a cell of half a step's spread, as far as that lies between these shares of the usual one.
+WINDOW_LEAST, WINDOW_MOST = 0.26, 0.72
 # A cell is at most this share of the distance over which a kink is smoothed before the next decision, and of that over
 # which a bond's price varies. If that leaves under LEAST_SHARE of the usual cell, the decisions are too close together.
 OF_BLUR, OF_SMOOTH, LEAST_SHARE = 0.9, 0.35, 0.2
 MAX_PECLET = 0.5  # the drift times a cell, over the variance, a deviation out. With more the scheme loses its order
 LEAST_DEVIATION = 1e-5  # with less, the corner cases of a rate that is all but certain begin
+# Notice and lags leave intervals of days. One shorter than this share of a step, and far from any later kink, gets only
+# the steps that keep its own so much shorter than the rest that their error counts for nothing.
+BRIEF = 1 / 8
 SHORTEST = 1e-5  # years. Over less, the growth that a lognormal rate must match is lost in rounding
 
 # Rows of the table of intervals between knots: the time at its end, and the event then or 0; its pairs of steps; 1 if
@@ -57,7 +60,7 @@ def parameters(process: OrnsteinUhlenbeck, knots: Array) -> tuple[Array, Array]:
 def lay_out(program: Program, dynamics: Dynamics, process: OrnsteinUhlenbeck, tol: float) -> Layout | None:
     knots, events = merged(program.times, grid_timing(program, dynamics).knots)
     windows = bool(program.windows)
-    fineness = WINDOW_FINENESS if windows else min(max((USUAL_TOL / tol) ** 0.25, COARSEST), FINEST)
+    fineness = 1.0 if windows else min(max((USUAL_TOL / tol) ** 0.25, COARSEST), FINEST)
     (a, sigma), steepness = parameters(process, knots), dynamics.rate_map.steepness(0.0, 0.0)
     layout = Layout(knots, a, sigma, *_lay_out(knots, events, program.kinks, a, sigma, fineness, windows, *steepness))
     return layout if layout.cell > 0 and math.isfinite(layout.high - layout.low) else None
@@ -88,7 +91,7 @@ def _lay_out(
         spread = math.sqrt(moments[NOISES, -1] / (2 * pairs) / (width * width + moments[VARIANCES, -1]))
         cell = min(WINDOW_MOST * cell, max(WINDOW_LEAST * cell, spread / 2))
     else:
-        cell *= fineness ** (-2 / 3)
+        cell, pairs = cell * fineness ** (-2 / 3), pairs - _spare_steps(knots, longest / fineness, intervals)
     return intervals, pairs, width, math.asinh(low / width), math.asinh(high / width), cell
 
 
@@ -115,3 +118,14 @@ def _spacing(
             cell = min(cell, OF_BLUR * rows[BLUR, i] / math.sqrt(width * width + variances[i + 1]))
         suits = suits and abs(a[i]) * math.sqrt(widest) * stretch * CELL < MAX_PECLET * sigma[i] * sigma[i]
     return pairs, width, cell if suits and cell > LEAST_SHARE * CELL and width > WIDTH * LEAST_DEVIATION else 0.0
+
+
+@inner
+def _spare_steps(knots: Array, step: float, rows: Array) -> float:
+    """Give each brief interval a share of one pair. Returns the pairs that are spared."""
+    spared, next_kink = 0.0, math.inf
+    for i in range(len(knots) - 2, 0, -1):
+        next_kink, share = knots[i + 1] if rows[BLUR, i] else next_kink, (knots[i + 1] - knots[i]) / (BRIEF * step)
+        if share < 1 and next_kink - knots[i + 1] > step / 2 and not rows[DAMPED, i]:
+            rows[PAIRS, i], spared = share / 2, spared + rows[PAIRS, i] - share / 2
+    return spared

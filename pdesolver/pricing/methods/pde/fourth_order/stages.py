@@ -16,9 +16,9 @@ from pdesolver.pricing.methods.pde.fourth_order.layout import DAMPED, END, PAIRS
 # Columns of the table: the years that a stage discounts over; its move's weight, which is 0 if there is none; 2 if that
 # is a Crank–Nicolson step and 1 if it is implicit; its interval; and 1 if that ends with it.
 SPAN, WEIGHT, SOLVED, INTERVAL, LAST = range(5)
-# Columns of the table of levels: the steps as a multiple of the layout's pairs, the cell, the first stage, and the one
-# after the last.
-MULTIPLE, CELL, START, STOP = range(4)
+# Columns of the table of levels: the steps as a multiple of the layout's pairs, the cell, the first stage, the one
+# after the last, and the number of steps.
+MULTIPLE, CELL, START, STOP, STEPS = range(5)
 
 
 class Stages(NamedTuple):
@@ -34,11 +34,13 @@ def write_stages(intervals: Array, pairs: float, kinked: bool, bounded: bool, le
     """The table and the edges. Each level comes with its size, and is given its place."""
     stages = 0
     for level in range(len(levels)):
-        stages += int(levels[level, MULTIPLE] * pairs + 3 * intervals.shape[1] + 2) * (2 if bounded else 1)
+        stages += int(levels[level, MULTIPLE] * pairs + 4 * intervals.shape[1] + 2) * (2 if bounded else 1)
     table, edges, stages = np.zeros((stages, 5)), np.zeros(stages + 1), 0
     for level in range(len(levels)):
         levels[level, START] = stages
         stages += _write_level(intervals, int(levels[level, MULTIPLE]), kinked, bounded, table[stages:], edges[stages:])
+        for stage in range(int(levels[level, START]), stages):
+            levels[level, STEPS] += table[stage, SOLVED] / 2
         levels[level, STOP], stages = stages, stages + 1
     return table[: stages - 1], edges[:stages]
 
@@ -47,7 +49,7 @@ def write_stages(intervals: Array, pairs: float, kinked: bool, bounded: bool, le
 def _write_level(intervals: Array, multiple: int, kinked: bool, bounded: bool, table: Array, edges: Array) -> int:
     stage, start, half = 0, 0.0, math.inf
     for interval in range(intervals.shape[1]):
-        count = 2 * multiple * int(intervals[PAIRS, interval])  # of half-steps
+        count = 2 * math.ceil(multiple * intervals[PAIRS, interval])  # of half-steps
         exact = (intervals[END, interval] - start) / count
         if abs(exact - half) > 1e-13 * exact:  # steps equal but for rounding share one factorisation
             half = exact
