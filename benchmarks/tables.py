@@ -64,6 +64,6 @@ def _times(ratio: float | None) -> str:
 
 def verdict(console: Console, label: str, figure: float, least: float = 0.0, most: float = float("inf")) -> bool:
     """Print one figure beside its target, and say whether it meets it."""
-    met, target = least <= figure <= most, f"at least {least:g}" if least else f"at most {most:g}"
+    met, target = least <= figure <= most, f"at least {least:.3g}" if least else f"at most {most:g}"
     console.print(f"  {label}: {figure:.2f} ({target}) {'ok' if met else 'MISSED'}")
     return met

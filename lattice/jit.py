@@ -27,22 +27,22 @@ _interpreting, _lock = ContextVar("interpreting", default=False), RLock()
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate, so its caller passes every array."""
-    return cast(Function, _Deferred(function, cached=True))
+    return cast(Function, Deferred(function, cached=True))
 
 
 def allocating(function: Function) -> Function:
     """As `kernel`, but it may make arrays, at a tenth of Python's cost. It should leave long loops to others."""
-    return cast(Function, _Deferred(function, cached=True, _nrt=True))
+    return cast(Function, Deferred(function, cached=True, _nrt=True))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call, and that is cached as part of them."""
-    return cast(Function, _Deferred(function, no_cpython_wrapper=True))
+    return cast(Function, Deferred(function, no_cpython_wrapper=True))
 
 
 def recurrence(function: Function) -> Function:
     """As `inner`, with its sums in the order written. Reordering would undo what shortens a chain of latencies."""
-    return cast(Function, _Deferred(function, no_cpython_wrapper=True, fastmath={"contract"}))
+    return cast(Function, Deferred(function, no_cpython_wrapper=True, fastmath={"contract"}))
 
 
 @contextmanager
@@ -75,7 +75,7 @@ def refuse_to_compile() -> None:
     raise NotCompiledError
 
 
-class _Deferred:
+class Deferred:
     """A function that is handed to Numba when it is first called, or when a kernel that calls it is compiled."""
 
     def __init__(self, function: Callable[..., Any], cached: bool = False, **options: object) -> None:

@@ -19,6 +19,9 @@ class _Engine(ABC):
     @abstractmethod
     def _engine(self, model: Any) -> Any: ...
 
+    def _model(self, trade: Bermudan, curve: Any) -> Any:
+        return _model(trade.model, curve)
+
     def version(self) -> str:
         _require_quantlib()
         return f"QuantLib {ql.__version__}"
@@ -27,7 +30,7 @@ class _Engine(ABC):
         """Build everything anew, since a QuantLib instrument remembers its last value."""
         curve = _curve()
         swaption = _swaption(trade, strike, curve)
-        swaption.setPricingEngine(self._engine(_model(trade.model, curve)))
+        swaption.setPricingEngine(self._engine(self._model(trade, curve)))
         return float(swaption.NPV())
 
     def time(self, trade: Bermudan, repeats: int) -> dict[float, Timing]:
@@ -50,6 +53,25 @@ class QuantLibFiniteDifferences(_Engine):
 
     def _engine(self, model: Any) -> Any:
         return ql.FdHullWhiteSwaptionEngine(model, self.steps, self.nodes)
+
+
+@dataclass(frozen=True)
+class QuantLibIntegration(_Engine):
+    """``Gaussian1dSwaptionEngine`` on ``Gsr``, which is Hull–White under a forward measure."""
+
+    points: int
+    deviations: float
+
+    @property
+    def name(self) -> str:
+        return f"QuantLib Gsr, {self.points} points, {self.deviations} deviations"
+
+    def _model(self, trade: Bermudan, curve: Any) -> Any:
+        sigma, a = ([ql.QuoteHandle(ql.SimpleQuote(value))] for value in (trade.model.sigma, trade.model.a))
+        return ql.Gsr(curve, [], sigma, a, float(trade.end))
+
+    def _engine(self, model: Any) -> Any:
+        return ql.Gaussian1dSwaptionEngine(model, self.points, self.deviations)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
-"""A book of Bermudans under one Black–Karasinski model: against a loop, on two threads, and ten times as large."""
+"""Bermudans under one Black–Karasinski model: against an earlier release and a loop, and ten times as large."""
 
-import random
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -9,17 +8,12 @@ from functools import partial
 from rich.console import Console
 
 import pdesolver as ps
+from benchmarks.ours import book_of_bermudans, model_of
+from benchmarks.peers.release import RELEASE, beside_the_release
 from benchmarks.tables import verdict
-from benchmarks.trades import CURVE_TIMES, ZERO_RATES
+from benchmarks.trades import BLACK_KARASINSKI
 
 COUNT = 1000
-
-
-def _book(count: int, scattered: bool = False) -> list[ps.Swaption]:
-    draws = random.Random(1)
-    starts = [1 + scattered * draws.random() for _ in range(count)]
-    swaps = (ps.Swap(start, start + draws.randint(4, 29), draws.uniform(0.03, 0.05)) for start in starts)
-    return [ps.Swaption(swap, "bermudan") for swap in swaps]
 
 
 def _best(jobs: list[Callable[[], object]], repeats: int) -> list[float]:
@@ -43,9 +37,8 @@ def _memory_beyond_results(job: Callable[[], object]) -> float:
 
 
 def run(console: Console, repeats: int) -> bool:
-    model = ps.BlackKarasinski(ps.Curve.from_zero_rates(CURVE_TIMES, ZERO_RATES), 0.1, 0.25)
-    whole, scattered, large = _book(COUNT), _book(COUNT // 4, scattered=True), _book(10 * COUNT)
-    book = partial(ps.price_book, model=model, workers=1)
+    model, whole, large = model_of(BLACK_KARASINSKI), book_of_bermudans(COUNT), book_of_bermudans(10 * COUNT)
+    scattered, book = book_of_bermudans(COUNT // 4, scattered=True), partial(ps.price_book, model=model, workers=1)
     book(whole[:200])
 
     def loop(trades: list[ps.Swaption]) -> object:
@@ -55,13 +48,16 @@ def run(console: Console, repeats: int) -> bool:
     looped, one, two, ten = _best(jobs, repeats + 2)
     odd_looped, odd = _best([partial(loop, scattered), partial(book, scattered, workers=None)], repeats + 2)
     small, big = (_memory_beyond_results(partial(book, trades)) for trades in (large[: COUNT + 24], large))
-    console.print(
-        f"\nA book of {COUNT:,} Bermudans of 5 to 30 years: {looped:.2f} s by a loop, {one:.2f} s by price_book"
-    )
+    with beside_the_release() as pair:
+        gain, threaded_gain = (pair.gain(f"book {workers}", 5 * repeats)[0] for workers in (1, 2))
+    console.print(f"\nA book of {COUNT:,} Bermudans of 5 to 30 years, on whole-year dates")
+    console.print(f"  {looped:.2f} s by a loop, {one:.2f} s by price_book, and {two:.2f} s on two threads")
+    console.print(f"  Times faster than {RELEASE}, both on two threads: {threaded_gain:.2f}")
     return all(
         [
-            verdict(console, "Whole-year dates, one thread, against the loop", looped / one, least=3),
-            verdict(console, "The same on two threads, against one", one / two, least=1.6),
+            verdict(console, f"Times faster than {RELEASE}, both on one", gain, least=2),
+            verdict(console, "One thread, against the loop", looped / one, least=3),
+            verdict(console, "Two threads, against one", one / two, least=1.6),
             verdict(console, "Scattered dates, default threads, against the loop", odd_looped / odd, least=1),
             verdict(console, "Time for ten times the trades", ten / one, most=12),
             verdict(

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import pdesolver as ps
-from tests.schemes import SecondOrder
+from benchmarks.ours import SecondOrder
 
 NEGATIVE = ps.Curve.from_zero_rates([1, 5, 10], [-0.009, -0.01, -0.008])
 CORNERS = {

@@ -38,7 +38,8 @@ MAX_SECOND_GAIN = 6.0  # a second extrapolation is believed to improve on the fi
 # error falls by 8 to 16 times a level, so the first three factors can be lower. Two levels agree by accident mostly
 # where an option's plain change is small for its value, so the estimate is no lower than PLAIN_OF_VALUE of that value,
 # unless the factors above would make it so.
-PLAIN_SAFETY, PLAIN_MAX_FALL, PLAIN_LEFT, PLAIN_LEFT_WITHOUT_KINKS, PLAIN_OF_VALUE = 0.5, 8.0, 0.008, 0.003, 3e-6
+PLAIN_SAFETY, PLAIN_MAX_FALL, PLAIN_LEFT, PLAIN_LEFT_WITHOUT_KINKS, PLAIN_OF_VALUE = 0.5, 8.0, 0.008, 0.001, 3e-6
+PLAIN_IF_WITHIN = 0.5  # of the plain change. A larger last change shows an order that is not near two
 
 # Levels that lie close together, under the fourth-order scheme ("diffusion").
 CLOSE_SAFETY = 1.0  # times the last change, which is about three times the error
@@ -136,7 +137,8 @@ def _regular(values: list[Array], roughness: list[float], model: ErrorModel) -> 
     latest, before = _changes(once)
     left = model.cancellation * LEFT_AT_THREE_LEVELS / ratio ** (len(values) - 3)
     share = max(roughness[-1], roughness[-2] / ROUGHNESS_FADE, left)
-    error = _largest(SAFETY * latest, before / (MAX_FALL * ratio), share * abs(values[-1] - values[-2]))
+    change = abs(values[-1] - values[-2])
+    error = _largest(SAFETY * latest, before / (MAX_FALL * ratio), share * change)
     if any(roughness[-4:]):
         # Rights that one level takes as one and the next apart leave a bias, which the last change need not show.
         parted = roughness[-2] if roughness[-2] > roughness[-1] else 0.0
@@ -144,9 +146,10 @@ def _regular(values: list[Array], roughness: list[float], model: ErrorModel) -> 
     if len(values) < 5:
         if model.plain:
             fade = ratio ** (len(values) - 3)
-            change = (PLAIN_LEFT if model.kinked else PLAIN_LEFT_WITHOUT_KINKS) / fade * abs(values[-1] - values[-2])
+            left = (PLAIN_LEFT if model.kinked else PLAIN_LEFT_WITHOUT_KINKS) / fade
             floor = np.minimum(model.kinked * PLAIN_OF_VALUE / fade**2 * abs(once[-1]), error)
-            error = np.maximum(_largest(PLAIN_SAFETY * latest, before / (PLAIN_MAX_FALL * ratio), change), floor)
+            lower = _largest(PLAIN_SAFETY * latest, before / (PLAIN_MAX_FALL * ratio), np.maximum(left * change, floor))
+            error = np.where(latest <= PLAIN_IF_WITHIN * change, lower, error)
         return once[-1], error
     twice = extrapolate(once, ratio**2)
     second, second_before = _changes(twice)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import pdesolver as ps
+from benchmarks.ours import SecondOrder
 from pdesolver.pricing.methods.pde.fourth_order.family import FourthOrder
-from tests.schemes import SecondOrder
 
 TODAY, TENORS = datetime.date(2025, 9, 15), ["1Y", "2Y", "3Y", "5Y", "7Y"]
 TIMES = np.array([0.5, 1, 2, 3, 4, 5, 7, 9])
@@ -30,7 +30,9 @@ def assert_alike(swept, bumped, within):
     for figure in FIGURES:
         ours, theirs = getattr(swept, figure), getattr(bumped, figure)
         size = max(map(abs, theirs.values()), default=0.0)
-        assert ours == pytest.approx(theirs, rel=within, abs=within * max(size, 0.1)), figure
+        assert ours == pytest.approx(
+            theirs, rel=within, abs=within * max(size, 0.5)
+        )  # the floor is above the noise of a bump, figure
     assert swept.convexity == pytest.approx(bumped.convexity, rel=30 * within, abs=0.1)
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import pdesolver as ps
-from tests.schemes import SecondOrder
+from benchmarks.ours import SecondOrder
 
 SWAP, BOND = ps.Swap(1, 10, 0.04), ps.FixedRateBond(10, 0.04)
 GAPS = [1e-12, 1e-7, 1 / 365]

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import pdesolver as ps
+from benchmarks.ours import SecondOrder
 from lattice.jit import interpreted
 from pdesolver.pricing.cashflows.contract import compile_contract
 from pdesolver.pricing.cashflows.ladders import compile_ladder
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.methods.pde.fourth_order.family import FourthOrder
 from pdesolver.pricing.price import pose
-from tests.schemes import SecondOrder
 
 TODAY = datetime.date(2025, 9, 15)
 BERMUDAN, BOND = ps.Swaption(ps.Swap(1, 10, 0.04), "bermudan"), ps.FixedRateBond(10, 0.04)
@@ -61,7 +61,7 @@ def test_the_error_in_space_is_of_the_fourth_order():
     # A bond has no kink, so the order shows cleanly once the steps are too short to count.
     model, bond = ps.Vasicek(0.03, 0.1, 0.05, 0.04), ps.ZeroCouponBond(10)
     family, dynamics = family_of(bond, model)
-    meshes = [family.changed(layout=family.layout._replace(cell=cell)) for cell in (1.6, 0.8, 0.4, 0.2)]
+    meshes = [family.changed(layout=family.layout._replace(cell=cell)) for cell in (0.2, 0.1, 0.05, 0.025)]
     values = [mesh.solve(dynamics, range(8, 9))[0].outputs[0] for mesh in meshes]
     assert [np.log2(coarse / fine) for coarse, fine in pairwise(np.diff(values))] == pytest.approx([4, 4], abs=0.3)
 

@@ -17,6 +17,8 @@ from pdesolver.pricing.engine.time_grid import count_steps, grid_timing, merged
 # With these, the first three levels reach USUAL_TOL on most contracts: the longest step in years, the steps before the
 # first kink, and the cell in the mesh's even coordinate. The mesh is dense within WIDTH deviations at the first kink.
 USUAL_TOL, LONGEST, BEFORE_KINK, CELL, WIDTH = 1e-6, 0.25, 6.0, 0.125, 2.5
+# There are at least so many steps, and in one the state reverts, or a lognormal rate spreads, by at most this much.
+LEAST_STEPS, OF_PACE = 8.0, 0.25
 # Steps go as the fourth root of the tolerance and cells as the sixth, as their errors do. Coarser than the first of
 # these the errors have no expansion, and beyond the second it is better to refine only as far as proves needful.
 COARSEST, FINEST = 0.5, 4.0
@@ -82,7 +84,8 @@ def _lay_out(
     """The last three arguments are the map's `Steepness`, which for these maps depends on nothing."""
     intervals, moments, longest = np.zeros((5, len(knots) - 1)), np.zeros((6, len(knots))), LONGEST
     for knot in range(len(knots) - 1):
-        longest = min(min(longest, knots[-1] / 6), 0.25 / (abs(a[knot]) + 1e-9))
+        pace = abs(a[knot]) + (sigma[knot] / smooth) * (sigma[knot] / smooth) + 1e-9
+        longest = min(min(longest, knots[-1] / LEAST_STEPS), OF_PACE / pace)
     count_steps(knots, events, kinks, longest / fineness, BEFORE_KINK * fineness, intervals[PAIRS], intervals[DAMPED])
     low, high, duration = write_moments(knots, a, sigma, DEVIATIONS, moments)
     low, smooth = below_zero * low - (1 - below_zero) * high, min(smooth, 1 / (usual * duration + 1e-300))
