@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 
 class _Checked(caching.CompileResultCacheImpl):  # type: ignore[misc]
@@ -29,7 +30,9 @@ class ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            compiled = super().load_overload(signature, context)
+            # Numba's own would first import all that it could compile, which is a third of a short process's time.
+            rtsys.initialize(context)
+            compiled = self._load_overload(signature, context)
         except Exception:  # a damaged pickle fails in many ways
             with suppress(Exception):
                 self.flush()  # or a damaged index would stop the new code from being saved

@@ -1,7 +1,5 @@
 """How the process ends: with all of its output or a status that says otherwise, and never with a traceback."""
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -11,14 +9,9 @@ from contextlib import suppress
 from pdesolver.cli.messages import say
 
 FAILED, INTERRUPTED = 1, 130
-# Loading Numba makes some hundred thousand objects that all stay, and to search them for garbage, on the way and again
-# at the end, would take a fifth of a short run.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run_as_process(command: Callable[[], object]) -> None:
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
     if sys.stdout is None:
         sys.stdout = open(os.devnull)  # noqa: SIM115 (it was closed, and writing to this fails as that would)
     elif isinstance(sys.stdout, io.TextIOWrapper):

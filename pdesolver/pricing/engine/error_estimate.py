@@ -75,8 +75,8 @@ class ErrorModel(NamedTuple):
         What each level divides the error by: 4 at second order, and 2 at first.
     regular
         Whether the error that extrapolation leaves is smooth as well.
-    cancellation, safety
-        A family's own multiples of LEFT_AT_THREE_LEVELS, and of the whole estimate.
+    cancellation, safety, of_last_change
+        A family's own multiples of LEFT_AT_THREE_LEVELS, of the whole estimate, and of SAFETY.
     multiples
         Each level's steps, in any unit, if they do not double. The error is then of the second order in them.
     plain, kinked
@@ -87,6 +87,7 @@ class ErrorModel(NamedTuple):
     regular: bool = True
     cancellation: float = 1.0
     safety: float = 1.0
+    of_last_change: float = 1.0
     multiples: Sequence[int] = ()
     plain: bool = False
     kinked: bool = True
@@ -138,7 +139,7 @@ def _regular(values: list[Array], roughness: list[float], model: ErrorModel) -> 
     left = model.cancellation * LEFT_AT_THREE_LEVELS / ratio ** (len(values) - 3)
     share = max(roughness[-1], roughness[-2] / ROUGHNESS_FADE, left)
     change = abs(values[-1] - values[-2])
-    error = _largest(SAFETY * latest, before / (MAX_FALL * ratio), share * change)
+    error = _largest(model.of_last_change * SAFETY * latest, before / (MAX_FALL * ratio), share * change)
     if any(roughness[-4:]):
         # Rights that one level takes as one and the next apart leave a bias, which the last change need not show.
         parted = roughness[-2] if roughness[-2] > roughness[-1] else 0.0

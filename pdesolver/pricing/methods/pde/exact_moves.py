@@ -28,9 +28,9 @@ WIDEST, SHARES = np.array([0.35, 0.7]), np.array([0.8, 1.0])
 # error of the fifth order or more, but an erratic one, so it is counted as of the fourth, and nearly all as rough.
 GROWTH, RATIO, ROUGHNESS = 2**0.5, 4.0, 0.9
 # Levels so close can agree by accident. So the whole estimate is multiplied, and gains what each kink may leave: this
-# share of its sharpness times a cell to the fifth, which is more than three kinks in four do leave.
-# `benchmarks.sweep.factors` measures both, on the families of two factors.
-MOVES_SAFETY, KINK_LEAVES = 1.5, 0.03
+# share of its sharpness times a cell to the fifth. `benchmarks.sweep.factors` measures both, on the families of two
+# factors. The last extrapolated change is mostly the error of the level two before, and so counts for less.
+MOVES_SAFETY, KINK_LEAVES, OF_LAST_CHANGE = 1.85, 0.08, 0.26
 # The error ripples as a kink crosses nodes, which puts convexity out by 1% on level 2. So differences are taken with
 # the lines as fine as this level's, which leaves 1/64 of that.
 SMOOTH_LEVEL = 6
@@ -53,7 +53,7 @@ class ExactMoves(OwnInduction):
     """Ask whether it `serves` before any other use."""
 
     def __init__(self, program: Program, dynamics: Dynamics) -> None:
-        super().__init__(program, ErrorModel(RATIO, safety=MOVES_SAFETY))
+        super().__init__(program, ErrorModel(RATIO, safety=MOVES_SAFETY, of_last_change=OF_LAST_CHANGE))
         self.serves = False
         if not program.has_special_terms and program.kinks.any() and len(program.times) <= MAX_EVENTS:
             self._compiled = program, Decisions.of(program)

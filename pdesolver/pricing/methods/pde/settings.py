@@ -22,7 +22,8 @@ class CrankNicolson(GridMethod):
     ----------
     nodes, steps : int, optional
         Give either or both to solve once on that grid, with no error estimate. `steps` counts over the whole life,
-        and is raised to one between each event and the next. By default the grid is refined to the tolerance.
+        and is raised to one between each event and the next. That is plain Crank–Nicolson. By default the grid is
+        refined to the tolerance, by a scheme of higher order if one serves and the other settings are left alone.
         With two factors `nodes` counts along the first axis, and the second has its usual share of them.
     theta : float
         From 0.5, which is Crank–Nicolson, to 1, which is fully implicit and first order in time.
