@@ -1,5 +1,6 @@
 """One contract under many nearby models, on a grid that is held fixed so that the differences are smooth."""
 
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -70,6 +71,7 @@ class _OnGrids(Repricer):
     """The values are extrapolated from some levels of a family, whose outputs under the model may be `known`."""
 
     method: GridMethod
+    taken: Array | None = None  # today's choices, if they are held as the problem's own model has them
 
     def __init__(
         self, problem: Problem, method: Method, tol: float, family: "Family", levels: range, known: list[Array] | None
@@ -79,7 +81,7 @@ class _OnGrids(Repricer):
         self.family, self.levels, self.weights = family, levels, extrapolation_weights(family.error_model, levels)
         super().__init__(problem, method, min(tol, TIGHTEST if family.certain else AFRESH * tol), 0.0)
         self.outputs = np.dot(self.weights, known) if known else self._outputs(family, problem.dynamics)
-        self.base, self.bend = _decided(family, self.outputs), family.bend
+        self.base, self.bend = self._value(family, self.outputs), family.bend
 
     def __call__(self, model: Model, basis_discount: Discount | None = None) -> float:
         moved, family = self.problem.under(model, basis_discount), self.family
@@ -87,7 +89,7 @@ class _OnGrids(Repricer):
             family = family.changed(program=moved.cashflows.program)
         same_events = family is self.family or np.array_equal(family.program.times, self.family.program.times)
         if same_events and family.holds(moved.dynamics):
-            return _decided(family, self._outputs(family, moved.dynamics))
+            return self._value(family, self._outputs(family, moved.dynamics))
         return self.base + self.method.price(moved, self.tol).value - self._base_afresh
 
     def holds(self, model: Model) -> bool:
@@ -95,7 +97,9 @@ class _OnGrids(Repricer):
 
     def slopes(self) -> "Slopes | None":
         problem, program = self.problem, self.family.program
-        found = self.family.slopes(problem.dynamics, self.levels, program.seeds(self.outputs))
+        found = self.family.slopes(
+            problem.dynamics, self.levels, program.taken(self.outputs) @ program.output_weights()
+        )
         if not (found and any(reads := problem.cashflows.reads_discounts)):
             return found
         if program.windows or program.contract.today:
@@ -106,9 +110,17 @@ class _OnGrids(Repricer):
 
     def for_curvature(self) -> Repricer:
         family, levels = self.family.for_curvature(self.levels)
-        if family is self.family and levels == self.levels:
-            return self
-        return _OnGrids(self.problem, self.method, self.tol / AFRESH, family, levels, None)
+        same = family is self.family and levels == self.levels
+        other = copy(self) if same else _OnGrids(self.problem, self.method, self.tol / AFRESH, family, levels, None)
+        if family.program.contract.today:  # a wide difference would straddle a choice that is near to turning
+            other.taken = family.program.taken(self.outputs)
+            other.base = float(other.taken @ other.outputs) + family.program.contract.paid_today
+        return other
+
+    def _value(self, family: "Family", outputs: Array) -> float:
+        if self.taken is None:
+            return float(family.program.decide(outputs, 0 * outputs)[0][0])
+        return float(self.taken @ outputs) + family.program.contract.paid_today
 
     @cached_property
     def _base_afresh(self) -> float:
@@ -124,7 +136,3 @@ class _OnGrids(Repricer):
             return np.asarray(
                 np.dot(self.weights, [each.outputs for each in solve_levels(family, dynamics, self.levels)])
             )
-
-
-def _decided(family: "Family", outputs: Array) -> float:
-    return float(family.program.decide(outputs, 0 * outputs)[0][0])

@@ -1,5 +1,6 @@
 """The derivatives of a value in a curve's zero rates, and in the quotes that the curve was built from."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from pdesolver.pricing.engine.grid import Slopes
 
 USUAL_POINTS = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0)  # for a curve that has none of its own
+OF_FORWARD = 0.05  # the share of such a rate over which a second difference is good to 0.1%
 REACH = 4  # between two points a curve depends on no others than these and the next on either side
 NUDGE = 1e-8  # of a rate, for a one-sided difference of what is smooth, so that only rounding limits it
 
@@ -101,6 +103,14 @@ class CurveBumps:
         starts = (0.0, 0.0, *points) if curve.interpolation == "monotone-cubic" else (0.0, *points)
         rows = enumerate(zip(points, starts, strict=False))
         return {time: slope(index) if start <= self.last else 0.0 for index, (time, start) in rows}
+
+
+def smooth_within(curve: Curve) -> float:
+    """A shift over which the curve's shape is all but linear. A monotone cubic bends as a forward rate nears zero."""
+    if curve.interpolation != "monotone-cubic":
+        return math.inf
+    knots = np.array((0.0, *curve.times))
+    return OF_FORWARD * float(np.abs(np.diff(curve.shape.integral(knots)) / np.diff(knots)).min())
 
 
 def _at_points(curve: Curve, times: Array, slopes: Array) -> Array:

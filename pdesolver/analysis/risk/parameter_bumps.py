@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 # where it ripples or the grid must be laid out again.
 NUDGE, WIDE = 1e-6, 1e-2
 LEAST_SIZE = 1e-3  # a parameter that is nearer zero is bumped as if it were this
+SPEED_SIZE = 10.0  # over the life. A slow reversion does so little that a nudge of its own size is lost in rounding
 # In the user's own units a bump is judged by how far it moves the value, as a share of the notional. These are the
 # least that is clear of the noise, the one aimed at, and the most that is linear: for a nudge, and for a wide one.
 CHANGES, MAX_TRIES = {False: (1e-10, 1e-8, 3e-7), True: (1e-6, 1e-4, 1e-2)}, 4
@@ -104,6 +105,8 @@ class ParameterBumps:
         size = (largest or 1.0) if holder.any_units else max(largest, LEAST_SIZE)
         # With no volatility at all, a price may not move until there is some to speak of.
         wide = self.rough or (name in VOLATILITIES and not largest) or not self._holds(raised, NUDGE * size)
+        if name == "a" and not (wide or holder.any_units):
+            size = max(size, SPEED_SIZE / max(self.horizon, 1.0))
         step, (least, usual, most) = size * (WIDE if wide else NUDGE), (each * self.notional for each in CHANGES[wide])
         for _ in range(MAX_TRIES):
             values, grown = {0.0: self.value.base}, step > 2 * NUDGE * size

@@ -10,7 +10,7 @@ import numpy as np
 
 from pdesolver import checks
 from pdesolver.analysis.parameters import changed, owner, value_of
-from pdesolver.analysis.risk.curve_risk import NUDGE, CurveBumps
+from pdesolver.analysis.risk.curve_risk import NUDGE, CurveBumps, smooth_within
 from pdesolver.analysis.risk.parameter_bumps import ParameterBumps
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.instruments.timeline import Instrument
@@ -24,7 +24,7 @@ from pdesolver.pricing.repricing import repricer
 from pdesolver.tables import Table, Tabular, cell
 
 SHIFT = 1e-6  # of a rate, for a central difference: the average of a user's payoff is smooth only to about 1e-12
-BEND, WIDE_BEND = 1e-4, 1e-3  # of a rate: the least and the most for a second difference
+LEAST_BEND, BEND, WIDE_BEND = 2e-5, 1e-4, 1e-3  # of a rate, for a second difference: the least, the usual and the most
 
 
 @dataclass(frozen=True, repr=False)
@@ -123,6 +123,7 @@ def risk(
     curves = CurveBumps(value, model, discount, last, step, central=step > NUDGE, slopes=slopes)
     if curve := fitted_curve(model):
         key_rates = curves.key_rates(curve)
+        bend = bend if rough else min(bend, max(smooth_within(curve), LEAST_BEND))
         slope, curvature = sum(key_rates.values()), curves.curvature(curve, smooth, bend)
     else:
         known[start], curvature = _start_risk(partial(smooth, basis_discount=discount), smooth.base, model, start, bend)

@@ -107,9 +107,10 @@ class Program:
         if not self.contract.today:
             return columns[..., :1] + self.contract.paid_today
         cash = [value.cash + (payoff_today if value.payoff else 0.0) for value in self.contract.today]
-        return np.asarray(columns[..., : self.offsets[-1]] @ self._output_weights().T + [0.0, *cash])
+        return np.asarray(columns[..., : self.offsets[-1]] @ self.output_weights().T + [0.0, *cash])
 
-    def _output_weights(self) -> Array:
+    def output_weights(self) -> Array:
+        """The multiples of today's columns in each of one contract's outputs."""
         weights = np.zeros((1 + len(self.contract.today), self.offsets[-1]))
         weights[0, CONTRACT] = 1.0
         for row, value in zip(weights[1:], self.contract.today, strict=True):
@@ -117,14 +118,16 @@ class Program:
                 row[column] += weight
         return weights
 
-    def seeds(self, outputs: Array) -> Array:
-        """The derivatives of one contract's value in today's columns, with today's choices made on these outputs."""
-        weights, total = self._output_weights(), outputs[0]
-        seeds = weights[0]
-        for choice, worth, own in zip(self.contract.today, outputs[1:], weights[1:], strict=True):
-            if choice.side * (worth - total if choice.ends else worth) > 0:
-                total, seeds = (worth, own) if choice.ends else (total + worth, seeds + own)
-        return np.asarray(seeds)
+    def taken(self, outputs: Array) -> Array:
+        """The multiples of one contract's outputs that make its value, once today's choices are made on them."""
+        total, multiples = outputs[0], np.zeros(len(outputs))
+        multiples[0] = 1.0
+        for place, choice in enumerate(self.contract.today, 1):
+            if choice.side * (outputs[place] - total * choice.ends) > 0:
+                multiples *= not choice.ends
+                multiples[place] = 1.0
+                total = multiples @ outputs
+        return multiples
 
     def decide(self, outputs: Array, errors: Array) -> tuple[Array, Array]:
         """Each contract's value and error, once today's choices are made and today's amounts are paid."""

@@ -95,3 +95,30 @@ def test_its_solves_do_not_grow_with_the_points_or_the_pieces(monkeypatch, point
     assert len(solves) == 3  # the price, and one to each side for convexity
     # A par bond has no risk but to its own rate.
     assert [time for time, part in risk.par_rates.items() if abs(part) > 1e-3] == [times[-2]]
+
+
+@pytest.mark.parametrize("strike", [0.0408, 0.041, 0.0413])
+@pytest.mark.parametrize("method", ["pde", SecondOrder(), "tree"])
+def test_convexity_does_not_straddle_a_caplet_that_is_set_today(method, strike):
+    model = ps.HullWhite(ps.Curve.flat(0.04), 0.05, 0.01)
+    cap, later = ps.Cap(0, 3, strike), ps.risk(ps.Cap(1, 3, strike), model, "closed-form")
+    # Today's caplet is 100 - 100 (1 + strike) P(1) if that is above zero, which has this second derivative.
+    first = -100 * (1 + strike) * np.exp(-0.04) * (np.exp(0.04) > 1 + strike)
+    risk = ps.risk(cap, model, method)
+    assert risk.convexity * risk.price.value == pytest.approx(later.convexity * later.price.value + first, rel=0.01)
+
+
+def test_convexity_on_a_cubic_whose_forward_rate_is_near_zero():
+    times, rates = [1, 2, 5, 10], np.array([-0.002, -0.0009, 0.002, 0.006])
+    curves = [ps.Curve.from_zero_rates(times, rates + k * 1e-5, interpolation="monotone-cubic") for k in (-1, 0, 1)]
+    option, models = ps.Swaption(ps.Swap(1.5, 8.5, 0.005)), [ps.HullWhite(curve, 0.05, 0.006) for curve in curves]
+    down, at, up = (ps.price(option, model, "closed-form").value for model in models)
+    assert ps.risk(option, models[1]).convexity == pytest.approx((up - 2 * at + down) / 1e-10 / at, rel=0.01)
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-8])
+def test_the_slope_in_a_slow_reversion_is_clear_of_rounding(tol):
+    bond = ps.CallableBond(ps.FixedRateBond(5, 0.04, frequency=2), calls={0.5: 100.5, 2.5: 100.5})
+    quiet, still = (ps.HullWhite(ps.Curve.flat(0.04), 0.03, ps.Piecewise([1], [low, 0.0138])) for low in (1e-6, 0))
+    exact = ps.risk(bond, still, tol=1e-8).sensitivities["a"]
+    assert ps.risk(bond, quiet, tol=tol).sensitivities["a"] == pytest.approx(exact, rel=0.01)

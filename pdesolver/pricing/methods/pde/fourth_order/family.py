@@ -108,7 +108,10 @@ class FourthOrder(OwnInduction):
         layout, rate_map = self.layout, self._dynamics.rate_map
         # A shift of the whole curve counts for more than one of the state, which reverts.
         deviation = layout.width / WIDTH / (1 + max(*layout.a.tolist(), 0.0) * float(layout.knots[-1]))
-        deviation *= self._dynamics.rate_today() + rate_map.shift if isinstance(rate_map, Exponential) else 1.0
+        if isinstance(rate_map, Exponential):
+            curve = rate_map.curve
+            lowest = curve.shape.forward(layout.knots[:-1]).min() if curve else self._dynamics.rate_today()
+            deviation *= float(lowest) + rate_map.shift
         finer = layout._replace(cell=layout.cell / FOR_CURVATURE)
         return self.changed(layout=finer, bend=BEND_SHARE * deviation), levels[-1:]
 
