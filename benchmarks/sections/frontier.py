@@ -12,7 +12,7 @@ from benchmarks.trades import BK_10Y, HW_10Y
 
 PICTURE = Path(__file__).parents[2] / "docs" / "images" / "frontier.png"
 OURS = {
-    "pdesolver, PDE": [Ours("pde", tol) for tol in (1e-5, 1e-7, 1e-8)],
+    "pdesolver, PDE": [Ours("pde", tol) for tol in (1e-4, 1e-6, 1e-8)],
     "pdesolver, tree": [Ours("tree", tol) for tol in (1e-5, 1e-7)],
 }
 PANELS = (

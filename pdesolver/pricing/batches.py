@@ -1,6 +1,5 @@
 """One worker's share of a book: trades sorted into groups that can be columns of one grid."""
 
-import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext, suppress
@@ -22,7 +21,6 @@ from pdesolver.pricing.workers import is_abandoned
 Slot = tuple[Result | Exception, list[Warned]]  # a worker's own warnings would never reach the caller
 
 MAX_COLUMNS = 256
-LONG_PRICE = 2e-3  # seconds. Quicker ones are mostly Python, and two threads would only queue for the interpreter
 LAST_SHARED_LEVEL = 4  # a trade that needs more goes on alone, rather than hold the others up
 
 
@@ -30,8 +28,7 @@ LAST_SHARED_LEVEL = 4  # a trade that needs more goes on alone, rather than hold
 class Task:
     """Threads that share a `turn` prepare their trades one at a time.
 
-    Each passes it on as it enters a long kernel, or finds that its trades have such, so that none has to queue for the
-    interpreter between short ones.
+    Each passes it on as it enters its long kernel, so that none has to queue for the interpreter between short ones.
     """
 
     model: Model
@@ -54,18 +51,11 @@ class Task:
                     shared |= results
                     for index in results if held else ():
                         warned[index] += held
-            slots: list[Slot] = []
-            for index, each in enumerate(instruments):
-                if is_abandoned():
-                    break
-                if index in shared:
-                    slots.append((shared[index], warned[index]))
-                    continue
-                started = time.perf_counter()
-                slots.append(self._single(each, alone.get(index), warned[index]))
-                if time.perf_counter() - started > LONG_PRICE:
-                    turn.close()
-        return slots
+        return [
+            (shared[index], warned[index]) if index in shared else self._single(each, alone.get(index), warned[index])
+            for index, each in enumerate(instruments)
+            if not is_abandoned()
+        ]
 
     def _sort(
         self, instruments: Sequence[Instrument], warned: dict[int, list[Warned]]

@@ -1,6 +1,6 @@
 """Richardson extrapolation and the error estimate, from the values on nested grids.
 
-Each level halves the cells and the steps. The *plain* values are those of the levels themselves, and a *change* is the
+A level usually halves the cells and the steps. The *plain* values are those of the levels, and a *change* is the
 size of the difference between two values in a row. The last change in the extrapolated value bounds its error, as long
 as that error falls by half or more a level. But two values can agree by accident, so the estimate also has floors: what
 the change before predicts, and a share of the last plain change.
@@ -145,17 +145,19 @@ def _regular(values: list[Array], roughness: list[float], model: ErrorModel) -> 
         parted = roughness[-2] if roughness[-2] > roughness[-1] else 0.0
         return once[-1], np.maximum(error, parted * _unresolved(values[-3:], ratio)[1])
     if len(values) < 5:
-        if model.plain:
-            fade = ratio ** (len(values) - 3)
-            left = (PLAIN_LEFT if model.kinked else PLAIN_LEFT_WITHOUT_KINKS) / fade
-            floor = np.minimum(model.kinked * PLAIN_OF_VALUE / fade**2 * abs(once[-1]), error)
-            lower = _largest(PLAIN_SAFETY * latest, before / (PLAIN_MAX_FALL * ratio), np.maximum(left * change, floor))
-            error = np.where(latest <= PLAIN_IF_WITHIN * change, lower, error)
-        return once[-1], error
+        return once[-1], _sharpened(error, once, change, model) if model.plain else error
     twice = extrapolate(once, ratio**2)
     second, second_before = _changes(twice)
     smaller = _largest(SAFETY * second, second_before / ratio**2, latest / MAX_SECOND_GAIN)
     return np.where(smaller < error, twice[-1], once[-1]), np.minimum(smaller, error)
+
+
+def _sharpened(error: Array, once: list[Array], change: Array, model: ErrorModel) -> Array:
+    (latest, before), fade = _changes(once), model.ratio ** (len(once) - 2)
+    left = (PLAIN_LEFT if model.kinked else PLAIN_LEFT_WITHOUT_KINKS) / fade
+    floor = np.maximum(left * change, np.minimum(model.kinked * PLAIN_OF_VALUE / fade**2 * abs(once[-1]), error))
+    lower = _largest(PLAIN_SAFETY * latest, before / (PLAIN_MAX_FALL * model.ratio), floor)
+    return np.where(latest <= PLAIN_IF_WITHIN * change, lower, error)
 
 
 def _closely_spaced(values: list[Array], multiples: Sequence[int]) -> tuple[Array, Array]:

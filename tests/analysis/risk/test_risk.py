@@ -124,3 +124,8 @@ def test_an_accrual_whose_barrier_is_todays_rate():
 @pytest.mark.parametrize("seed", range(200_000, 200_016, 2))
 def test_random_cases_against_repricing(seed):
     assert [one for one in comparisons(seed) if one.judged and one.miss > ALLOWED[one.figure]] == []
+
+
+def test_convexity_at_the_usual_tolerance_is_clear_of_a_kinks_ripple():
+    (convexity,) = (each for each in comparisons(600_284) if each.figure == "convexity")
+    assert convexity.miss < 0.01

@@ -38,6 +38,7 @@ LONG_LIFE, LONGEST_OF_LONG = 15.0, 0.2
 # If the state spreads less than QUIET, a window is used at one best time, and the same layer can be nearest to that on
 # many levels. What is lost depends on the slope of the rate's path, a year, which is taken to be at most STEEPEST_PATH.
 QUIET, STEEPEST_PATH = 1e-4, 0.05
+SMOOTH_LEVEL = 4  # the first on which convexity is good to about 1%
 MAX_REFINED = 1.2e8  # nodes times steps on the finest level
 # Jumps join each node to all others. The most nodes on the finest level and a fixed grid, and their square times steps.
 MAX_JOINED, MAX_JOINED_FIXED, MAX_JOINED_WORK = 1700, 5000, 8e9
@@ -91,6 +92,11 @@ class OneFactorFamily(MeshFamily):
     def holds(self, dynamics: Dynamics) -> bool:
         start, mesh = self._frame(dynamics).process.start, self.mesh
         return self._layout.fits(dynamics) and bool(abs(mesh.axis.coordinate(start) - mesh.centre) <= mesh.width / 4)
+
+    def for_curvature(self, levels: range) -> tuple[Self, range]:
+        """A kink's ripple shows in a second difference on the first levels, and extrapolation adds to it."""
+        rippled = self.error_model.plain and self.error_model.kinked and levels.stop <= SMOOTH_LEVEL
+        return self, range(SMOOTH_LEVEL, SMOOTH_LEVEL + 1) if rippled and self.affordable(SMOOTH_LEVEL) else levels
 
     def affordable(self, level: int) -> bool:
         steps, cells = int(self.plan.counts.sum()) << level, self.mesh.cells << level

@@ -2,11 +2,12 @@
 
 import math
 from itertools import repeat
-from typing import Self
+from typing import NoReturn, Self
 
 import numpy as np
 
 from pdesolver.checks import Array
+from pdesolver.errors import InputError
 from pdesolver.fd.choices import MAX_TOGETHER
 from pdesolver.fd.lanes import MIN_LANES, lane_space
 from pdesolver.models.model import Dynamics
@@ -91,9 +92,8 @@ class FourthOrder(OwnInduction):
         process, layout = dynamics.process, self.layout
         if not (isinstance(process, OrnsteinUhlenbeck) and process.stepped):
             return False
-        if [each.parameter for each in process.parameters] == [
-            each.parameter for each in self._dynamics.process.parameters
-        ]:
+        own = self._dynamics.process.parameters
+        if all(new.parameter is old.parameter for new, old in zip(process.parameters, own, strict=True)):
             return True
         a, sigma = parameters(process, layout.knots)
         ratios, turned = sigma / layout.sigma, np.abs(a - layout.a) / (np.abs(layout.a) + 1 / layout.knots[-1])
@@ -149,12 +149,10 @@ class FourthOrder(OwnInduction):
         """They are kept, since risk and calibration ask for them under many models."""
         if levels not in self._prepared:
             program, layout, bounded = self.program, self.layout, bool(self.program.windows)
-            sizes = np.array(
-                [(size, share * layout.cell, 0, 0, 0) for size, share in self._sizes[levels.start : levels.stop]]
-            )
-            stages = Stages(
-                *write_stages(layout.intervals, layout.pairs, program.most_together > 0, bounded, sizes), sizes
-            )
+            wanted = self._sizes[levels.start : levels.stop]
+            sizes = np.array([(multiple, share * layout.cell, 0.0, 0.0, 0.0) for multiple, share in wanted])
+            table, edges = write_stages(layout.intervals, layout.pairs, program.most_together > 0, bounded, sizes)
+            stages = Stages(table, edges, sizes)
             windows = window_terms(program, stages) if bounded else NO_HISTORY
             contracts = Contracts(program.table, program.bounds, np.array(program.live), program.notionals, windows)
             self._prepared[levels] = stages, contracts
@@ -177,10 +175,11 @@ class FourthOrder(OwnInduction):
         )
 
 
-def _refuse(dynamics: Dynamics, stages: Stages, integrals: Array) -> None:
+def _refuse(dynamics: Dynamics, stages: Stages, integrals: Array) -> NoReturn:
     """A lognormal rate could not be fitted, and its map has the words for why."""
     assert isinstance(dynamics.rate_map, Exponential)
     for start, stop in stages.levels[:, [START, STOP]].astype(int).tolist():
         dynamics.rate_map.growths(
             stages.edges[start : stop + 1], stages.table[start:stop, SPAN], integrals[start : stop + 1]
         )
+    raise InputError("The forward rate comes within rounding of -shift, which no lognormal rate fits; raise shift.")
