@@ -31,7 +31,7 @@ def kernel(function: Function) -> Function:
 
 
 def allocating(function: Function) -> Function:
-    """As `kernel`, but it may make arrays, at a tenth of Python's cost. It should leave long loops to others."""
+    """As `kernel`, but it may make arrays, more cheaply than Python does. It should leave long loops to others."""
     return cast(Function, Deferred(function, cached=True, _nrt=True))
 
 

@@ -119,7 +119,7 @@ class _OnGrids(Repricer):
 
     def _value(self, family: "Family", outputs: Array) -> float:
         if self.taken is None:
-            return float(family.program.decide(outputs, 0 * outputs)[0][0])
+            return family.program.value(outputs)
         return float(self.taken @ outputs) + family.program.contract.paid_today
 
     @cached_property

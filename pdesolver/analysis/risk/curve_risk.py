@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pdesolver.pricing.engine.grid import Slopes
 
 USUAL_POINTS = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0)  # for a curve that has none of its own
-OF_FORWARD = 0.05  # the share of such a rate over which a second difference is good to 0.1%
+OF_FORWARD = 0.05  # of a monotone cubic's least forward rate: a shift so small stays clear of its corner at zero
 REACH = 4  # between two points a curve depends on no others than these and the next on either side
 NUDGE = 1e-8  # of a rate, for a one-sided difference of what is smooth, so that only rounding limits it
 

@@ -56,7 +56,8 @@ class Legs(NamedTuple):
         if not floating.periods:
             return [], []
         starts, ends, accruals, _, _, _, paid, _ = zip(*floating.periods, strict=True)
-        flows: list[Linear] = [*records(FloatingCoupon, ends, floating.notionals, starts, repeat(floating[-1]), paid)]
+        curves = repeat(floating.forward_curve)
+        flows: list[Linear] = [*records(FloatingCoupon, ends, floating.notionals, starts, curves, paid)]
         if fixed.periods is floating.periods and not any(floating.rates):  # the two legs simply take turns
             both, twice = flows * 2, [*starts] * 2
             both[::2], both[1::2] = flows, _payments(fixed, ends, accruals, paid)

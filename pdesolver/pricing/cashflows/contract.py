@@ -141,16 +141,15 @@ def _columns(
     first = UNDERLYING + 1 if timeline.underlying or any(map(attrgetter("delivers"), choices)) else UNDERLYING
     delivered: dict[ContingentFlow, float] = {}  # each with the earliest time at which it may be
     contingent = []
-    if not timeline.has_contingent_flows():
-        if not (windows or any(map(attrgetter("later"), choices))):
-            return Columns(first, {}, {}, {}, []), [], {}
-    else:
+    if timeline.has_contingent_flows():
         uses = [(each.time, each.contingent) for each in choices] + [(w.first.time, w.contingent) for w in windows]
         delivered = {flow: time for time, flows in sorted(uses, key=itemgetter(0), reverse=True) for flow, _ in flows}
         for column, flows in (CONTRACT, timeline.held), (UNDERLYING, timeline.underlying):
             contingent += [
                 (flow, column) for flow in flows if type(flow) is ContingentFlow and flow.start >= -SAME_TIME
             ]
+    elif not (windows or any(map(attrgetter("later"), choices))):
+        return Columns(first, {}, {}, {}, []), [], {}
     needs = [(maturity, value.time) for value in choices for maturity in value.later]
     needs += [(maturity, window.first.time) for window in windows for maturity in window.maturities]
     legs: dict[tuple[float, Leg], Amounts] = {}

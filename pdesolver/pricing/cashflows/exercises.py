@@ -67,7 +67,7 @@ class Valuer:
         self.resolver, self.underlying, self.noise = resolver, timeline.underlying, 1e-13 * timeline.notional
         # These two bracket the flows of the underlying that straddle a time. They need no work if those are in order.
         paid = [*map(itemgetter(0), self.underlying)]
-        begun = [flow[0] if isinstance(flow, Payment) else flow[2] for flow in self.underlying]
+        begun = [flow.time if isinstance(flow, Payment) else flow.start for flow in self.underlying]
         self._paid_by = paid if paid == sorted(paid) else [*accumulate(paid, max)]
         self._begun_from = begun if begun == sorted(begun) else [*accumulate(begun[::-1], min)][::-1]
         self._contingent = ContingentFlow in map(type, self.underlying)

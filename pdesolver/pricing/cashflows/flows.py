@@ -18,7 +18,8 @@ from pdesolver.market import Curve
 from pdesolver.market.times import SAME_TIME
 
 Amounts = dict[float, float]
-Reader = Callable[[tuple[bool, float], float], Any]
+Key = tuple[bool, float]  # whether a number is a forward curve's ratio or else a discount factor, and its time
+Reader = Callable[[Key, float], Any]
 
 
 class _Table(dict[float, float]):

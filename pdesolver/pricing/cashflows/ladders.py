@@ -1,4 +1,4 @@
-"""The commonest timeline, compiled a whole column of numbers at a time, which is three times as quick.
+"""The commonest timeline, compiled a whole column of numbers at a time, which is quicker than flow by flow.
 
 In a ladder, floating and fixed flows take turns over periods that follow each other, with no lag and no basis. All that
 can happen is that the holder enters them at a period's start.

@@ -143,6 +143,10 @@ class Program:
                 error = doubt if gain > error + doubt else max(error, doubt)
         return np.array([total + self.contract.paid_today]), np.array([error])
 
+    def value(self, outputs: Array) -> float:
+        """The first contract's, where no error is wanted."""
+        return float(self.decide(outputs, np.zeros(len(outputs)))[0][0])
+
     def _live_columns(self) -> list[int]:
         touched = np.maximum.reduceat(self.table[:, COLUMN], self.bounds[1:-1]) + 1
         return [0, *np.maximum.accumulate(touched[::-1])[::-1].astype(int).tolist()]
@@ -177,7 +181,7 @@ def _arranged(contracts: Sequence[CompiledContract], offsets: list[int]) -> tupl
     """The events' times, the table in their order, each one's first row, which have a choice, and the most at one."""
     written = [contract.operations.numbers for contract in contracts]
     count = sum(map(len, written)) // FIELDS
-    # Packing a list of floats and ints is five times as quick as NumPy's reading of it.
+    # Packing a list of floats and ints is quicker than NumPy's reading of it.
     numbers = np.ndarray((count, FIELDS), buffer=b"".join([pack(f"{len(each)}d", *each) for each in written]))
     times, table, kinks = np.zeros(count + 1), np.zeros((count, SCRATCH + 1)), np.zeros(count + 1, np.bool_)
     shares, room = np.array([[*map(len, written)], offsets[:-1]]), np.zeros((2, count + 3), np.int64)

@@ -9,11 +9,7 @@ from pdesolver.checks import Array
 from pdesolver.instruments.timeline import Timeline
 from pdesolver.market.times import SAME_TIME
 from pdesolver.pricing.cashflows.contract import compile_contract
-from pdesolver.pricing.cashflows.flows import Resolver
-
-Key = tuple[
-    bool, float
-]  # whether it is a forward curve's ratio to the model's, or else a discount factor, and its time
+from pdesolver.pricing.cashflows.flows import Key, Resolver
 
 
 class Traced:

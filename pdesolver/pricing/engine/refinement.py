@@ -49,13 +49,12 @@ def solve_once(family: GridFamily, dynamics: Dynamics, resolution: Resolution) -
     """One contract's value on one grid, and that grid's nodes and steps."""
     with np.errstate(all="ignore"):
         outputs, _, nodes, steps, _ = solve(family, dynamics, [resolution])[0]
-        return float(family.program.decide(outputs, np.zeros(len(outputs)))[0][0]), nodes, steps
+        return family.program.value(outputs), nodes, steps
 
 
 def solve_coarsest(family: Family, dynamics: Dynamics) -> float:
     with np.errstate(all="ignore"):
-        outputs = solve_levels(family, dynamics, range(1))[0].outputs
-        return float(family.program.decide(outputs, 0 * outputs)[0][0])
+        return family.program.value(solve_levels(family, dynamics, range(1))[0].outputs)
 
 
 def refine(family: Family, dynamics: Dynamics, tol: float, last: int = 99) -> Refined:
