@@ -20,7 +20,7 @@ def bonds_on_paths(model: Model, times: Array, maturities: Array, states: Array)
         for index, time in enumerate(times.tolist()):
             bonds[:, index] = formulas.later_bonds(time, time + maturities, np.moveaxis(states[:, index], 0, -1)).T
     else:
-        from pdesolver.pricing.methods.pde.later_bonds import LaterBonds
+        from pdesolver.pricing.methods.pde.readings.later_bonds import LaterBonds
 
         LaterBonds(model.dynamics(), times, list(times[:, None] + maturities)).on_paths(states, TOL, bonds)
     return bonds

@@ -64,7 +64,7 @@ def exercise_profile(
     >>> ps.exercise_profile(ps.Swaption(ps.Swap(1, 4, 0.03), "bermudan"), model).times
     array([1., 2., 3.])
     """
-    from pdesolver.pricing.methods.pde.profiles import profile
+    from pdesolver.pricing.methods.pde.readings.profiles import profile
 
     problem = pose(instrument, model, spread, as_of)
     if not (problem.timeline.rights or problem.timeline.windows):

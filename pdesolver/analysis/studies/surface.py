@@ -98,8 +98,8 @@ def value_surface(
     >>> surface.values[[0, -1], 0].round(2)
     array([ 82.08, 100.  ])
     """
-    from pdesolver.pricing.methods.pde.factor_surfaces import factor_surface
-    from pdesolver.pricing.methods.pde.surfaces import surface
+    from pdesolver.pricing.methods.pde.readings.factor_surfaces import factor_surface
+    from pdesolver.pricing.methods.pde.readings.surfaces import surface
 
     problem, name = pose(instrument, model, spread, as_of), type(model).__name__
     if not isinstance(problem.dynamics.process, TwoFactors):

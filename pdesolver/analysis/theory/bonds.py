@@ -112,7 +112,7 @@ def _prices(model: Model, asked: list[tuple[float, Array, Array]], tol: float) -
                 same = maturities == maturity
                 found[-1][same] = formulas.later_bonds(time, np.array([maturity]), states[:, same])[0]
         return found
-    from pdesolver.pricing.methods.pde.later_bonds import LaterBonds
+    from pdesolver.pricing.methods.pde.readings.later_bonds import LaterBonds
 
     solver = LaterBonds(model.dynamics(), times, [maturities for _, maturities, _ in asked])
     return solver.at_rates([rates[0] for _, _, rates in asked], tol)

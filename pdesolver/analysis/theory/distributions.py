@@ -50,7 +50,7 @@ def rate_distribution(model: Model, t: Time, *, measure: str = "risk-neutral", a
         return mapped_law.certain(dynamics.rate_today())
     if exact := _exact(model, time, forward):
         return exact
-    from pdesolver.pricing.methods.pde.state_laws import state_law
+    from pdesolver.pricing.methods.pde.readings.state_laws import state_law
 
     law = state_law(dynamics, time, forward)
     distribution, doubt = mapped_law.tabulated(law) if len(law.points) else (mapped_law.certain(law.mean), 0.0)

@@ -43,7 +43,7 @@ def _levels(model: Model, times: Array) -> Array:
         means = affine.forward_means(times) if affine else -dynamics.process.normal_law(times)[1]
         whole, inner = dynamics.rate_map, replace(dynamics.rate_map, offset_curve=None)
         return whole.offsets(times, means) - (inner.offsets(times, means) if whole.offset_curve else 0.0)
-    from pdesolver.pricing.methods.pde.instants import fitted_levels
+    from pdesolver.pricing.methods.pde.readings.instants import fitted_levels
 
     levels, errors = fitted_levels(dynamics, times, TOL)
     if not errors.max() <= GOOD_ENOUGH * max(1, 10 * np.abs(levels).max()):

@@ -10,7 +10,7 @@ from pdesolver.checks import Array
 from pdesolver.models.rate_maps.branches import HALVINGS, Branches
 
 if TYPE_CHECKING:
-    from pdesolver.pricing.methods.pde.state_laws import StateLaw
+    from pdesolver.pricing.methods.pde.readings.state_laws import StateLaw
 
 FITTED = np.array([0, 2, 4, 6, 8])  # the points of the table, from a bound, that the law near it is fitted to
 NUDGE = 1e-3  # of a cell, over which a density is taken

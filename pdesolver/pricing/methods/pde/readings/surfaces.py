@@ -20,8 +20,8 @@ from pdesolver.pricing.engine.induction import induct
 from pdesolver.pricing.engine.sizing import sized
 from pdesolver.pricing.engine.special_terms.payoffs import Payoffs
 from pdesolver.pricing.methods.pde.family import Scheme
-from pdesolver.pricing.methods.pde.instants import probes
 from pdesolver.pricing.methods.pde.one_factor import OneFactorFamily
+from pdesolver.pricing.methods.pde.readings.instants import probes
 from pdesolver.pricing.problem import Problem
 
 LEVEL = 3

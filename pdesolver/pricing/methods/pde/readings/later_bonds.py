@@ -13,7 +13,7 @@ from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.discounts import COLUMNS
 from pdesolver.pricing.engine.grid import Grid
 from pdesolver.pricing.engine.refinement import converge
-from pdesolver.pricing.methods.pde.instants import LAST_LEVEL, family_for, layers_at, states_at
+from pdesolver.pricing.methods.pde.readings.instants import LAST_LEVEL, family_for, layers_at, states_at
 
 FAR_OUT = 1e-3  # a bond that is worth next to nothing must still have its yield right, to this share
 TABLE_LEVEL = 2  # whose nodes the bonds of paths are interpolated between, which leaves about 1e-8

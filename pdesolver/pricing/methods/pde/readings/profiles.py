@@ -10,9 +10,9 @@ from pdesolver.models.processes.two_factors import TwoFactors
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.grid import Grid, GridFamily
 from pdesolver.pricing.engine.induction import induct
-from pdesolver.pricing.methods.pde.exercise_regions import BEYOND, Region, Regions, layer_rates
 from pdesolver.pricing.methods.pde.mesh_grid import MeshGrid
-from pdesolver.pricing.methods.pde.surfaces import one_factor_family
+from pdesolver.pricing.methods.pde.readings.exercise_regions import BEYOND, Region, Regions, layer_rates
+from pdesolver.pricing.methods.pde.readings.surfaces import one_factor_family
 from pdesolver.pricing.methods.pde.two_factor import TwoFactorGrid, plain_family
 from pdesolver.pricing.problem import Problem
 

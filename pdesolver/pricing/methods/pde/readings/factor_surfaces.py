@@ -12,7 +12,7 @@ from pdesolver.pricing.cashflows.contract import compile_contract
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.induction import induct
 from pdesolver.pricing.engine.special_terms.payoffs import Payoffs
-from pdesolver.pricing.methods.pde.surfaces import running_coupons, with_event
+from pdesolver.pricing.methods.pde.readings.surfaces import running_coupons, with_event
 from pdesolver.pricing.methods.pde.two_factor import TwoFactorGrid, plain_family
 from pdesolver.pricing.problem import Problem
 

@@ -13,8 +13,8 @@ from pdesolver.models.model import Dynamics
 from pdesolver.pricing.cashflows.program import Program
 from pdesolver.pricing.engine.grid import Grid
 from pdesolver.pricing.engine.refinement import converge
-from pdesolver.pricing.methods.pde.instants import LAST_LEVEL, family_for, rate_function
 from pdesolver.pricing.methods.pde.one_factor import OneFactorFamily
+from pdesolver.pricing.methods.pde.readings.instants import LAST_LEVEL, family_for, rate_function
 
 TOL = 1e-7  # in a probability, and in the rate's mean and standard deviation
 VARIANCE_UNIT = 0.01  # in which a usual variance is as large as its root, so that one tolerance serves
