@@ -1,8 +1,8 @@
 """Connecting to a Dask cluster."""
 
 import time
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
 from typing import Any
@@ -33,7 +33,7 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
             client.wait_for_workers(1, timeout=PATIENCE)
         except TimeoutError:
             raise InputError(f"The scheduler at {address!r} has no workers; start one with `dask worker`.") from None
-        executor, done, deserted = client.get_executor(), Event(), Event()
+        executor, done, deserted = _Tracked(client.get_executor()), Event(), Event()
         Thread(target=_watch, args=(client, executor, done, deserted), daemon=True).start()
         try:
             yield executor
@@ -45,14 +45,31 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
             done.set()
 
 
-def _watch(client: Any, executor: Executor, done: Event, deserted: Event) -> None:
-    """A scheduler keeps work for workers that may never come, so the work is cancelled once none has for a while."""
+class _Tracked(Executor):
+    """Keeps the futures that are not done, so that whoever waits for them can be released without the scheduler."""
+
+    def __init__(self, executor: Executor) -> None:
+        self.executor = executor
+        self.unfinished: set[Future[Any]] = set()
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
+        future = self.executor.submit(function, *arguments, **options)
+        self.unfinished.add(future)
+        future.add_done_callback(self.unfinished.discard)
+        return future
+
+
+def _watch(client: Any, executor: _Tracked, done: Event, deserted: Event) -> None:
+    """A scheduler keeps work for workers that may never come, so the work is cancelled once none has for a while.
+
+    That goes on until the run ends, since more may be submitted meanwhile.
+    """
     last_seen = time.monotonic()
-    with suppress(Exception):  # if the scheduler itself is lost, the work fails by itself
-        while not done.wait(PATIENCE / 20):
+    while not done.wait(PATIENCE / 20):
+        with suppress(Exception):  # a scheduler that does not answer has no workers to offer
             if client.nthreads():
                 last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > PATIENCE:
-                deserted.set()
-                executor.shutdown(wait=False)
-                return
+        if deserted.is_set() or time.monotonic() - last_seen > PATIENCE:
+            deserted.set()
+            for future in executor.unfinished.copy():
+                future.cancel()
