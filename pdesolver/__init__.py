@@ -1,9 +1,9 @@
 """Short-rate pricing by Crank–Nicolson and trinomial trees, to a stated tolerance. Start with `price`."""
 
-import importlib
-from types import ModuleType
+from typing import TYPE_CHECKING
 
 from pdesolver import fd
+from pdesolver import io as io
 from pdesolver.analysis import (
     Quote,
     affine_terms,
@@ -39,11 +39,12 @@ from pdesolver.instruments import (
     FixedRateBond,
     FloatingRateBond,
     Floor,
+    Instrument,
     Swap,
     Swaption,
     ZeroCouponBond,
 )
-from pdesolver.io import read_curve, read_series, read_volatilities
+from pdesolver.io import load, read_curve, read_series, read_volatilities, save
 from pdesolver.market import Calendar, Curve, VolatilityMatrix
 from pdesolver.models import (
     CIR,
@@ -54,6 +55,7 @@ from pdesolver.models import (
     ExponentialVasicek,
     GeneralizedHullWhite,
     HullWhite,
+    Model,
     Piecewise,
     Shifted,
     ShortRateModel,
@@ -63,6 +65,8 @@ from pdesolver.models import (
     WithJumps,
 )
 from pdesolver.pricing import ClosedForm, CrankNicolson, MonteCarlo, Result, Tree, price, price_book
+
+__version__ = "0.1.0"
 
 __all__ = [
     "CIR",
@@ -87,6 +91,8 @@ __all__ = [
     "GeneralizedHullWhite",
     "HullWhite",
     "InputError",
+    "Instrument",
+    "Model",
     "MonteCarlo",
     "Piecewise",
     "Quote",
@@ -117,6 +123,7 @@ __all__ = [
     "fit_to_curve",
     "fitted_level",
     "implied_volatility",
+    "load",
     "oas",
     "par_rate",
     "price",
@@ -126,6 +133,7 @@ __all__ = [
     "read_series",
     "read_volatilities",
     "risk",
+    "save",
     "simulate",
     "value_surface",
     "yield_curve",
@@ -133,9 +141,18 @@ __all__ = [
     "yield_to_worst",
 ]
 
+# A type checker must not see `__getattr__`, or it would take any misspelt name for a module.
+if TYPE_CHECKING:
+    from pdesolver import plot as plot
+else:
 
-def __getattr__(name: str) -> ModuleType:
-    """`pdesolver.plot` is loaded on first use, since Matplotlib is slow to import."""
-    if name != "plot":
-        raise AttributeError(f"module 'pdesolver' has no attribute {name!r}")
-    return importlib.import_module("pdesolver.plot")
+    def __getattr__(name: str) -> object:
+        """`pdesolver.plot` is loaded on first use, since Matplotlib is slow to import."""
+        if name != "plot":
+            raise AttributeError(f"module 'pdesolver' has no attribute {name!r}")
+        import pdesolver.plot
+
+        return pdesolver.plot
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), "plot"})

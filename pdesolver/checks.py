@@ -3,18 +3,21 @@
 import difflib
 import math
 import numbers
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pdesolver.errors import InputError, UnitWarning, warn
+from pdesolver.frames import is_frame, is_series
 
 Frozen = TypeVar("Frozen")
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Seed: TypeAlias = "int | np.random.Generator | None"  # in quotes, since numpy.random is slow to import
 _IS_LIST = {list: True, tuple: True, float: False, int: False}  # an abstract class is slow to ask
 
 
@@ -23,7 +26,7 @@ def number(name: str, value: object) -> float:
     if type(value) is not float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
-        if type(value) is not int and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+        if type(value) is not int and (isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real)):
             raise InputError(f"{name} must be a number, not {value!r}.")
         value = float(value)
     if not math.isfinite(value):
@@ -53,11 +56,11 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     return int(result)
 
 
-def seed(value: object) -> int | None:
-    if value is None:
-        return None
+def seed(value: object) -> Seed:
+    if value is None or isinstance(value, np.random.Generator):
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 0:
-        raise InputError(f"seed is {value!r}; give a whole number of 0 or more, or None.")
+        raise InputError(f"seed is {value!r}; give a whole number of 0 or more, a NumPy Generator, or None.")
     return int(value)
 
 
@@ -95,7 +98,29 @@ def is_list(value: object) -> bool:
 def listed(name: str, values: Any) -> list[Any]:
     if not is_list(values):
         raise InputError(f"{name} must be a list, not {values!r}.")
+    if type(values) is not list and is_frame(values):  # which would give its columns' names
+        if 1 not in values.shape:
+            rows, columns = values.shape
+            raise InputError(f"{name} is a frame of {rows} rows by {columns} columns; give one column, or one row.")
+        return list(values.iloc[:, 0] if values.shape[1] == 1 else values.iloc[0])
     return list(values)
+
+
+def named_items(name: str, given: Any) -> list[tuple[Any, Any]] | None:
+    """The names and the values of a mapping, or of a pandas Series or column. None for anything else."""
+    if is_frame(given):
+        return list(zip(given.index if given.shape[1] == 1 else given.columns, listed(name, given), strict=True))
+    return list(given.items()) if isinstance(given, Mapping) or is_series(given) else None
+
+
+def mapping(name: str, given: Any, wanted: str) -> dict[Any, Any]:
+    items = named_items(name, given)
+    if items is None:
+        raise InputError(f"{name} must be {wanted}, not {type(given).__name__} {given!r:.60}.")
+    if len(found := dict(items)) < len(items):
+        repeated = Counter(key for key, _ in items).most_common(1)[0][0]
+        raise InputError(f"{name} has {repeated} twice; give it once.")
+    return found
 
 
 def number_list(name: str, values: object) -> list[float]:
@@ -115,6 +140,8 @@ def array(name: str, values: Any) -> Array:
         given = np.asarray(values)
     except ValueError:
         given = np.asarray(None)
+    if given.dtype == object and given.ndim:  # as a row of a mixed frame is
+        given = np.array(number_list(name, given.ravel())).reshape(given.shape)
     if given.dtype.kind not in "fiu":
         raise InputError(f"{name} must be a number or an array of numbers, not {values!r:.60}.")
     if not np.isfinite(given).all():

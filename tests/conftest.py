@@ -9,6 +9,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def no_terminal_width(monkeypatch):
+    """Tables fold to it, and Python's readline leaves one behind for its child processes."""
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+
 @pytest.fixture(scope="session")
 def curve():
     rates = [0.0310, 0.0325, 0.0338, 0.0356, 0.0370, 0.0385, 0.0402, 0.0408, 0.0400]

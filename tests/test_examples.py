@@ -105,6 +105,12 @@ def test_ringing(run):
     assert undamped.rows[-1].error > 30 * damped.rows[-1].error
 
 
+def test_smoothing(run):
+    rough, smooth = run("smoothing", "smoothing.png")[0]["worst"].values()
+    assert smooth[-2] / smooth[-1] == pytest.approx(16, rel=0.3)
+    assert (rough > 100 * smooth).all()
+
+
 def test_two_factors(run):
     names, _ = run("two_factors")
     assert all(fit.converged for fit in names["fits"].values())

@@ -127,6 +127,11 @@ def parameters(model: Model) -> dict[str, Any]:
     return found
 
 
+def sizes(model: Model) -> dict[str, float]:
+    """The largest number in each parameter, or 0 for a function."""
+    return {name: max(map(abs, _flatten(value)), default=0.0) for name, value in parameters(model).items()}
+
+
 def _is_parameter(value: Any) -> bool:
     parts = value if isinstance(value, tuple) else (value,)
     return all(isinstance(part, float) or callable(part) for part in parts)

@@ -1,10 +1,12 @@
 """The `pdesolver` command."""
 
 import gc
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
+from pdesolver import __version__
 from pdesolver.cli.commands.calibrate import calibrate_command
 from pdesolver.cli.commands.cashflows import cashflows_command
 from pdesolver.cli.commands.check import check_command
@@ -20,27 +22,34 @@ __all__ = ["app", "main"]
 app = typer.Typer(
     help="Price interest rate trades under short-rate models, to a stated tolerance.",
     epilog="Example: pdesolver price job.toml --output prices.xlsx",
+    context_settings={"help_option_names": ["-h", "--help"]},
+    rich_markup_mode=None,  # plain help, which is half as long as it is in boxes at 80 columns
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-app.command("price", epilog="Example: pdesolver price job.toml --method tree --format json")(price_command)
-app.command("check", epilog="Example: pdesolver check job.toml --tol 1e-5")(check_command)
-app.command("cashflows", epilog="Example: pdesolver cashflows job.toml --output flows.xlsx")(cashflows_command)
-app.command("converge", epilog="Example: pdesolver converge job.toml --damping both --plot errors.png")(
-    converge_command
-)
-app.command("curve", epilog="Example: pdesolver curve treasury.csv --date 2025-09-26 --plot curve.png")(curve_command)
-app.command("calibrate", epilog="Example: pdesolver calibrate job.toml --output model.toml")(calibrate_command)
-app.command("estimate", epilog="Example: pdesolver estimate history.csv --model cir --dt 1/12")(estimate_command)
-app.command("simulate", epilog="Example: pdesolver simulate job.toml --seed 1 --plot fan.png")(simulate_command)
+# Each with what the list of commands says of it, and the arguments of an example.
+_COMMANDS: dict[str, tuple[Callable[..., None], str, str]] = {
+    "price": (price_command, "Price a job's trades, with their errors and any risk.", "job.toml --method tree --risk"),
+    "check": (check_command, "Price them by every method, and report the evidence.", "job.toml --report study.html"),
+    "cashflows": (cashflows_command, "List their payments.", "job.toml --output flows.xlsx"),
+    "converge": (converge_command, "Show how fast their errors fall.", "job.toml --damping both --plot errors.png"),
+    "curve": (
+        curve_command,
+        "Show what is read from a curve's file.",
+        "treasury.csv --date 2025-09-26 --plot curve.png",
+    ),
+    "calibrate": (calibrate_command, "Fit a job's model to its quotes.", "job.toml --output model.toml"),
+    "estimate": (estimate_command, "Estimate a model from a rate's history.", "history.csv --model cir --dt 1M"),
+    "simulate": (simulate_command, "Draw scenarios of rates and yield curves.", "job.toml --seed 1 --plot fan.png"),
+}
+for _name, (_command, _summary, _example) in _COMMANDS.items():
+    app.command(_name, short_help=_summary, epilog=f"Example: pdesolver {_name} {_example}")(_command)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"pdesolver {version('short-rate-pdesolver')}")
+        print(f"pdesolver {__version__}")
         raise typer.Exit
 
 

@@ -8,45 +8,46 @@ import typer
 
 from pdesolver.analysis import calibrate, calibrate_to_coterminals, coterminals
 from pdesolver.analysis.calibration.option_fits import Calibration
-from pdesolver.cli.messages import say, say_compiling, warnings_as_lines
+from pdesolver.cli.messages import say, say_compiling, say_table, warnings_as_lines
 from pdesolver.cli.running import TRADE_FAILED, exit_on_bad_input
 from pdesolver.errors import InputError
 from pdesolver.io import Job
+from pdesolver.models import Model
 from pdesolver.pricing import on_compile
+from pdesolver.tables import table_of
 
 TOL = 1e-8
 
 
-def fit_job(job: Job, tol: float = TOL) -> Calibration:
+def fit_job(job: Job, tol: float = TOL) -> Calibration[Model]:
     """Fit and say the residuals, or say what is wrong and exit."""
     with exit_on_bad_input(), warnings_as_lines(reword=_counted_from_one), on_compile(say_compiling):
         try:
             fit = _fit(job, tol)
         except InputError as error:
             raise InputError(_counted_from_one(str(error))) from None
-    for line in str(fit).splitlines():
-        say(line)
+    say_table(table_of(fit))
     return fit
 
 
-def calibrated(job: Job, asked: bool) -> Job:
-    """The job under its fitted model, if that was asked for. No price is given under a fit that failed."""
+def calibrated(job: Job, asked: bool) -> tuple[Job, Calibration[Model] | None]:
+    """The job under its fitted model, and the fit, if that was asked for. No price is given under a fit that failed."""
     if not asked:
         if job.calibration:
             say("note: the model is used as [model] states it; add --calibrate to fit it first")
-        return job
+        return job, None
     fit = fit_job(job)
     if not fit.converged:
         say("error: the fit did not converge, so nothing is priced")
         raise typer.Exit(TRADE_FAILED)
-    return replace(job, model=fit.model)
+    return replace(job, model=fit.model), fit
 
 
 def _counted_from_one(message: str) -> str:
     return re.sub(r"quotes\[(\d+)\]", lambda match: f"quote {int(match[1]) + 1}", message)
 
 
-def _fit(job: Job, tol: float) -> Calibration:
+def _fit(job: Job, tol: float) -> Calibration[Model]:
     targets = job.calibration
     if targets is None:
         raise InputError("the job has nothing to fit; add a [calibration] table or [[quote]] tables")

@@ -6,16 +6,41 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 
+from pdesolver.tables.layout import UNLIMITED, Table, as_text, terminal_width, wrapped
+from pdesolver.text import printable
 
-def printable(text: str) -> str:
-    """The text with its control characters spelled out, so that what a file holds cannot steer the terminal."""
-    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
+_records: list[list[str]] = []  # of those who keep what is said
 
 
 def say(message: str) -> None:
+    """On a terminal a long message is broken at spaces, where the terminal itself would split a number."""
+    for record in _records:
+        record.append(message)
+    _write(lambda: wrapped(printable(message), _width()))
+
+
+def say_table(table: Table) -> None:
+    _write(lambda: [as_text(table, terminal_width(sys.stderr))])
+
+
+def _width() -> int:
+    return terminal_width(sys.stderr) if sys.stderr.isatty() else UNLIMITED
+
+
+def _write(lines: Callable[[], list[str]]) -> None:
     with suppress(OSError):  # with nowhere to say it, the status must still be given
         if sys.stderr is not None:
-            print(printable(message), file=sys.stderr, flush=True)
+            print(*lines(), sep="\n", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def recorded() -> Iterator[list[str]]:
+    """Every message that is said inside, as well."""
+    _records.append([])
+    try:
+        yield _records[-1]
+    finally:
+        _records.pop()
 
 
 @cache  # so that a process says it once

@@ -2,6 +2,7 @@
 
 import math
 from enum import StrEnum
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +28,14 @@ def _positive(tol: float) -> float:
     if not 0 < tol < math.inf:
         raise typer.BadParameter(f"{tol} is not a positive fraction of the notional; 1e-6 is 0.01 bp.")
     return tol
+
+
+def number_or_text(text: str) -> float | str:
+    """A number, or a fraction such as 1/12. Other text is left to be read as a tenor or a date."""
+    try:
+        return float(Fraction(text) if "/" in text else text)
+    except (ValueError, ArithmeticError):
+        return text
 
 
 JobArgument = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML file with a curve, a model and trades.")]

@@ -9,6 +9,8 @@ from pdesolver.cli.messages import say
 from pdesolver.cli.options import Format
 from pdesolver.errors import InputError
 from pdesolver.io.reports import SUFFIXES, Report, to_csv, to_json, write_report
+from pdesolver.tables.layout import Table, as_text, terminal_width
+from pdesolver.text import printable
 
 
 def check_output(path: Path | None, form: Format, inputs: Iterable[Path]) -> None:
@@ -25,7 +27,7 @@ def check_output(path: Path | None, form: Format, inputs: Iterable[Path]) -> Non
 def check_target(path: Path, inputs: Iterable[Path], option: str = "--output") -> None:
     if not os.path.isdir(path.parent):
         raise InputError(f"{option} is {path}, but there is no folder {path.parent}; make it first.")
-    if option == "--output" and os.path.isdir(path):
+    if option != "--plot" and os.path.isdir(path):
         raise InputError(f"{option} is {path}, which is a folder; name a file.")
     if any(_same_file(path, source) for source in inputs):
         raise InputError(f"{option} is {path}, which the job reads; name another file.")
@@ -48,6 +50,16 @@ def _same_file(one: Path, other: Path) -> bool:
         return one.samefile(other)
     except (OSError, ValueError):  # one of them does not exist
         return False
+
+
+def shown(table: Table) -> str:
+    """As it goes to standard output."""
+    return as_text(table, terminal_width(sys.stdout)) + "\n"
+
+
+def titled(name: str, body: object) -> str:
+    """A trade's id over its table."""
+    return f"{printable(name)}\n{body}\n"
 
 
 def deliver(report: Report, table: Callable[[], str], form: Format, path: Path | None) -> bool:

@@ -9,6 +9,7 @@ from pdesolver.instruments.exercise import American
 from pdesolver.instruments.swaps.caps import Cap, Floor
 from pdesolver.instruments.swaps.swaps import Swap
 from pdesolver.instruments.swaps.swaptions import Swaption
+from pdesolver.instruments.timeline import Instrument
 
 __all__ = [
     "American",
@@ -19,6 +20,7 @@ __all__ = [
     "FixedRateBond",
     "FloatingRateBond",
     "Floor",
+    "Instrument",
     "Swap",
     "Swaption",
     "ZeroCouponBond",

@@ -39,7 +39,7 @@ RightAt = Callable[[float, float | None], Right]
 
 def checked_exercise(name: str, value: Any, limit_name: str, limit: Time) -> Exercise:
     """One occasion, or a tuple of them, none after `limit`."""
-    given = list(value) if (several := checks.is_list(value)) else [value]
+    given = checks.listed(name, value) if (several := checks.is_list(value)) else [value]
     if not given:
         raise InputError(f"{name} is empty; give at least one time.")
     found: Sequence[Occasion]

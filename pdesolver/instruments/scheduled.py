@@ -34,6 +34,13 @@ class Scheduled(Itemised):
     dates: Sequence[Time] | None = None
     accrual: str | None = None
 
+    @property
+    def dated_terms(self) -> dict[str, str]:
+        """The day count and the accrual, given or by default. A contract in years has neither."""
+        if not any(isinstance(vars(self).get(name), datetime.date) for name in ("end", "maturity")):
+            return {}
+        return {"day_count": self.day_count or self._usual_day_count, "accrual": self.accrual or self._usual_accrual}
+
     def _check_schedule(self, start: Time | None, end: Time, frequency: int, end_name: str) -> None:
         if start is not None:
             terms.check_order("start", start, end_name, end)
@@ -167,6 +174,7 @@ def _same(one: Time, other: Time) -> bool:
 def _as_date(start: Time | None, as_of: datetime.date) -> datetime.date | None:
     if start is None or isinstance(start, datetime.date):
         return start
+    start = float(start)
     if abs(365 * start - round(365 * start)) > 1e-8:
         raise InputError(
             f"start is {spell(start)} years, which is no whole day, and the end is a date; give two dates."

@@ -26,7 +26,9 @@ def amounts(name: str, value: Any) -> float | tuple[float, ...]:
     """One amount above zero, or a list of them with one for each period."""
     if not checks.is_list(value):
         return checks.positive(name, value)
-    values = tuple(checks.non_negative(f"{name}[{index}]", item) for index, item in enumerate(value))
+    values = tuple(
+        checks.non_negative(f"{name}[{index}]", item) for index, item in enumerate(checks.listed(name, value))
+    )
     if not any(values):
         raise InputError(f"{name} is {list(values)}; give an amount for each period, at least one above zero.")
     return values

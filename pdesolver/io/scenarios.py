@@ -5,26 +5,18 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pdesolver.analysis.scenarios.simulation import Simulation, zero_rates
+from pdesolver.analysis.scenarios.simulation import Simulation, column_names, columns_of, zero_rates
 from pdesolver.checks import Array
 
 OnPaths = Callable[[float], None]  # told how many more paths are done
 
 
 def as_csv(simulation: Simulation, on_paths: OnPaths) -> Iterator[str]:
-    """A row for each path and time. With maturities it has the state too, and a zero rate for each."""
-    names, curves = ["path", "time", "rate", "discount"], len(simulation.maturities) > 0
-    if curves:
-        names += [
-            "_".join(["state", *(str(k + 1) for k in index)]) for index in np.ndindex(simulation.states.shape[2:])
-        ]
-        names += [f"yield_{maturity:.10g}" for maturity in simulation.maturities]
-    yield ",".join(names) + "\n"
+    """A row for each path and time."""
+    yield ",".join(["path", "time", *column_names(simulation)]) + "\n"
     for path in range(len(simulation.rates)):
-        columns = [simulation.times, simulation.rates[path], simulation.discounts[path]]
-        if curves:
-            columns += [simulation.states[path].reshape(len(simulation.times), -1), _yields(simulation, path)]
-        yield "".join(f"{path + 1},{','.join(map(repr, row))}\n" for row in np.column_stack(columns).tolist())
+        rows = np.column_stack([simulation.times, columns_of(simulation, slice(path, path + 1))])
+        yield "".join(f"{path + 1},{','.join(map(repr, row))}\n" for row in rows.tolist())
         on_paths(1)
 
 

@@ -1,11 +1,11 @@
 """The discount curve."""
 
 import datetime
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from operator import mul
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,29 +14,32 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market.bootstrap import Bootstrap, compounded, par_bond, par_swap, zero_integrals
+from pdesolver.market.recipes import Recipe
 from pdesolver.market.shapes import INTERPOLATIONS, LogLinear, Shape, Simple, Sum, Svensson
 from pdesolver.market.source import Source
 from pdesolver.market.times import (
     SAME_TIME,
+    Span,
     Time,
     check_increasing,
     to_date,
+    to_span,
     to_times,
     valuation_date,
     years,
     years_array,
 )
 
-Times = ArrayLike | Time | list[Time] | list[datetime.date]
+Times = ArrayLike | Time | Sequence[Time]
 AsOf = datetime.date | str | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, repr=False)
 class Curve:
-    """Today's discount factors. Build one with a class method, or with `read_curve`.
+    """Today's discount factors P(t). Build one with a class method, or with `read_curve`.
 
-    Times are years, or dates counted ACT/365F from `as_of`. Rates are decimals. Past the last
-    point the last forward rate holds.
+    Times are years, tenors such as "6M", or dates counted ACT/365F from `as_of`. Rates are decimals. Past the last
+    point the last forward rate holds. Two curves are equal if they were built from equal arguments.
 
     Attributes
     ----------
@@ -49,17 +52,24 @@ class Curve:
 
     Examples
     --------
-    >>> curve = Curve.from_zero_rates([1, 5, 10], [0.031, 0.0356, 0.0385])
+    >>> import pdesolver as ps
+    >>> curve = ps.Curve.from_zero_rates(["1Y", "5Y", "10Y"], [0.031, 0.0356, 0.0385])
     >>> round(curve.discount(10), 6)
     0.680451
     """
 
-    _shape: Shape
+    _recipe: Recipe
+    _shape: Shape = field(compare=False)
     times: tuple[float, ...] = ()
     as_of: datetime.date | None = None
     _interpolation: str = "log-linear"
-    source: Source | None = None
-    _bootstrap: Bootstrap | None = None
+    source: Source | None = field(default=None, compare=False)
+    _bootstrap: Bootstrap | None = field(default=None, compare=False)
+
+    @property
+    def recipe(self) -> Recipe:
+        """The constructor that built it, and the arguments. `save` and the plots read this."""
+        return self._recipe
 
     @property
     def shape(self) -> Shape:
@@ -79,10 +89,13 @@ class Curve:
     def flat(cls, rate: float, compounding: str = "continuous", *, as_of: AsOf = None) -> "Curve":
         """One zero rate for every maturity."""
         rate = checks.rate("rate", rate)
+        recipe = Recipe("flat", {"rate": rate, "compounding": compounding})
         if compounding == "simple":
-            return cls(Simple(checks.non_negative("rate, with simple compounding,", rate)), (), valuation_date(as_of))
+            return cls(
+                recipe, Simple(checks.non_negative("rate, with simple compounding,", rate)), (), valuation_date(as_of)
+            )
         integral = zero_integrals(np.ones(1), np.array([rate]), compounding).item()
-        return cls(LogLinear([0.0, 1.0], [0.0, integral]), (), valuation_date(as_of))
+        return cls(recipe, LogLinear([0.0, 1.0], [0.0, integral]), (), valuation_date(as_of))
 
     @classmethod
     def from_zero_rates(
@@ -99,7 +112,24 @@ class Curve:
         `compounding` is "continuous", "annual", "semiannual", "quarterly" or "simple". `interpolation` is
         "log-linear" in the discount factor, "linear-zero" or "monotone-cubic".
         """
-        return cls._from_rates(times, _rates(rates), compounding, interpolation, as_of)
+        date, values, given = valuation_date(as_of), _rates(rates), to_times("times", times)
+        points = _points(given, values, "rates", date)
+        if points[0] <= SAME_TIME:
+            raise InputError(
+                "times holds 0, where a zero rate fixes no discount factor; "
+                "give an overnight rate at 1/365, or leave the point out."
+            )
+        if compounding == "continuous":
+            integrals = [*map(mul, points, values)]
+        else:
+            integrals = zero_integrals(np.array(points), np.array(values), compounding).tolist()
+        arguments = {
+            "times": (*given,),
+            "rates": (*values,),
+            "compounding": compounding,
+            "interpolation": interpolation,
+        }
+        return cls._through(Recipe("from_zero_rates", arguments), points, integrals, interpolation, date)
 
     @classmethod
     def from_discount_factors(
@@ -107,15 +137,18 @@ class Curve:
     ) -> "Curve":
         """A curve through discount factors. A first point at time 0 must be 1."""
         date = valuation_date(as_of)
-        given = checks.number_list("factors", factors)
-        points, values = np.array([_points(times, given, "factors", date), given])
+        given, maturities = checks.number_list("factors", factors), to_times("times", times)
+        points, values = np.array([_points(maturities, given, "factors", date), given])
         if values.min() <= 0:
             raise InputError(f"factors holds {values.min():g}; give discount factors above zero.")
         if points[0] <= SAME_TIME and abs(values[0] - 1) > 1e-12:
             raise InputError(f"factors holds {values[0]:g} at time 0; today's discount factor must be 1.")
         later = points > SAME_TIME
         checks.decimal("the zero rate that factors imply", _largest(np.log(values[later]) / -points[later]))
-        return cls._through(points.tolist(), (-np.log(values)).tolist(), interpolation, date)
+        arguments = {"times": (*maturities,), "factors": (*given,), "interpolation": interpolation}
+        return cls._through(
+            Recipe("from_discount_factors", arguments), points.tolist(), (-np.log(values)).tolist(), interpolation, date
+        )
 
     @classmethod
     def from_par_rates(cls, times: Times, rates: ArrayLike, frequency: int = 2, *, as_of: AsOf = None) -> "Curve":
@@ -129,7 +162,8 @@ class Curve:
             raise InputError("times holds 0, but a par bond needs a maturity; give times above zero.")
         frequency = checks.whole("frequency", frequency, 1, 365)
         pairs = zip(maturities, values, strict=True)
-        return cls._bootstrapped(Bootstrap([par_bond(*pair, frequency, date) for pair in pairs]), date)
+        recipe = Recipe("from_par_rates", {"times": (*maturities,), "rates": (*values,), "frequency": frequency})
+        return cls._bootstrapped(recipe, Bootstrap([par_bond(*pair, frequency, date) for pair in pairs]), date)
 
     @classmethod
     def from_swap_rates(
@@ -173,28 +207,42 @@ class Curve:
                     "ends on the same day; keep one" if later.maturity == earlier.maturity else "is longer; sort them"
                 )
                 raise InputError(f"In tenors, {later.label!r} follows {earlier.label!r}, which {fault}.")
-        return cls._bootstrapped(Bootstrap(quotes, discount.shape if discount else None), date)
+        arguments = {"tenors": (*labels,), "rates": (*values,), "convention": convention, "discount": discount}
+        return cls._bootstrapped(
+            Recipe("from_swap_rates", arguments), Bootstrap(quotes, discount.shape if discount else None), date
+        )
 
     @classmethod
-    def nelson_siegel(cls, beta0: float, beta1: float, beta2: float, tau: float, *, as_of: AsOf = None) -> "Curve":
+    def nelson_siegel(cls, beta0: float, beta1: float, beta2: float, tau: Span, *, as_of: AsOf = None) -> "Curve":
         """The curve whose forward rate is beta0 + (beta1 + beta2 t/tau) exp(-t/tau). Betas are decimals."""
-        tau = checks.positive("tau", tau)
-        return cls.svensson(beta0, beta1, beta2, 0.0, tau, tau, as_of=as_of)
+        tau = checks.positive("tau", to_span("tau", tau))
+        curve = cls.svensson(beta0, beta1, beta2, 0.0, tau, tau, as_of=as_of)
+        betas = {name: curve.recipe.arguments[name] for name in ("beta0", "beta1", "beta2")}
+        return replace(curve, _recipe=Recipe("nelson_siegel", betas | {"tau": tau}))
 
     @classmethod
     def svensson(
-        cls, beta0: float, beta1: float, beta2: float, beta3: float, tau1: float, tau2: float, *, as_of: AsOf = None
+        cls, beta0: float, beta1: float, beta2: float, beta3: float, tau1: Span, tau2: Span, *, as_of: AsOf = None
     ) -> "Curve":
         """Nelson and Siegel's curve with a second hump, beta3 (t/tau2) exp(-t/tau2), in the forward rate."""
         betas = [checks.number(f"beta{index}", beta) for index, beta in enumerate((beta0, beta1, beta2, beta3))]
-        shape = Svensson(*[*betas, checks.positive("tau1", tau1), checks.positive("tau2", tau2)])
+        taus = [checks.positive(name, to_span(name, tau)) for name, tau in (("tau1", tau1), ("tau2", tau2))]
+        shape = Svensson(*betas, *taus)
         checks.decimal("the forward rate that the betas give", _largest(shape.forward(np.array([0.0, 1, 5, 10]))))
-        return cls(shape, (), valuation_date(as_of))
+        return cls(Recipe("svensson", vars(shape)), shape, (), valuation_date(as_of))
 
+    @overload
+    def discount(self, t: Time) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def discount(self, t: Times) -> Array: ...
     def discount(self, t: Times) -> Any:
         """The value today of 1 paid at `t`: a float, or an array for an array."""
         return checks.plain(np.exp(-self.shape.integral(years_array("t", t, self.as_of))))
 
+    @overload
+    def zero_rate(self, t: Time, compounding: str = ...) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def zero_rate(self, t: Times, compounding: str = ...) -> Array: ...
     def zero_rate(self, t: Times, compounding: str = "continuous") -> Any:
         """The rate from today to `t`. `compounding` is as in `from_zero_rates`."""
         times = years_array("t", t, self.as_of)
@@ -202,6 +250,10 @@ class Curve:
         continuous = np.where(times > SAME_TIME, average, self.shape.forward(times))
         return checks.plain(compounded(continuous, times, compounding))
 
+    @overload
+    def forward_rate(self, t: Time) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def forward_rate(self, t: Times) -> Array: ...
     def forward_rate(self, t: Times) -> Any:
         """The instantaneous forward rate at `t`. Where it jumps, its value just after."""
         return checks.plain(self.shape.forward(years_array("t", t, self.as_of)))
@@ -216,7 +268,8 @@ class Curve:
             # Between the points the moves are a log-linear curve's. Past the last its move holds.
             knots, moves = np.append(knots, 2 * knots[-1]), np.append(moves, moves[-1])
             shape = Sum(self.shape, LogLinear(knots.tolist(), (knots * moves).tolist()))
-        return Curve(shape, self.times, self.as_of, self.interpolation)
+        recipe = Recipe("shifted", {"curve": self, "points": points, "shifts": moves.tobytes()})
+        return Curve(recipe, shape, self.times, self.as_of, self.interpolation)
 
     def __repr__(self) -> str:
         dated = f", as of {self.as_of}" if self.as_of else ""
@@ -225,37 +278,27 @@ class Curve:
         return f"<Curve: {len(self.times)} points to {self.times[-1]:g} years, {self.interpolation}{dated}>"
 
     @classmethod
-    def _from_rates(
-        cls, times: Times, rates: list[float], compounding: str, interpolation: str, as_of: AsOf
-    ) -> "Curve":
-        date = valuation_date(as_of)
-        points = _points(times, rates, "rates", date)
-        if points[0] <= SAME_TIME:
-            raise InputError(
-                "times holds 0, where a zero rate fixes no discount factor; "
-                "give an overnight rate at 1/365, or leave the point out."
-            )
-        if compounding == "continuous":
-            return cls._through(points, [*map(mul, points, rates)], interpolation, date)
-        integrals = zero_integrals(np.array(points), np.array(rates), compounding)
-        return cls._through(points, integrals.tolist(), interpolation, date)
-
-    @classmethod
-    def _bootstrapped(cls, quoted: Bootstrap, as_of: datetime.date | None) -> "Curve":
+    def _bootstrapped(cls, recipe: Recipe, quoted: Bootstrap, as_of: datetime.date | None) -> "Curve":
         return replace(
-            cls._through(quoted.points.tolist(), quoted.integrals.tolist(), "log-linear", as_of), _bootstrap=quoted
+            cls._through(recipe, quoted.points.tolist(), quoted.integrals.tolist(), "log-linear", as_of),
+            _bootstrap=quoted,
         )
 
     @classmethod
     def _through(
-        cls, points: list[float], integrals: list[float], interpolation: str, as_of: datetime.date | None
+        cls,
+        recipe: Recipe,
+        points: list[float],
+        integrals: list[float],
+        interpolation: str,
+        as_of: datetime.date | None,
     ) -> "Curve":
         interpolate = INTERPOLATIONS[checks.choice("interpolation", interpolation, INTERPOLATIONS)]
         if points[0] > SAME_TIME:
             points, integrals = [0.0, *points], [0.0, *integrals]
         if len(points) == 1:
             raise InputError("times holds only 0; give at least one later point.")
-        return cls(interpolate(points, integrals), tuple(points[1:]), as_of, interpolation)
+        return cls(recipe, interpolate(points, integrals), tuple(points[1:]), as_of, interpolation)
 
 
 def _rates(rates: ArrayLike) -> list[float]:
@@ -264,9 +307,8 @@ def _rates(rates: ArrayLike) -> list[float]:
     return values
 
 
-def _points(times: Times, values: list[float], name: str, as_of: datetime.date | None) -> list[float]:
+def _points(given: list[Time], values: list[float], name: str, as_of: datetime.date | None) -> list[float]:
     """The times in years, checked against each other and against the values."""
-    given = to_times("times", times)
     points = [time if type(time) is float else years(time, as_of) for time in given]
     if len(points) != len(values) or not points:
         raise InputError(f"times has {len(points)} entries and {name} has {len(values)}; give one or more pairs.")

@@ -3,7 +3,9 @@
 import datetime
 from dataclasses import dataclass, fields
 
-from pdesolver.tables import Table, Tabular
+from pdesolver.frames import DataFrame, frame_of
+from pdesolver.tables import Tabular
+from pdesolver.tables.layout import Table
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,6 +27,10 @@ class Source(Tabular):
     convention: str | None = None
     quotes: tuple[tuple[float, float], ...] = ()
     tenors: tuple[str, ...] = ()
+
+    def to_frame(self) -> DataFrame:
+        """One row, with a column for each fact."""
+        return frame_of({field.name: [getattr(self, field.name)] for field in fields(self)[:-2]})
 
     def _table(self) -> Table:
         shown = [(field.name, getattr(self, field.name)) for field in fields(self)[1:-2]]

@@ -10,9 +10,12 @@ import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, warn
+from pdesolver.market.tenors import tenor
 
-Time = float | datetime.date
+# Years, or a date. A user may give either as text, which `to_time` reads, so none is left in what has been checked.
+Time = float | datetime.date | str
+Span = float | datetime.timedelta | str  # years, or a tenor
 
 SAME_TIME = 1e-11  # times closer than this are one time
 LONGEST = 1000.0  # years; anything later is a calendar year or a count of days, typed as a time
@@ -22,31 +25,53 @@ def to_date(name: str, value: object) -> datetime.date:
     """Return `value` as a plain date. A timestamp is accepted at midnight only, since no date is ever moved."""
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]").item()
+    if isinstance(value, str):
+        value = _iso_time(value) or value
     if isinstance(value, datetime.datetime):
         if value != value or value.time() != datetime.time():
             raise InputError(f"{name} is {value}, which is not a whole day; give a date, with no time of day.")
         return value.date()
-    if isinstance(value, str):
-        try:
-            return datetime.date.fromisoformat(value)
-        except ValueError:
-            pass
     if not isinstance(value, datetime.date):
-        raise InputError(f"{name} is {value!r}; give a date, such as datetime.date(2025, 9, 26).")
+        raise InputError(f"{name} is {value!r}; give a date, such as '2025-09-26' or datetime.date(2025, 9, 26).")
     return value
+
+
+def _iso_time(text: str) -> datetime.datetime | None:
+    try:
+        return datetime.datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+
+
+def to_span(name: str, value: object) -> float:
+    """Return a number of years, a tenor or a timedelta as years. A month is 1/12, and a day 1/365."""
+    if isinstance(value, str):
+        if (length := tenor(value)) is None:
+            raise InputError(f"{name} is the text {value!r}; give a number of years, or a tenor such as '6M'.")
+        return length
+    if type(value) is not float and isinstance(value, datetime.timedelta | np.timedelta64):
+        return checks.number(name, np.timedelta64(value) / np.timedelta64(365, "D"))
+    return checks.number(name, value)
+
+
+def to_spans(name: str, values: object) -> list[float]:
+    return [to_span(f"{name}[{index}]", value) for index, value in enumerate(checks.listed(name, values))]
 
 
 def to_time(name: str, value: object) -> Time:
     """Return `value` as a number of years or a plain date."""
     if (type(value) is int or type(value) is float) and abs(value) <= LONGEST:
         return float(value)
-    if isinstance(value, datetime.date | np.datetime64):
+    if isinstance(value, datetime.date | np.datetime64) or (isinstance(value, str) and _iso_time(value)):
         return to_date(name, value)
-    if isinstance(value, str):
-        raise InputError(f"{name} is the text {value!r}; give a number of years or a datetime.date.")
-    result = checks.number(name, value)
+    if isinstance(value, str) and tenor(value) is None:
+        raise InputError(
+            f"{name} is the text {value!r}; give a number of years, a tenor such as '6M', or a date such as "
+            "'2030-06-15'."
+        )
+    result = to_span(name, value)
     if abs(result) > LONGEST:
-        raise InputError(f"{name} is {result:g} years from today; give at most {LONGEST:g} years, or a datetime.date.")
+        raise InputError(f"{name} is {result:g} years from today; give at most {LONGEST:g} years, or a date.")
     return result
 
 
@@ -57,10 +82,20 @@ def to_times(name: str, values: object) -> list[Time]:
     return [to_time(name, value) for value in given]
 
 
+def warn_of_a_tenor_after_a_date(start: object, end_name: str, end: object) -> None:
+    """On a term sheet such a tenor is the contract's life, but like any other time it counts from today."""
+    if isinstance(end, str) and start is not None and tenor(end) and isinstance(to_time("start", start), datetime.date):
+        warn(
+            f"{end_name} is {end!r}, which counts from the valuation date and not from start, {start}; "
+            f"give {end_name} as a date.",
+            UserWarning,
+        )
+
+
 def years(time: Time, as_of: datetime.date | None) -> float:
     """Years from the valuation date, counted ACT/365F."""
     if not isinstance(time, datetime.date):
-        return time
+        return time  # type: ignore[return-value]
     if as_of is None:
         raise InputError(
             f"The date {time} needs a valuation date to count from; pass as_of=, or build the curve with it."
@@ -79,7 +114,7 @@ def years_array(name: str, times: Any, as_of: datetime.date | None) -> Array:
     """Times from today on, of any shape, as an array of years."""
     array = np.asarray(times)
     if array.dtype.kind not in "fiu":
-        items = array if array.dtype.kind == "M" else np.asarray(times, dtype=object)
+        items = array if array.dtype.kind in "Mm" else np.asarray(times, dtype=object)
         array = np.array([years(to_time(name, time), as_of) for time in items.flat]).reshape(array.shape)
     array = array.astype(float)
     wrong = array[~np.isfinite(array) | (array < -SAME_TIME)]
@@ -113,7 +148,7 @@ def gap(earlier: Time, later: Time) -> float | None:
     """Years from one time to the other, or None if only one is a date, so that it takes a valuation date to tell."""
     if isinstance(earlier, datetime.date):
         return (later - earlier).days / 365 if isinstance(later, datetime.date) else None
-    return None if isinstance(later, datetime.date) else later - earlier
+    return None if isinstance(later, datetime.date) else later - earlier  # type: ignore[operator]
 
 
 def spell(time: Time) -> str:

@@ -8,9 +8,11 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
+from pdesolver.frames import DataFrame, matrix_frame
 from pdesolver.market.source import Source
-from pdesolver.market.times import check_increasing
-from pdesolver.tables import Table, Tabular
+from pdesolver.market.times import Span, check_increasing, to_span, to_spans
+from pdesolver.tables import Tabular
+from pdesolver.tables.layout import Table
 
 KINDS = ("normal", "black")
 NEAR = 0.02  # years; a dated expiry can fall a few days outside the matrix's edge
@@ -38,7 +40,7 @@ class VolatilityMatrix(Tabular):
     shift: float | None = 0.0
 
     def __post_init__(self) -> None:
-        axes = {name: tuple(checks.number_list(name, getattr(self, name))) for name in ("expiries", "tenors")}
+        axes = {name: tuple(to_spans(name, getattr(self, name))) for name in ("expiries", "tenors")}
         for name, times in axes.items():
             check_increasing(name, times)
         try:
@@ -61,8 +63,9 @@ class VolatilityMatrix(Tabular):
         if self.shift != 0 and self.kind != "black":
             raise InputError(f"shift is {self.shift}, but only Black volatilities take one; leave it out.")
 
-    def at(self, expiry: float, tenor: float) -> float:
+    def at(self, expiry: Span, tenor: Span) -> float:
         """The volatility, interpolated linearly in expiry and in tenor. Both are in years, and within the matrix."""
+        expiry, tenor = to_span("expiry", expiry), to_span("tenor", tenor)
         weights = np.outer(_weights("expiry", expiry, self.expiries), _weights("tenor", tenor, self.tenors))
         used = weights > 1e-9
         if np.isnan(self.values[used]).any():
@@ -82,6 +85,10 @@ class VolatilityMatrix(Tabular):
         words = " and ".join(f"{name} {wanted[name][0]:.3g} is read at {edge:.3g}" for name, edge in held.items())
         return self.at(held.get("expiry", expiry), held.get("tenor", tenor)), words or None
 
+    def to_frame(self) -> DataFrame:
+        """The volatilities as decimals, with a row for each expiry and a column for each tenor."""
+        return matrix_frame(self.values, expiry=self.expiries, tenor=self.tenors)
+
     def _table(self) -> Table:
         scale, unit = (1e4, "bp") if self.kind == "normal" else (100, "percent")
         rows = [
@@ -95,7 +102,6 @@ class VolatilityMatrix(Tabular):
 
 
 def _weights(name: str, time: float, axis: Sequence[float]) -> Array:
-    time = checks.number(name, time)
     if not axis[0] - NEAR <= time <= axis[-1] + NEAR:
         raise InputError(
             f"{name} is {time:g} years, but the matrix runs from {axis[0]:.4g} to {axis[-1]:.4g}; stay within it."

@@ -8,6 +8,7 @@ from pdesolver.models.gaussian import HullWhite, Vasicek
 from pdesolver.models.generalized import GeneralizedHullWhite
 from pdesolver.models.jumps import WithJumps
 from pdesolver.models.lognormal import BlackKarasinski, ExponentialVasicek
+from pdesolver.models.model import Model
 from pdesolver.models.parameters import Piecewise
 from pdesolver.models.shifted import Shifted
 from pdesolver.models.wishart import Wishart
@@ -21,6 +22,7 @@ __all__ = [
     "ExponentialVasicek",
     "GeneralizedHullWhite",
     "HullWhite",
+    "Model",
     "Piecewise",
     "Shifted",
     "ShortRateModel",

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, overload
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.market import Curve
 from pdesolver.market.curve import Times
-from pdesolver.market.times import SAME_TIME, years_array
+from pdesolver.market.times import SAME_TIME, Time, years_array
 from pdesolver.models.formulas import odes
 from pdesolver.models.formulas.gaussian_moments import moments
 from pdesolver.models.formulas.options import ForwardLaw, normal_cdf, option_value
@@ -145,6 +145,10 @@ class HullWhite(_Gaussian):
             sigma=checked("sigma", self.sigma, checks.non_negative, LARGEST_NORMAL_VOLATILITY),
         )
 
+    @overload
+    def theta(self, t: Time) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def theta(self, t: Times) -> Array: ...
     def theta(self, t: Times) -> Any:
         """theta(t) = f'(t) + a f(t) + Var x(t), for the forward rate f: a float, or an array for an array.
 

@@ -20,7 +20,7 @@ from pdesolver.models.processes.linear_drift import PowerLaw
 MAX_JUMPS = 1000
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class WithJumps(Model):
     """A Vasicek or CIR rate that also jumps, at the times of a Poisson process. The jumps are not compensated.
 
@@ -60,6 +60,16 @@ class WithJumps(Model):
                 "More act as a drift and a volatility, so put them in the model's own."
             )
         checks.settle_fields(self, intensity=intensity, _sizes=sizes)
+
+    def _arguments(self) -> tuple[Model, float, JumpSizes]:
+        """SciPy's own distributions are equal only if they are one object."""
+        return self.model, self.intensity, vars(self)["_sizes"]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, WithJumps) and self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash(self._arguments())
 
     def __repr__(self) -> str:
         return f"WithJumps(model={self.model!r}, intensity={self.intensity!r}, size={vars(self)['_sizes']})"

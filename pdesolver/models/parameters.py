@@ -5,16 +5,27 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.features import NO_TIMING, Timing, joint_timing, timing
 from pdesolver.functions import evaluate
-from pdesolver.market.times import SAME_TIME, Time, check_increasing, gap, spell, to_time, years
+from pdesolver.market.times import (
+    SAME_TIME,
+    Span,
+    Time,
+    check_increasing,
+    gap,
+    spell,
+    to_time,
+    years,
+    years_array,
+)
 
 
 @dataclass(frozen=True)
@@ -42,10 +53,16 @@ class Piecewise:
                 check_increasing("times", [0.0, length], [earlier, later])
         checks.settle_fields(self, times=times, values=values)
 
+    @overload
+    def __call__(self, t: Span) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, t: ArrayLike) -> Array: ...
     def __call__(self, t: Any) -> Any:
         """The value at `t` years, a number or an array."""
         breaks = np.array([years(time, None) for time in self.times])
-        return checks.plain(np.array(self.values)[breaks.searchsorted(np.add(t, SAME_TIME), "right")])
+        if type(t) is not float and np.asarray(t).dtype.kind not in "fiu":
+            t = years_array("t", t, None)
+        return checks.plain(np.array(self.values)[breaks.searchsorted(np.asarray(t) + SAME_TIME, "right")])
 
 
 Parameter = float | Piecewise | Callable[[Any], Any]

@@ -100,7 +100,7 @@ class Wishart(Model):
 
 
 def _matrix(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
-    rows = list(np.asarray(value) if isinstance(value, np.ndarray) else value) if checks.is_list(value) else []
+    rows = list(np.asarray(value) if hasattr(value, "ndim") else value) if checks.is_list(value) else []
     if not rows or not all(checks.is_list(row) and len(row) == len(rows) for row in rows):
         raise InputError(f"{name} is {value!r:.60}; give a square matrix as a list of rows, such as [[1, 0], [0, 1]].")
     return tuple(tuple(checks.number_list(f"{name}[{index}]", row)) for index, row in enumerate(rows))

@@ -1,8 +1,9 @@
-"""Pictures of studies, curves, surfaces, rights, paths, laws and trees. Each takes an optional `ax`, and returns it."""
+"""Pictures of studies, curves, surfaces, rights, risk, paths, laws and trees. Each takes an `ax`, and returns it."""
 
 from pdesolver.plot.curves import yield_curves
 from pdesolver.plot.fans import fan
 from pdesolver.plot.profiles import exercise_profile
+from pdesolver.plot.risks import risk
 from pdesolver.plot.studies import convergence, efficiency
 from pdesolver.plot.surfaces import value_surface, yield_surface
 from pdesolver.plot.theory import fitted_level, rate_density
@@ -15,6 +16,7 @@ __all__ = [
     "fan",
     "fitted_level",
     "rate_density",
+    "risk",
     "tree",
     "value_surface",
     "yield_curves",

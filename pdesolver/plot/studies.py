@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import StrMethodFormatter
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from pdesolver.analysis.studies.convergence import Convergence
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
-from pdesolver.plot.axes import axes, labelled
+from pdesolver.plot.axes import RoundTicks, axes, labelled, legend
 
 Studies = Convergence | Iterable[Convergence] | Mapping[str, Convergence]
 
@@ -48,10 +48,21 @@ def efficiency(studies: Studies, *, ax: Axes | None = None) -> Axes:
     """Error against the seconds that each solve took, log–log. The arguments are those of `convergence`.
 
     The dashed slopes take the time to be proportional to nodes times steps, as it is on all but small grids.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> ps.plot.efficiency(ps.convergence(ps.ZeroCouponBond(5), ps.CIR(0.03, 0.3, 0.05, 0.08))).get_xlabel()
+    'seconds'
     """
     named = _named(studies)
     slopes = [study.expected_order / _dimensions(study) for _, study in named]
-    return _draw(axes(ax), named, "seconds", "seconds", slopes, "slope −{:g}")
+    ax = _draw(axes(ax), named, "seconds", "seconds", slopes, "slope −{:g}")
+    if ax.get_xscale() == "log":
+        ax.xaxis.set(
+            major_locator=RoundTicks(), major_formatter=StrMethodFormatter("{x:.3g}"), minor_formatter=NullFormatter()
+        )
+    return ax
 
 
 def _named(studies: Studies) -> list[tuple[str, Convergence]]:
@@ -84,7 +95,7 @@ def _draw(
     else:
         ax.set_xlim(*sorted(getattr(named[0][1].rows[end], column) for end in (0, -1)))
     ax.grid(alpha=0.3)
-    ax.legend(fontsize="small")
+    legend(ax)
     return ax
 
 

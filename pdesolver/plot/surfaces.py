@@ -1,6 +1,7 @@
 """Yields and values as surfaces over time. On flat axes they are filled contours."""
 
 import datetime
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,9 +18,12 @@ from pdesolver.errors import InputError
 from pdesolver.market import Curve
 from pdesolver.models.model import Model
 from pdesolver.plot.axes import axes, percent
-from pdesolver.plot.curves import axis_years
+from pdesolver.plot.curves import axis_years, shared_date
 from pdesolver.plot.future_yields import RatePath, future_yields, short_rates
 from pdesolver.pricing.problem import AsOf
+
+USUAL_VIEW = 30, -60  # Matplotlib's elevation and azimuth, in degrees
+ELEVATION = 28
 
 
 def yield_surface(
@@ -56,7 +60,8 @@ def yield_surface(
     'zero rate'
     """
     if isinstance(source, Model):
-        tenors, x = axis_years("maturities", maturities, np.arange(11.0)), axis_years("times", times, np.arange(11.0))
+        tenors = axis_years("maturities", maturities, np.arange(11.0))
+        x = axis_years("times", times, np.arange(11.0), shared_date([source], as_of))
         yields = future_yields(source, x, tenors, short_rates(source, x, path, as_of), as_of)
         return _draw(ax, x, tenors, yields, ("time (years)", "maturity (years)", "zero rate"), in_percent=True)
     history = _history(source)
@@ -114,12 +119,21 @@ def _history(source: object) -> dict[datetime.date, Curve]:
     return dict(sorted(by_date.items()))
 
 
+def _facing(z: Array) -> float:
+    """The azimuth of the corner toward which the surface falls, from where it is seen face on and hides least."""
+    across, along = (1 if np.nanmean(z.take(0, axis) - z.take(-1, axis)) > 0 else -1 for axis in (0, 1))
+    # A little off the diagonal, nearer the second axis: along it the surface is mostly the steeper.
+    return math.degrees(math.atan2(1.4 * along, across))
+
+
 def _draw(given: Axes | None, x: Array, y: Array, z: Array, titles: tuple[str, str, str], in_percent: bool) -> Axes:
     # Matplotlib's 3D axes have no type hints.
     ax: Any = axes(given, "3d")
     ax.set(xlabel=titles[0], ylabel=titles[1])
     if ax.name == "3d":
-        ax.plot_surface(*np.meshgrid(x, y, indexing="ij"), z, cmap="viridis", rcount=120, ccount=50, antialiased=False)
+        ax.plot_surface(*np.meshgrid(x, y, indexing="ij"), z, cmap="viridis", rcount=300, ccount=60, antialiased=False)
+        if given is None or (ax.elev, ax.azim) == USUAL_VIEW:  # the caller's own view stays
+            ax.view_init(ELEVATION, _facing(z))
         ax.set_zlabel(titles[2], labelpad=8)
         ax.set_box_aspect(None, zoom=0.9)  # or the upright label falls off the figure
         scale = ax.zaxis

@@ -11,8 +11,8 @@ from pdesolver import analysis, checks
 from pdesolver.errors import InputError
 from pdesolver.market.times import SAME_TIME, years_array
 from pdesolver.models.model import Model
-from pdesolver.plot.axes import axes, labelled, percent
-from pdesolver.plot.curves import axis_years
+from pdesolver.plot.axes import axes, labelled, legend, percent
+from pdesolver.plot.curves import axis_years, shared_date
 from pdesolver.pricing.problem import AsOf, dated
 
 UNLIKELY = 1e-3  # this much is left off each side
@@ -56,7 +56,7 @@ def rate_density(
     ax.set(xlabel="short rate", ylabel="density", ylim=(0, None))
     ax.xaxis.set_major_formatter(percent())
     ax.grid(alpha=0.3)
-    ax.legend(fontsize="small")
+    legend(ax)
     return ax
 
 
@@ -79,12 +79,14 @@ def fitted_level(
     'fitted level'
     """
     named: list[tuple[str, Model]] = labelled("models", models, Model, "a model", lambda model: type(model).__name__)
-    years = axis_years("times", times, np.linspace(0, 10, 121))
+    years = axis_years("times", times, np.linspace(0, 10, 121), shared_date([model for _, model in named], as_of))
     lines = [(name, analysis.fitted_level(model, years, as_of=as_of)) for name, model in named]
     ax = axes(ax)
     for name, levels in lines:
         ax.plot(years, levels, label=name)
     ax.set(xlabel="time (years)", ylabel="fitted level")
+    if all(model.dynamics().rate_map.linear for _, model in named):  # the level is then a rate
+        ax.yaxis.set_major_formatter(percent())
     ax.grid(alpha=0.3)
-    ax.legend(fontsize="small")
+    legend(ax)
     return ax

@@ -1,27 +1,57 @@
 """Many contracts under one model."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from itertools import accumulate, pairwise
 from threading import Lock
-from typing import Any
+from typing import Any, Literal, overload
 
 from pdesolver import checks
 from pdesolver.errors import InputError, warn
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.model import Model
 from pdesolver.pricing.batches import Slot, Task
+from pdesolver.pricing.book_results import BookResults
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.price import named
 from pdesolver.pricing.problem import AsOf, dated
+from pdesolver.pricing.result import Result
 from pdesolver.pricing.workers import in_order, thread_count
 
 SMALLEST_BATCH, LARGEST_BATCH, MIN_BATCHES = 16, 128, 8
 
+Instruments = Iterable[Instrument] | Mapping[Any, Instrument]
 
+
+@overload
 def price_book(
-    instruments: Sequence[Instrument],
+    instruments: Instruments,
+    model: Model,
+    method: str | Method = ...,
+    *,
+    tol: float = ...,
+    workers: int | None = ...,
+    executor: Executor | None = ...,
+    on_error: Literal["raise"] = ...,
+    spread: float = ...,
+    as_of: AsOf = ...,
+) -> BookResults[Result]: ...
+@overload
+def price_book(
+    instruments: Instruments,
+    model: Model,
+    method: str | Method = ...,
+    *,
+    tol: float = ...,
+    workers: int | None = ...,
+    executor: Executor | None = ...,
+    on_error: str,
+    spread: float = ...,
+    as_of: AsOf = ...,
+) -> BookResults[Result | Exception]: ...
+def price_book(
+    instruments: Instruments,
     model: Model,
     method: str | Method = "pde",
     *,
@@ -31,7 +61,7 @@ def price_book(
     on_error: str = "raise",
     spread: float = 0.0,
     as_of: AsOf = None,
-) -> list[Any]:
+) -> BookResults[Any]:
     """Price many contracts, each to `tol` with its own error. Those whose dates allow it share one fitted grid.
 
     The results are in order, and do not depend on `workers` or `executor`. They agree with `price` within their errors.
@@ -53,21 +83,25 @@ def price_book(
     [97.0446, 94.1765]
     """
     checks.choice("on_error", on_error, ("raise", "keep"))
+    named_trades = checks.named_items("instruments", instruments)
+    if named_trades is None:
+        named_trades = list(enumerate(checks.listed("instruments", instruments)))
+    names, trades = [name for name, _ in named_trades], [trade for _, trade in named_trades]
     results: list[Any] = []
-    with closing(slots(instruments, model, method, tol, workers, executor, spread, as_of)) as found:
-        for index, (result, warned) in enumerate(found):
+    with closing(slots(trades, model, method, tol, workers, executor, spread, as_of)) as found:
+        for name, (result, warned) in zip(names, found, strict=True):
             if isinstance(result, Exception) and on_error == "raise":
                 if isinstance(result, InputError):
-                    raise InputError(f"instruments[{index}]: {result}")
+                    raise InputError(f"instruments[{name!r}]: {result}")
                 raise result
             for message, category in warned:
-                warn(f"instruments[{index}]: {message}", category)
+                warn(f"instruments[{name!r}]: {message}", category)
             results.append(result)
-    return results
+    return BookResults(results, names)
 
 
 def slots(
-    instruments: Sequence[Instrument],
+    trades: list[Instrument],
     model: Model,
     method: str | Method,
     tol: float,
@@ -77,9 +111,8 @@ def slots(
     as_of: AsOf,
 ) -> Generator[Slot, None, None]:
     """Each trade's result or exception as it comes, in order, with its warnings."""
-    trades = checks.listed("instruments", instruments)
     dated(model, as_of)
-    terms = model, named(method), checks.positive("tol", tol), checks.rate("spread", spread), as_of
+    terms = model, named(method).for_a_book(), checks.positive("tol", tol), checks.rate("spread", spread), as_of
     batches = [trades[start:stop] for start, stop in pairwise(_cuts(len(trades)))]
     threads = thread_count(workers, executor, len(batches))
     with closing(in_order(Task(*terms, Lock() if threads > 1 else None), batches, threads, executor)) as answers:

@@ -28,6 +28,10 @@ class Method(ABC):
     def price(self, problem: Problem, tol: float) -> Result:
         """The price of a problem that it does not refuse, with an error of at most `tol` of the notional if it can."""
 
+    def for_a_book(self) -> "Method":
+        """The same method with no state that changes, so that a book's results do not depend on who prices what."""
+        return self
+
 
 class GridMethod(Method):
     """A method that gives a family of nested grids. The engine does the rest, for every kind of timeline."""

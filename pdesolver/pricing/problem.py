@@ -20,7 +20,7 @@ from pdesolver.instruments.timeline import (
 )
 from pdesolver.instruments.timeline_checks import check_timeline
 from pdesolver.market.times import valuation_date
-from pdesolver.models.model import Dynamics, Model, fitted_curve, with_dates_in_years
+from pdesolver.models.model import AnyModel, Dynamics, Model, fitted_curve, with_dates_in_years
 from pdesolver.pricing.cashflows.contract import CompiledContract, compile_contract
 from pdesolver.pricing.cashflows.europeans import European, beyond_europeans, european_options
 from pdesolver.pricing.cashflows.flows import Resolver
@@ -192,7 +192,7 @@ class _Discounts:
         return self._function(times)
 
 
-def dated(model: Model, as_of: AsOf, instrument: Instrument | None = None) -> tuple[datetime.date | None, Model]:
+def dated(model: AnyModel, as_of: AsOf, instrument: Instrument | None = None) -> tuple[datetime.date | None, AnyModel]:
     """The valuation date, and the model with every date in it counted from there."""
     checks.instance("model", model, Model, "a model, such as HullWhite(curve, a=0.05, sigma=0.01)")
     curves = fitted_curve(model), instrument and instrument.own_curve

@@ -1,11 +1,18 @@
 """What a price comes with."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from pdesolver.errors import InputError
+from pdesolver.frames import DataFrame, frame_of, with_gaps
 from pdesolver.instruments.timeline import HOLDER, Timeline
-from pdesolver.tables import Table, Tabular, cell
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell, error_cell, to_error
+from pdesolver.tables.layout import Table
+
+HEADER, BOND_HEADER = ("value", "error", "method", "nodes", "steps"), ("accrued", "clean")
 
 
 @dataclass(frozen=True, repr=False, slots=True)
@@ -34,12 +41,34 @@ class Result(Tabular):
     accrued: float
     clean: float
 
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def to_frame(self) -> DataFrame:
+        """One row, with a column for each attribute."""
+        return frame_of(columns_of([self]))
+
     def _table(self) -> Table:
-        header = ["method", "value", "error", "nodes", "steps"]
-        row = [self.method, f"{self.value:.9g}", cell(self.error, ".1e"), cell(self.nodes, "d"), cell(self.steps, "d")]
-        if self.accrued:
-            header, row = [*header, "accrued", "clean"], [*row, f"{self.accrued:.6f}", f"{self.clean:.6f}"]
-        return Table(header, [row])
+        header = [*HEADER, *(BOND_HEADER if self.accrued else ())]
+        return Table(header, [[*cells_of(self), *bond_cells_of(self)][: len(header)]], keys=())
+
+
+def cells_of(result: Result) -> list[str]:
+    """Under `HEADER`."""
+    sizes = cell(result.nodes, "d"), cell(result.steps, "d")
+    return [to_error(result.value, result.error), error_cell(result.error), result.method, *sizes]
+
+
+def bond_cells_of(result: Result) -> list[str]:
+    """Under `BOND_HEADER`."""
+    per_hundred = abs((result.clean + result.accrued) / result.value) if result.value else 1.0
+    return [f"{result.accrued:.6f}", to_error(result.clean, max((result.error or 0.0) * per_hundred, 1e-6))]
+
+
+def columns_of(results: Sequence[object]) -> dict[str, list[Any]]:
+    """Each attribute of each, for a frame. What is no `Result` has none."""
+    found = {field.name: [getattr(result, field.name, None) for result in results] for field in fields(Result)}
+    return {name: values if name == "method" else with_gaps(values) for name, values in found.items()}
 
 
 def result_for(

@@ -66,7 +66,7 @@ def test_risk_in_every_format(run, job):
     (trade,) = json.loads(run(*words, "json").stdout)["trades"]
     (row,) = csv.DictReader(run(*words, "csv").stdout.splitlines())
     assert [trade["dv01"], float(row["key_rate_5"])] == pytest.approx([5e-4 * VALUE] * 2, rel=1e-5)
-    assert "0.0430354" in run(*words, "table").stdout
+    assert f" {5e-4 * VALUE:.6f}\n" in run(*words, "table").stdout
 
 
 def test_a_seed_repeats_monte_carlo(run, job):

@@ -28,7 +28,7 @@ def test_a_clean_price_reports_its_spread(run, job):
     quoted, swap = csv.DictReader(run("price", path, "--format", "csv").stdout.splitlines())
     assert (float(quoted["oas"]), float(quoted["clean"])) == pytest.approx((OAS, 80), abs=1e-6)
     assert swap["oas"] == swap["clean"] == ""
-    assert run("price", path).stdout.splitlines()[2].split()[-2:] == ["80.000000", f"{OAS:.8f}"]
+    assert run("price", path).stdout.splitlines()[2].split()[-2:] == ["80.000000", f"{OAS:.6f}"]
 
 
 @pytest.mark.parametrize("key", [f"spread = {OAS}", "clean_price = 80"])

@@ -4,7 +4,7 @@ import json
 import pytest
 
 import pdesolver as ps
-from pdesolver.io.specs.model_tables import model_table
+from pdesolver.io.specs.writing import model_table
 
 MODEL = ps.Vasicek(0.03, 0.1, 0.04, 0.01)
 

@@ -1,6 +1,7 @@
 import datetime
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from matplotlib import dates, pyplot
 from numpy.testing import assert_allclose
@@ -51,10 +52,54 @@ def test_a_tree_has_its_rates_and_its_branches():
 
 
 def test_crowded_labels_are_left_out():
-    ax = plot.tree(lattice.black_karasinski(ps.Curve.flat(0.04).discount, range(7), 0.01, 0.3))
-    last = [text.xy[1] for text in ax.texts if text.xy[0] == 6]
-    assert 3 < len(last) < 13
+    shadow = lattice.generalized_hull_white(ps.Curve.flat(0.01).discount, range(7), 0.01, 0.01, lambda z: z.clip(0))
+    last = [text.xy[1] for text in plot.tree(shadow).texts if text.xy[0] == 6]
+    assert 3 < len(last) < len(shadow.rates(6))
     assert min(high - low for low, high in pairwise(last)) > last[-1] / 30
+
+
+@pytest.mark.parametrize("shift", [0, 0.02])
+def test_a_lognormal_trees_nodes_are_evenly_spaced_on_the_page(shift):
+    tree = lattice.black_karasinski(ps.Curve.flat(0.01).discount, range(7), 0.01, 0.3, shift=shift)
+    ax = plot.tree(tree)
+    gaps = np.diff(ax.yaxis.get_transform().transform(tree.rates(6)).ravel())
+    assert_allclose(gaps, gaps[0], rtol=1e-6)
+    assert len([text for text in ax.texts if text.xy[0] == 6]) == 13
+    assert plot.tree(TREE).get_yscale() == "linear"
+
+
+@pytest.mark.parametrize(
+    "contract", [ps.ZeroCouponBond(5), ps.Swaption(ps.Swap(1, 5, 0.04)), ps.Swaption(ps.Swap(1, 5, 0.04, payer=False))]
+)
+def test_a_surface_is_seen_from_the_side_to_which_it_falls(contract):
+    surface = ps.value_surface(contract, MODEL)
+    azimuth, values = np.radians(plot.value_surface(surface).azim), surface.values
+    assert np.cos(azimuth) * (values[0] - values[-1]).mean() > 0
+    assert np.sin(azimuth) * (values[:, 0] - values[:, -1]).mean() > 0
+
+
+def test_the_callers_own_view_stays():
+    ax = pyplot.figure().add_subplot(projection="3d", azim=10, elev=5)
+    assert plot.value_surface(ps.value_surface(ps.ZeroCouponBond(5), MODEL), ax=ax).azim == 10
+
+
+@pytest.mark.parametrize(
+    ("curve", "marks"),
+    [
+        (ps.Curve.from_par_rates([2, 40], [0.03, 0.04]), [[2, 0.03], [40, 0.04]]),
+        (ps.Curve.from_discount_factors([0, 2], [1, np.exp(-0.06)]), [[2, 0.03]]),
+        (ps.Curve.from_swap_rates(["1Y"], [0.04], "GBP-SONIA", as_of="2025-09-15"), [[1, 0.04]]),
+    ],
+)
+def test_a_curve_has_its_quotes_marked(curve, marks):
+    (dots,) = plot.yield_curves(curve).collections
+    assert_allclose(dots.get_offsets(), marks)
+
+
+def test_dollar_signs_in_a_name_are_not_mathematics():
+    ax = plot.yield_curves({r"$\bad{$": MODEL}, ["6M", "2Y"])
+    ax.figure.canvas.draw()
+    assert ax.get_legend().get_texts()[0].get_text() == r"$\bad{$"
 
 
 def test_a_long_tree_is_cut_short_or_left_unlabelled():

@@ -10,7 +10,7 @@ from pdesolver.analysis.parameters import Proportional, owner
 from pdesolver.errors import InputError
 from pdesolver.instruments import Swaption
 from pdesolver.market import VolatilityMatrix
-from pdesolver.models.model import Model
+from pdesolver.models.model import AnyModel, Model
 from pdesolver.pricing.price import discount_factors
 from pdesolver.pricing.problem import AsOf, dated
 
@@ -63,7 +63,7 @@ def _shift(given: float, volatilities: VolatilityMatrix) -> float:
 
 
 def calibrate_to_coterminals(
-    model: Model,
+    model: AnyModel,
     option: Swaption,
     volatilities: VolatilityMatrix,
     *,
@@ -71,7 +71,7 @@ def calibrate_to_coterminals(
     shift: float = 0,
     tol: float = 1e-8,
     as_of: AsOf = None,
-) -> Calibration:
+) -> Calibration[AnyModel]:
     """Give a model the stepped sigma that matches a Bermudan's `coterminals`, with one piece up to each expiry.
 
     They are at the money, or with strike="deal" at the option's own strike. Under `G2`, sigma and eta step together,

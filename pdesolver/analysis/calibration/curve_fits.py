@@ -4,17 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, compress
-from typing import Any
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import AccuracyWarning, InputError, warn
+from pdesolver.frames import DataFrame, frame_of
 from pdesolver.market import Curve
 from pdesolver.market.shapes import Svensson
 from pdesolver.models import CIR, Vasicek
-from pdesolver.tables import Table, Tabular
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell
+from pdesolver.tables.layout import Table
 
 USUAL_POINTS = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30)  # for a curve that has none of its own
 NAMES = {"nelson-siegel": Curve.nelson_siegel, "svensson": Curve.svensson}
@@ -26,32 +29,43 @@ SHORTEST_TAU, LONGEST_TAU = 1 / 3, 30.0
 SHORT_END, SHORT_END_SLOPES = 0.01, 3.0
 EXACT = 1e-6  # in basis points squared: a fit this close has not been held back, wherever it ended
 
+Fitted = TypeVar("Fitted", bound=Vasicek | CIR | Curve)
 Found = tuple[dict[str, float], Array, bool, list[str]]  # parameters, residuals, whether it ended, and those on a limit
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CurveFit(Tabular):
+class CurveFit(Tabular, Generic[Fitted]):
     """`model` is the fitted model or curve, and `parameters` its arguments by name.
 
     `residuals` are its zero rates less the curve's, at `times`. `converged` says that the search ended at a best fit,
     with no parameter held back by a limit.
     """
 
-    model: Any
+    model: Fitted
     parameters: dict[str, float]
     times: Array
     residuals: Array
     converged: bool
 
+    def to_frame(self) -> DataFrame:
+        """The `residual` at each maturity."""
+        return frame_of({"residual": self.residuals}, maturity=self.times)
+
     def _table(self) -> Table:
-        rows = [[f"{time:.4g}", f"{1e4 * miss:+.2f}"] for time, miss in zip(self.times, self.residuals, strict=True)]
+        rows = [
+            [f"{time:.4g}", cell(1e4 * miss, "+.2f")] for time, miss in zip(self.times, self.residuals, strict=True)
+        ]
         found = ", ".join(f"{name} = {value:.6g}" for name, value in self.parameters.items())
         return Table(
             ["maturity", "residual, bp"], rows, f"{'Converged' if self.converged else 'NOT converged'}: {found}"
         )
 
 
-def fit_to_curve(family: Any, curve: Curve) -> CurveFit:
+@overload
+def fit_to_curve(family: str, curve: Curve) -> CurveFit[Curve]: ...
+@overload
+def fit_to_curve(family: Callable[..., Fitted], curve: Curve) -> CurveFit[Fitted]: ...
+def fit_to_curve(family: Any, curve: Curve) -> CurveFit[Any]:
     """The least-squares fit to a curve's zero rates at its points.
 
     Parameters

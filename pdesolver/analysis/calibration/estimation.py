@@ -3,36 +3,48 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError, UnitWarning, warn
-from pdesolver.market.series import Series
+from pdesolver.frames import DataFrame, frame_of
+from pdesolver.market.series import Series, dated_history
+from pdesolver.market.times import Span, to_span
 from pdesolver.models import CIR, Vasicek
 from pdesolver.models.formulas.gaussian_moments import average_decay
-from pdesolver.tables import Table, Tabular
+from pdesolver.tables import Tabular
+from pdesolver.tables.layout import Table
+
+Family = TypeVar("Family", bound=Vasicek | CIR)
 
 NAMES = ("a", "b", "sigma")
 MISMATCH = 1.2  # between dt and the dates' step: for business days 1/365 is off by 1.45, and 1/260 by 1.04
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate(Tabular):
+class Estimate(Tabular, Generic[Family]):
     """`model` starts from the last rate. `standard_errors` are by name. The likelihood is given the first rate.
 
     `dt` is the years in an ordinary step, and `gaps` counts the steps that were given another length, from their dates.
     """
 
-    model: Any
+    model: Family
     standard_errors: dict[str, float]
     log_likelihood: float
     dt: float
     gaps: int
 
+    def to_frame(self) -> DataFrame:
+        """Each parameter's `estimate` and `standard_error`."""
+        errors = self.standard_errors
+        columns = {"estimate": [getattr(self.model, name) for name in errors], "standard_error": [*errors.values()]}
+        return frame_of(columns, parameter=[*errors])
+
     def _table(self) -> Table:
+        # A standard error is the sample's, and no doubt about the digits, which users copy into a model.
         rows = [
             [name, f"{getattr(self.model, name):.8f}", f"{error:.8f}"] for name, error in self.standard_errors.items()
         ]
@@ -42,7 +54,7 @@ class Estimate(Tabular):
         return Table(["parameter", "estimate", "standard error"], rows, note)
 
 
-def estimate(family: Any, rates: Any, dt: float | None = None) -> Estimate:
+def estimate(family: type[Family], rates: Any, dt: Span | None = None) -> Estimate[Family]:
     """Estimate Vasicek or CIR from rates observed every `dt` years, oldest first.
 
     These are real-world parameters, not the ones that price. In a short sample the speed `a` is biased upward, by about
@@ -65,6 +77,7 @@ def estimate(family: Any, rates: Any, dt: float | None = None) -> Estimate:
     """
     if family is not Vasicek and family is not CIR:
         raise InputError(f"family is {family!r:.60}; give the class Vasicek or CIR.")
+    rates = dated_history(rates) or rates
     values = np.array(checks.number_list("rates", rates.rates if isinstance(rates, Series) else rates))
     if len(values) < 5 or np.ptp(values[:-1]) == 0:
         raise InputError(
@@ -82,13 +95,13 @@ def estimate(family: Any, rates: Any, dt: float | None = None) -> Estimate:
         parameters, errors, likelihood = _cir(values, dt * multiples)
     else:
         parameters, errors, likelihood = _uneven_vasicek(values, dt * multiples) if gaps else _vasicek(values, dt)
-    model = family(float(values[-1]), *parameters.tolist())
+    model: Any = family(float(values[-1]), *parameters.tolist())
     return Estimate(model, dict(zip(NAMES, errors.tolist(), strict=True)), likelihood, dt, gaps)
 
 
-def _steps(rates: Any, dt: float | None, count: int) -> tuple[float, Array]:
+def _steps(rates: Any, given: Span | None, count: int) -> tuple[float, Array]:
     """The years in an ordinary step, and each step's length in such steps."""
-    dt = None if dt is None else checks.positive("dt", dt)
+    dt = None if given is None else checks.positive("dt", to_span("dt", given))
     if not isinstance(rates, Series) or rates.dates is None:
         if dt is None:
             raise InputError("rates has no dates, so it needs dt; give the years between rates, such as dt=1 / 12.")

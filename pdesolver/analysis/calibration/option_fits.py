@@ -1,11 +1,12 @@
 """Fitting a model's parameters to option quotes."""
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 
@@ -15,22 +16,26 @@ from pdesolver.analysis.calibration.quotes import Formula, Quote
 from pdesolver.analysis.parameters import Free, rebuilt
 from pdesolver.checks import Array
 from pdesolver.errors import AccuracyWarning, InputError, warn
+from pdesolver.frames import DataFrame, frame_of
 from pdesolver.models import Piecewise
-from pdesolver.models.model import Model, fitted_curve
+from pdesolver.models.model import AnyModel, Model, fitted_curve
 from pdesolver.pricing import ClosedForm, CrankNicolson
 from pdesolver.pricing.price import discount_factors, pose
 from pdesolver.pricing.problem import AsOf, dated
 from pdesolver.pricing.repricing import repricer
-from pdesolver.tables import Table, Tabular, cell
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell, to_error
+from pdesolver.tables.layout import Table
 
 MATCH = 1e-6  # of normal volatility, which is 0.01 bp: how near a fit must come where it has a parameter for each quote
 NEAR = 0.1  # of the quote itself: how near it must come where it has fewer
 BLUR = 1e-4  # of normal volatility: a quote whose price cannot tell this much apart settles nothing
 ROUGH = 1e-5  # the tolerance of prices while the parameters are still far off
+ROUNDING = 1e-9  # of notional: what the search may leave of a price that it matches
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Calibration(Tabular):
+class Calibration(Tabular, Generic[AnyModel]):
     """A fitted model, and how far it is from each quote. Residuals are the model less the market.
 
     Attributes
@@ -47,24 +52,35 @@ class Calibration(Tabular):
         What was assumed of any quote, such as that a matrix's edge was held flat.
     """
 
-    model: Any
+    model: AnyModel
     residuals: Array
     price_residuals: Array
     volatility_residuals: Array
     converged: bool
     labels: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    _price_errors: tuple[float, ...] = ()
+
+    def to_frame(self) -> DataFrame:
+        """Each quote's `residual`, `price_residual` and `volatility_residual`."""
+        columns = {
+            "residual": self.residuals,
+            "price_residual": self.price_residuals,
+            "volatility_residual": self.volatility_residuals,
+        }
+        return frame_of(columns, quote=self.labels)
 
     def _table(self) -> Table:
+        errors = self._price_errors or [0.0] * len(self.labels)
         rows = [
-            [label, f"{price:+.2e}", cell(None if np.isnan(volatility) else 1e4 * volatility, "+.4f")]
-            for label, price, volatility in zip(
-                self.labels, self.price_residuals, self.volatility_residuals, strict=True
+            [label, to_error(price, max(error, abs(price) / 1000)), cell(1e4 * volatility, "+.4f")]
+            for label, price, error, volatility in zip(
+                self.labels, self.price_residuals, errors, self.volatility_residuals, strict=True
             )
         ]
-        verdict = "Converged" if self.converged else "NOT converged"
-        note = "\n".join([*self.notes, f"{verdict}: {self.model}"])
-        return Table(["quote", "price residual", "volatility residual, bp"], rows, note)
+        model = re.sub(r"\d+\.\d{7,}(e[-+]\d+)?", lambda number: f"{float(number[0]):.6g}", repr(self.model))
+        note = "\n".join([*self.notes, f"{'Converged' if self.converged else 'NOT converged'}: {model}"])
+        return Table(["residual of the quote", "in price", "in vol, bp"], rows, note)
 
 
 class _Target:
@@ -142,8 +158,8 @@ class _Target:
 
 
 def calibrate(
-    model: Model, quotes: Sequence[Quote], *, free: Sequence[str] = ("sigma",), tol: float = 1e-8, as_of: AsOf = None
-) -> Calibration:
+    model: AnyModel, quotes: Iterable[Quote], *, free: Sequence[str] = ("sigma",), tol: float = 1e-8, as_of: AsOf = None
+) -> Calibration[AnyModel]:
     """Fit a model's parameters to quotes, by least squares in normal volatility.
 
     Prices come from the closed form where there is one, and otherwise from the PDE on grids that are held fixed.
@@ -170,7 +186,7 @@ def calibrate(
     return fit(Free(model, [free] if isinstance(free, str) else checks.listed("free", free)), quotes, tol, as_of)
 
 
-def fit(unknowns: Free, quotes: Sequence[Quote], tol: float, as_of: AsOf) -> Calibration:
+def fit(unknowns: Free, quotes: Iterable[Quote], tol: float, as_of: AsOf) -> Calibration[Any]:
     model = unknowns.model_at(unknowns.start)
     targets = [_Target(index, quote, model, as_of) for index, quote in enumerate(checks.listed("quotes", quotes))]
     if len(targets) < len(unknowns.start):
@@ -195,7 +211,8 @@ def fit(unknowns: Free, quotes: Sequence[Quote], tol: float, as_of: AsOf) -> Cal
         )
     labels = tuple(target.formula.label for target in targets)
     notes = tuple(f"{target.formula.label}: {target.quote.note}." for target in targets if target.quote.note)
-    return Calibration(fitted, own, prices, volatilities, converged, labels, notes)
+    errors = tuple(max(target.error, ROUNDING * target.problem.timeline.notional) for target in targets)
+    return Calibration(fitted, own, prices, volatilities, converged, labels, notes, errors)
 
 
 def _search(unknowns: Free, targets: list[_Target], tol: float) -> tuple[list[float], bool]:

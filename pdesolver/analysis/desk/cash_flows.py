@@ -8,6 +8,7 @@ import numpy as np
 from pdesolver import checks
 from pdesolver.analysis.discounting import discounting
 from pdesolver.errors import InputError
+from pdesolver.frames import DataFrame, frame_of, with_gaps
 from pdesolver.instruments import Swap, Swaption
 from pdesolver.instruments.coupons import Itemised, Statement, when
 from pdesolver.instruments.timeline import Discount, Instrument
@@ -15,7 +16,9 @@ from pdesolver.market import Curve
 from pdesolver.market.times import Time, spell
 from pdesolver.models.model import Model
 from pdesolver.pricing.problem import AsOf
-from pdesolver.tables import Table, Tabular, cell
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell
+from pdesolver.tables.layout import Table
 
 
 class CashFlow(NamedTuple):
@@ -55,11 +58,21 @@ class CashFlows(Tabular):
     def present_value(self) -> float:
         return sum(row.present_value for row in self.rows)
 
+    def to_frame(self) -> DataFrame:
+        """A row for each payment, with a column for each of its attributes."""
+        columns = {name: [getattr(row, name) for row in self.rows] for name in CashFlow._fields}
+        return frame_of(columns | {name: with_gaps(columns[name]) for name in ("accrual", "rate")})
+
     def _table(self) -> Table:
-        forms = ",.2f", ".6f", ".4%", ",.6f", ".8f", ",.6f"
+        largest = max((row.notional for row in self.rows), default=0.0)
+        money = f",.{min(max(9 - len(f'{largest:.0f}'), 2), 8)}f"  # nine digits of the notional, and cents at least
+        forms = ",.2f", ".6f", ".4%", money, ".8f", money
         rows = [[row.leg, *map(_time, row[1:4]), *map(cell, row[4:], forms)] for row in self.rows]
-        note = f"Present value {self.present_value:,.6f}" + (f", without {self.left_out}." if self.left_out else ".")
-        return Table([name.replace("_", " ") for name in CashFlow._fields], rows, note)
+        note = f"Present value {cell(self.present_value, money)}" + (
+            f", without {self.left_out}." if self.left_out else "."
+        )
+        keys = CashFlow._fields.index("leg"), CashFlow._fields.index("paid")
+        return Table([name.replace("_", " ") for name in CashFlow._fields], rows, note, keys)
 
 
 def _time(time: Time | None) -> str:

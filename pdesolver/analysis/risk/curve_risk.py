@@ -62,7 +62,7 @@ class CurveBumps:
     def quotes(self, key_rates: dict[float, float], forward: Curve | None) -> tuple[dict[Any, float], dict[Any, float]]:
         """In each quote of the model's curve, and in each of the forward curve's, with all the other quotes held."""
         curve, slopes, in_forward_quotes = fitted_curve(self.model), np.array([*key_rates.values()]), {}
-        if forward and forward.bootstrap and forward is not curve:
+        if forward and forward.bootstrap and forward != curve:
             basis = self.slopes.basis if self.slopes else None
             if basis is None:
                 zeros = np.array([*self._bumped(forward, partial(self._with_forward, forward)).values()])

@@ -2,84 +2,27 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pdesolver import checks
-from pdesolver.analysis.parameters import changed, owner, value_of
+from pdesolver.analysis.parameters import changed, owner, sizes, value_of
 from pdesolver.analysis.risk.curve_risk import NUDGE, CurveBumps, smooth_within
 from pdesolver.analysis.risk.parameter_bumps import ParameterBumps
+from pdesolver.analysis.risk.result import Risk
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.market.times import SAME_TIME
 from pdesolver.models.model import Model, fitted_curve
-from pdesolver.pricing import Result
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.price import choose, pose, shortfall
 from pdesolver.pricing.problem import AsOf
 from pdesolver.pricing.repricing import repricer
-from pdesolver.tables import Table, Tabular, cell
 
 SHIFT = 1e-6  # of a rate, for a central difference: the average of a user's payoff is smooth only to about 1e-12
 LEAST_BEND, BEND, WIDE_BEND = 2e-5, 1e-4, 1e-3  # of a rate, for a second difference: the least, the usual and the most
-
-
-@dataclass(frozen=True, repr=False)
-class Risk(Tabular):
-    """A price and its sensitivities.
-
-    Attributes
-    ----------
-    price : Result
-    dv01 : float
-        -1e-4 times the derivative in a parallel shift of continuous zero rates, or in today's short rate where there
-        is no curve. Under a `StateModel` that is moved through x0, and is NaN if x0 does not move it.
-    key_rates : dict
-        The same for each curve point, by its time. They add up to `dv01`. Empty where there is no curve.
-    duration, convexity : float or None
-        -V'/V and V''/V in that shift, on the dirty value. None if the value is zero.
-    vega : float or None
-        d value / d sigma, for a shift of all of sigma. None if the model has no sigma.
-    vegas : dict
-        The same for each piece of a stepped sigma, by the time at which it starts.
-    eta_vega : float or None
-        d value / d eta, the volatility of a second factor. None if there is none.
-    sensitivities : dict
-        d value / d parameter for each of the model's parameters, with the others held, and any curve fitted again.
-        One that changes with time is shifted as a whole. It is NaN if the model has no price to either side.
-    par_rates : dict
-        If the curve was built from par or swap rates, -1e-4 times the derivative in each, by its time or its tenor.
-    forward_par_rates : dict
-        The same for the contract's `forward_curve`, if that was built from quotes. Each derivative then holds the
-        quotes of both curves but its own. A forward curve that has no quotes moves with the model's curve.
-    """
-
-    price: Result
-    dv01: float
-    key_rates: dict[float, float]
-    duration: float | None
-    convexity: float | None
-    vega: float | None
-    vegas: dict[float, float]
-    eta_vega: float | None
-    sensitivities: dict[str, float] = field(default_factory=dict)
-    par_rates: dict[Any, float] = field(default_factory=dict)
-    forward_par_rates: dict[Any, float] = field(default_factory=dict)
-
-    def _table(self) -> Table:
-        rows: list[tuple[str, float | None]] = [("value", self.price.value), ("dv01", self.dv01)]
-        rows += [(f"  key rate {time:.4g}y", value) for time, value in self.key_rates.items() if value]
-        for name, quotes in ("par rate", self.par_rates), ("forward curve's par rate", self.forward_par_rates):
-            rows += [(f"{name} {_label(quote)}", value) for quote, value in quotes.items() if value]
-        rows += [("duration", self.duration), ("convexity", self.convexity), ("vega", self.vega)]
-        rows += [(f"  from {time:.4g}y", value) for time, value in self.vegas.items() if len(self.vegas) > 1]
-        rows += [("eta vega", self.eta_vega)] if self.eta_vega is not None else []
-        others = {name: value for name, value in self.sensitivities.items() if name not in ("sigma", "eta")}
-        rows += [(f"d value / d {name}", value) for name, value in others.items()]
-        return Table(["risk", ""], [[name, cell(value, ".6g")] for name, value in rows])
 
 
 def risk(
@@ -148,15 +91,13 @@ def risk(
         bumps.all(known),
         _per_basis_point(par_rates),
         _per_basis_point(forward_par_rates),
+        problem.timeline.notional,
+        sizes(model),
     )
 
 
 def _per_basis_point(slopes: dict[Any, float]) -> dict[Any, float]:
     return {key: 0 - 1e-4 * slope for key, slope in slopes.items()}
-
-
-def _label(quote: Any) -> str:
-    return quote if isinstance(quote, str) else f"{quote:.4g}y"
 
 
 def _start_risk(

@@ -6,7 +6,10 @@ import numpy as np
 
 from pdesolver.analysis.scenarios.curves import TOL
 from pdesolver.checks import Array
-from pdesolver.tables import Table, Tabular, sample
+from pdesolver.frames import DataFrame, frame_of
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell, sample
+from pdesolver.tables.layout import Table
 
 FALSE_ALARMS = 1e-3  # the most often that sound paths may fail, however many bonds are tested
 
@@ -42,10 +45,22 @@ class MartingaleTest(Tabular):
 
         return bool(np.abs(self.scores).max() <= -ndtri(FALSE_ALARMS / 2 / self.scores.size))
 
+    def to_frame(self) -> DataFrame:
+        """A row for each time and maturity, with its `mean`, `price`, `standard_error` and `score`."""
+        tables = {
+            "mean": self.means,
+            "price": self.prices,
+            "standard_error": self.standard_errors,
+            "score": self.scores,
+        }
+        times, maturities = np.meshgrid(self.times, self.maturities, indexing="ij")
+        columns = {name: table.ravel() for name, table in tables.items()}
+        return frame_of(columns, time=times.ravel(), maturity=maturities.ravel())
+
     def _table(self) -> Table:
         scores, columns = self.scores, sample(len(self.maturities), 7)
         rows = [
-            [f"{self.times[row]:.4g}", *(f"{round(score, 2) + 0:+.2f}" for score in scores[row, columns])]
+            [f"{self.times[row]:.4g}", *(cell(score, "+.2f") for score in scores[row, columns])]
             for row in sample(len(self.times))
         ]
         row, column = np.unravel_index(np.abs(scores).argmax(), scores.shape)

@@ -11,15 +11,18 @@ from numpy.typing import ArrayLike
 from pdesolver import checks
 from pdesolver.analysis.scenarios.curves import bonds_on_paths
 from pdesolver.analysis.scenarios.martingales import MartingaleTest, martingale_test
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Seed
 from pdesolver.errors import InputError
+from pdesolver.frames import DataFrame, frame_of
 from pdesolver.market.curve import Times
-from pdesolver.market.times import SAME_TIME, check_increasing, years_array
+from pdesolver.market.times import SAME_TIME, check_increasing, to_spans, years_array
 from pdesolver.models.model import Model
 from pdesolver.models.processes.noise import Noise
 from pdesolver.pricing.price import SUPPORTING_PDE, discount_factors
 from pdesolver.pricing.problem import AsOf, dated
-from pdesolver.tables import Table, Tabular, sample
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import sample, to_error
+from pdesolver.tables.layout import Table
 
 MAX_VALUES = 250_000_000  # paths times times, and again times any maturities: 2 GB an array
 BATCH = 50_000
@@ -77,19 +80,44 @@ class Simulation(Tabular):
             raise InputError("These paths have no bonds; give simulate some maturities, such as maturities=[1, 5, 10].")
         return self._curves
 
+    def to_frame(self) -> DataFrame:
+        """A row for each path and time, with its `rate` and `discount`, and with any maturities `state` and `yield_1`.
+
+        The paths count from 1, and the columns are those of the command's CSV.
+        """
+        paths, times = np.meshgrid(np.arange(1, len(self.rates) + 1), self.times, indexing="ij")
+        columns = dict(zip(column_names(self), columns_of(self, slice(None)).T, strict=True))
+        return frame_of(columns, path=paths.ravel(), time=times.ravel())
+
     def _table(self) -> Table:
-        rows = [
-            [
-                f"{self.times[index]:.4g}",
-                *(
-                    f"{rate:.3%}"
-                    for rate in (self.rates[:, index].mean(), *np.quantile(self.rates[:, index], [0.05, 0.5, 0.95]))
-                ),
-                f"{self.discounts[:, index].mean():.6f}",
-            ]
-            for index in sample(len(self.times))
-        ]
+        # Each column ends one place beyond the first digit of the standard error of its last mean.
+        rate_place, discount_place = (
+            each[:, -1].std() / len(each) ** 0.5 / 10 for each in (self.rates, self.discounts)
+        )
+        rows = []
+        for index in sample(len(self.times)):
+            rates = [self.rates[:, index].mean(), *np.quantile(self.rates[:, index], [0.05, 0.5, 0.95])]
+            percents = [to_error(100 * rate, min(max(100 * rate_place, 1e-3), 0.01)) + "%" for rate in rates]
+            discount = to_error(self.discounts[:, index].mean(), min(max(discount_place, 1e-6), 1e-3))
+            rows.append([f"{self.times[index]:.4g}", *percents, discount])
         return Table(["time", "mean rate", "5%", "median", "95%", "mean discount"], rows, f"{len(self.rates):,} paths.")
+
+
+def column_names(simulation: Simulation) -> list[str]:
+    """With maturities there is the state too, and a zero rate for each."""
+    if not len(simulation.maturities):
+        return ["rate", "discount"]
+    states = ["_".join(["state", *(str(k + 1) for k in index)]) for index in np.ndindex(simulation.states.shape[2:])]
+    return ["rate", "discount", *states, *(f"yield_{maturity:.10g}" for maturity in simulation.maturities)]
+
+
+def columns_of(simulation: Simulation, paths: slice) -> Array:
+    """Under `column_names`, a row for each of these paths and each time."""
+    rates = simulation.rates[paths]
+    tables = [rates, simulation.discounts[paths]]
+    if len(simulation.maturities):
+        tables += [simulation.states[paths], zero_rates(rates, simulation.maturities, simulation.bonds[paths])]
+    return np.column_stack([table.reshape(rates.size, -1) for table in tables])
 
 
 def zero_rates(rates: Array, maturities: Array, bonds: Array) -> Array:
@@ -107,7 +135,7 @@ def simulate(
     paths: int,
     *,
     maturities: ArrayLike | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     as_of: AsOf = None,
 ) -> Simulation:
     """Draw independent paths of the short rate, and of the discount factor from today, under the model as written.
@@ -120,8 +148,8 @@ def simulate(
         Increasing. The first may be 0.
     maturities : list of years, optional
         Each path then has a yield curve at each time, of the bonds that have these years left.
-    seed : int, optional
-        The same seed, with the same other arguments, gives the same paths.
+    seed : int or numpy.random.Generator, optional
+        The same number, with the same other arguments, gives the same paths. A generator is drawn from, and moves on.
 
     Examples
     --------
@@ -138,7 +166,7 @@ def draw(
     times: Times,
     paths: int,
     maturities: ArrayLike | None,
-    seed: int | None,
+    seed: Seed,
     as_of: AsOf,
     on_step: Callable[[float], None],
 ) -> Simulation:
@@ -167,7 +195,7 @@ def draw(
 
 
 def _years_left(maturities: ArrayLike) -> Array:
-    left = np.array(checks.number_list("maturities", maturities if checks.is_list(maturities) else [maturities]))
+    left = np.array(to_spans("maturities", maturities if checks.is_list(maturities) else [maturities]))
     if not len(left) or left.min() < 0:
         raise InputError(f"maturities is {maturities!r:.60}; give the years that each bond has left, such as [1, 5].")
     return left
@@ -179,7 +207,7 @@ def _check_finite(*arrays: Array) -> None:
 
 
 def _paths(
-    model: Model, times: Array, paths: int, seed: int | None, on_step: Callable[[float], None]
+    model: Model, times: Array, paths: int, seed: Seed, on_step: Callable[[float], None]
 ) -> tuple[Array, Array, Array]:
     """The rates, the discounts, and the process's own states."""
     from pdesolver.pricing.methods.monte_carlo.walks import Walks

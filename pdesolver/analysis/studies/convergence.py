@@ -3,22 +3,29 @@
 import math
 import statistics
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pdesolver import checks
 from pdesolver.errors import InputError
+from pdesolver.frames import DataFrame, frame_of, with_gaps
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.model import Model
 from pdesolver.pricing import ClosedForm, CrankNicolson, Result
 from pdesolver.pricing.method import GridMethod, Method
 from pdesolver.pricing.price import choose, pose
 from pdesolver.pricing.problem import AsOf, Problem
-from pdesolver.tables import Table, Tabular, cell
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell, to_error
+from pdesolver.tables.layout import Table
 
 REFINEMENTS = ("both", "space", "time")
+# A solve of under this many seconds is timed as the best of several runs, since one run is mostly the machine's noise.
+STEADY, MAX_RUNS = 0.003, 5
 
 
 class ConvergenceRow(NamedTuple):
@@ -59,16 +66,22 @@ class Convergence(Tabular):
     label: str
     refine: str
 
+    def to_frame(self) -> DataFrame:
+        """A row for each solve, with a column for each of its attributes."""
+        return frame_of({name: with_gaps(getattr(row, name) for row in self.rows) for name in ConvergenceRow._fields})
+
     def _table(self) -> Table:
+        # The digits that change are what is studied, so every value has those of the finest error's first three.
+        last_place = min(filter(None, (row.error for row in self.rows)), default=0.0) / 100
         rows = [
-            [f"{nodes}", f"{steps}", f"{value:.10g}", f"{error:.2e}", cell(order, ".2f"), f"{seconds:.2e}"]
+            [f"{nodes}", f"{steps}", to_error(value, last_place), f"{error:.2e}", cell(order, ".2f"), f"{seconds:.1e}"]
             for nodes, steps, value, error, order, seconds in self.rows
         ]
         note = (
             f"{self.label}, refining {self.refine}: order {cell(self.order, '.2f')} "
-            f"(in theory {self.expected_order:g}), against {self.reference:.10g}."
+            f"(in theory {self.expected_order:g}), against {to_error(self.reference, self.reference_error)}."
         )
-        return Table(ConvergenceRow._fields, rows, note)
+        return Table(ConvergenceRow._fields, rows, note, (0, 1))
 
 
 def convergence(
@@ -141,16 +154,21 @@ def _solve_levels(
     ]
     family.check(grids[-1])
     solve_once(family, problem.dynamics, grids[0])  # so that no row's time includes loading the kernels
-    rows = []
-    for grid in grids:
-        started = time.perf_counter()
-        value, nodes, steps = solve_once(family, problem.dynamics, grid)
-        rows.append(ConvergenceRow(nodes, steps, value, math.nan, None, time.perf_counter() - started))
+    rows = [_timed(partial(solve_once, family, problem.dynamics, grid)) for grid in grids]
     if not own_limit:
         return rows, None, expected
     values = np.array([row.value for row in rows[-3:]])
     limits = values[1:] + np.diff(values) / (2**expected - 1)
     return rows[:levels], (float(limits[1]), float(abs(limits[1] - limits[0]))), expected
+
+
+def _timed(solve: Callable[[], tuple[float, int, int]]) -> ConvergenceRow:
+    seconds: list[float] = []
+    while len(seconds) < MAX_RUNS and sum(seconds) < STEADY:
+        started = time.perf_counter()
+        value, nodes, steps = solve()
+        seconds.append(time.perf_counter() - started)
+    return ConvergenceRow(nodes, steps, value, math.nan, None, min(seconds))
 
 
 def _reference(problem: Problem, given: float | Result | None, rows: list[ConvergenceRow]) -> tuple[float, float]:

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from pdesolver import checks
+from pdesolver.frames import DataFrame, frame_of
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.model import Model
 from pdesolver.pricing import MonteCarlo, Result
 from pdesolver.pricing.price import METHODS, choose, evaluate, pose
 from pdesolver.pricing.problem import AsOf
-from pdesolver.tables import Table, Tabular, cell
+from pdesolver.pricing.result import columns_of
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell, error_cell, to_error
+from pdesolver.tables.layout import Table
 
 SEED = 1
 ROUNDING = 1e-11  # of notional
@@ -22,13 +26,18 @@ class CrossCheck(Tabular):
     results: dict[str, Result]
     agree: bool
 
+    def to_frame(self) -> DataFrame:
+        """A row for each method, with the attributes of its `Result`."""
+        columns = columns_of([*self.results.values()])
+        return frame_of(columns, method=columns.pop("method"))
+
     def _table(self) -> Table:
         best = min(self.results.values(), key=lambda result: result.error or 0.0)
         rows = [
             [
                 name,
-                f"{result.value:.9g}",
-                cell(result.error, ".1e"),
+                to_error(result.value, result.error),
+                error_cell(result.error),
                 cell(None if result is best else result.value - best.value, "+.1e"),
                 cell(result.nodes, "d"),
                 cell(result.steps, "d"),

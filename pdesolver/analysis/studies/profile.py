@@ -6,11 +6,14 @@ import numpy as np
 
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
+from pdesolver.frames import DataFrame, frame_of
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.models.model import Model
 from pdesolver.pricing.price import pose
 from pdesolver.pricing.problem import AsOf
-from pdesolver.tables import Table, Tabular, sample
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import cell, sample
+from pdesolver.tables.layout import Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,12 +31,20 @@ class ExerciseProfile(Tabular):
         The risk-neutral probability that the contract is first exercised then.
     sides : tuple of str
         Whose choice it is: "holder" or "issuer".
+    regions : tuple of str
+        Whether exercise pays just "above" or just "below" the boundary. With none, "everywhere" or "nowhere".
     """
 
     times: Array
     boundary: Array
     probabilities: Array
     sides: tuple[str, ...]
+    regions: tuple[str, ...]
+
+    def to_frame(self) -> DataFrame:
+        """A row for each decision, by its time, with its `side`, `region`, `boundary` and `probability`."""
+        columns = {"side": self.sides, "region": self.regions, "boundary": self.boundary}
+        return frame_of(columns | {"probability": self.probabilities}, time=self.times)
 
     def _table(self) -> Table:
         totals, shown = self.probabilities.cumsum(), sample(len(self.times), 40)
@@ -41,7 +52,8 @@ class ExerciseProfile(Tabular):
             [
                 f"{self.times[index]:.4g}",
                 self.sides[index],
-                "-" if np.isnan(self.boundary[index]) else f"{self.boundary[index]:.3%}",
+                self.regions[index],
+                cell(self.boundary[index], ".3%"),
                 f"{self.probabilities[index]:.2%}",
                 f"{totals[index]:.2%}",
             ]
@@ -49,7 +61,7 @@ class ExerciseProfile(Tabular):
         ]
         part = f"{len(shown)} of {len(self.times)} decisions. " if len(shown) < len(self.times) else ""
         note = f"{part}Never exercised: {max(1 - totals[-1], 0):.2%}."
-        return Table(["time", "side", "boundary", "probability", "cumulative"], rows, note)
+        return Table(["time", "side", "pays", "boundary", "probability", "cumulative"], rows, note)
 
 
 def exercise_profile(
@@ -71,5 +83,11 @@ def exercise_profile(
         raise InputError(
             f"This {type(instrument).__name__} has no right left that would end it; give an option or a callable bond."
         )
-    times, sides, boundary, probabilities = profile(problem).T.copy()
-    return ExerciseProfile(times, boundary, probabilities, tuple("holder" if side > 0 else "issuer" for side in sides))
+    times, sides, boundary, directions, probabilities = profile(problem).T.copy()
+    regions = np.where(
+        np.isnan(boundary),
+        np.where(directions > 0, "everywhere", "nowhere"),
+        np.where(directions > 0, "above", "below"),
+    )
+    names = np.where(sides > 0, "holder", "issuer")
+    return ExerciseProfile(times, boundary, probabilities, tuple(names.tolist()), tuple(regions.tolist()))

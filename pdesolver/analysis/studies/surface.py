@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike
 from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
+from pdesolver.frames import DataFrame, matrix_frame
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.market.times import Time, to_time, years_array
 from pdesolver.models.model import Model
 from pdesolver.models.processes.two_factors import TwoFactors
 from pdesolver.pricing.price import pose
 from pdesolver.pricing.problem import AsOf
-from pdesolver.tables import Table, Tabular, excerpt
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import excerpt
+from pdesolver.tables.layout import Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,6 +32,10 @@ class ValueSurface(Tabular):
     times: Array
     rates: Array
     values: Array
+
+    def to_frame(self) -> DataFrame:
+        """The values, with a row for each time and a column for each short rate."""
+        return matrix_frame(self.values, time=self.times, rate=self.rates)
 
     def _table(self) -> Table:
         note = f"Part of {len(self.times)} times by {len(self.rates)} short rates."
@@ -47,6 +54,10 @@ class FactorSurface(Tabular):
     y: Array
     values: Array
 
+    def to_frame(self) -> DataFrame:
+        """The values, with a row for each x and a column for each y."""
+        return matrix_frame(self.values, x=self.x, y=self.y)
+
     def _table(self) -> Table:
         note = f"Part of {len(self.x)} by {len(self.y)} values of the factors, at {self.time:g} years."
         return excerpt(self.x, self.y, self.values, "y = {:.2%}", note, key=("x", ".2%"))
@@ -54,7 +65,7 @@ class FactorSurface(Tabular):
 
 @overload
 def value_surface(
-    instrument: Instrument, model: Model, *, rates: Array | None = ..., spread: float = ..., as_of: AsOf = ...
+    instrument: Instrument, model: Model, *, rates: ArrayLike | None = ..., spread: float = ..., as_of: AsOf = ...
 ) -> ValueSurface: ...
 @overload
 def value_surface(
@@ -70,7 +81,7 @@ def value_surface(
     instrument: Instrument,
     model: Model,
     *,
-    rates: Array | None = None,
+    rates: ArrayLike | None = None,
     time: Time | None = None,
     factors: Sequence[ArrayLike] | None = None,
     spread: float = 0.0,

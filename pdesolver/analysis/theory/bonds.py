@@ -1,6 +1,6 @@
 """The price of a bond at a later time, given the short rate then."""
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +9,24 @@ from pdesolver import checks
 from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.checks import Array, Integers
 from pdesolver.errors import InputError
+from pdesolver.frames import is_frame
 from pdesolver.market.curve import Times
-from pdesolver.market.times import SAME_TIME, years_array
+from pdesolver.market.times import SAME_TIME, Time, years_array
+from pdesolver.models import G2
 from pdesolver.models.model import Model
 from pdesolver.pricing.problem import AsOf, dated
 
 
+@overload
+def bond_price(model: Model, t: Time, maturity: Time, r: float, *, tol: float = ..., as_of: AsOf = ...) -> float: ...
+@overload
+def bond_price(  # type: ignore[overload-overlap]
+    model: G2, t: Time, maturity: Time, r: tuple[float, float], *, tol: float = ..., as_of: AsOf = ...
+) -> float: ...
+@overload
+def bond_price(
+    model: Model, t: Times, maturity: Times, r: ArrayLike, *, tol: float = ..., as_of: AsOf = ...
+) -> Array: ...
 def bond_price(model: Model, t: Times, maturity: Times, r: ArrayLike, *, tol: float = 1e-8, as_of: AsOf = None) -> Any:
     """P(t, maturity), per unit, given that the short rate at t is r: the solution of the term-structure equation.
 
@@ -58,6 +70,10 @@ def bond_price(model: Model, t: Times, maturity: Times, r: ArrayLike, *, tol: fl
     return checks.plain(prices.reshape(starts.shape))
 
 
+@overload
+def affine_terms(model: Model, t: Time, maturity: Time, *, as_of: AsOf = ...) -> tuple[float, float]: ...  # type: ignore[overload-overlap]
+@overload
+def affine_terms(model: Model, t: Times, maturity: Times, *, as_of: AsOf = ...) -> tuple[Array, Array]: ...
 def affine_terms(model: Model, t: Times, maturity: Times, *, as_of: AsOf = None) -> tuple[Any, Any]:
     """A and B in P(t, maturity) = exp(A - B r), for an affine model of one factor. The times are broadcast together.
 
@@ -82,9 +98,10 @@ def affine_terms(model: Model, t: Times, maturity: Times, *, as_of: AsOf = None)
 
 
 def _factors(model: Model, r: Any) -> dict[str, Any]:
-    if not checks.is_list(r) or len(r) != 2:
+    pair = [column for _, column in r.items()] if is_frame(r) else list(r) if checks.is_list(r) else []
+    if len(pair) != 2:
         raise InputError(f"r is {r!r:.60}, but {type(model).__name__} has two factors; give the pair (x, y).")
-    return {"x": r[0], "y": r[1]}
+    return {"x": pair[0], "y": pair[1]}
 
 
 def _grouped(starts: Array, ends: Array) -> tuple[Array, list[Integers]]:

@@ -1,13 +1,16 @@
 """The law of the short rate at a later time."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdesolver import checks
 from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.analysis.theory.levels import fitted_level
+from pdesolver.checks import Array, Seed
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.market.times import SAME_TIME, Time, to_time, years_array
 from pdesolver.models.formulas.square_root import MOST_FREEDOM, forward_law
@@ -20,7 +23,27 @@ MEASURES = "risk-neutral", "forward"
 GOOD_ENOUGH = 1e-5, 1e-6  # beyond these errors, in a probability and in a moment, there is a warning
 
 
-def rate_distribution(model: Model, t: Time, *, measure: str = "risk-neutral", as_of: AsOf = None) -> Any:
+class Distribution(Protocol):
+    """For type checkers, since SciPy has no types of its own: the commonest methods of a frozen distribution."""
+
+    def mean(self) -> float: ...
+    def median(self) -> float: ...
+    def std(self) -> float: ...
+    def var(self) -> float: ...
+    def support(self) -> tuple[float, float]: ...
+    def interval(self, confidence: float) -> tuple[float, float]: ...
+    def moment(self, order: int) -> float: ...
+    def pdf(self, x: ArrayLike) -> Array: ...
+    def logpdf(self, x: ArrayLike) -> Array: ...
+    def cdf(self, x: ArrayLike) -> Array: ...
+    def sf(self, x: ArrayLike) -> Array: ...
+    def ppf(self, q: ArrayLike) -> Array: ...
+    def isf(self, q: ArrayLike) -> Array: ...
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Array: ...
+    def expect(self, func: Callable[[float], float] | None = None, **limits: Any) -> float: ...
+
+
+def rate_distribution(model: Model, t: Time, *, measure: str = "risk-neutral", as_of: AsOf = None) -> Distribution:
     """The law of the short rate at t, as a frozen SciPy distribution: with `mean`, `std`, `pdf`, `cdf` and `ppf`.
 
     It is normal, lognormal or noncentral chi-square where that is exact, and otherwise comes from the forward equation,
@@ -39,11 +62,15 @@ def rate_distribution(model: Model, t: Time, *, measure: str = "risk-neutral", a
     >>> round(float(law.cdf(0)), 3)
     0.079
     """
+    date, model = dated(model, as_of)
+    time = float(years_array("t", to_time("t", t), date))
+    return cast(Distribution, _law(model, time, checks.choice("measure", measure, MEASURES) == "forward"))
+
+
+def _law(model: Model, time: float, forward: bool) -> Any:
     from pdesolver.analysis.theory import mapped_law
 
-    date, model = dated(model, as_of)
-    time, dynamics = float(years_array("t", to_time("t", t), date)), model.dynamics()
-    forward = checks.choice("measure", measure, MEASURES) == "forward"
+    dynamics = model.dynamics()
     if dynamics.process.is_matrix:
         raise InputError(f"The state of {type(model).__name__} is a matrix, which no grid holds; use simulate.")
     if time <= SAME_TIME:

@@ -1,7 +1,7 @@
 """What fitting a model to its curve found."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -10,13 +10,17 @@ from pdesolver.analysis.affine_rates import AffineRate
 from pdesolver.checks import Array
 from pdesolver.errors import AccuracyWarning, InputError, warn
 from pdesolver.market.curve import Times
-from pdesolver.market.times import years_array
+from pdesolver.market.times import Time, years_array
 from pdesolver.models.model import Model, fitted_curve
 from pdesolver.pricing.problem import AsOf, dated
 
 TOL, GOOD_ENOUGH = 1e-8, 1e-6  # a level by the PDE is refined to the first, and there is a warning beyond the second
 
 
+@overload
+def fitted_level(model: Model, t: Time, *, as_of: AsOf = ...) -> float: ...  # type: ignore[overload-overlap]
+@overload
+def fitted_level(model: Model, t: Times, *, as_of: AsOf = ...) -> Array: ...
 def fitted_level(model: Model, t: Times, *, as_of: AsOf = None) -> Any:
     """The function of time that makes a model reprice its curve: a float, or an array for an array.
 

@@ -13,7 +13,8 @@ from pdesolver.cli.options import Format, JobArgument, TolOption
 from pdesolver.cli.output import check_target, written
 from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job
 from pdesolver.io.files import write_whole
-from pdesolver.io.specs.model_tables import model_table
+from pdesolver.io.specs.writing import model_table
+from pdesolver.models import Model
 
 
 def calibrate_command(
@@ -30,7 +31,7 @@ def calibrate_command(
     exit_unless([_deliver(fit, output), fit.converged])
 
 
-def _deliver(fit: Calibration, path: Path | None) -> bool:
+def _deliver(fit: Calibration[Model], path: Path | None) -> bool:
     text = model_table(fit.model)
     if path is None:
         sys.stdout.write(text if fit.converged else f"# This fit did not converge.\n{text}")

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from pdesolver.analysis.desk.cash_flows import CashFlow, CashFlows, cash_flows
-from pdesolver.cli.messages import printable, say
+from pdesolver.cli.messages import say
 from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TradesOption
-from pdesolver.cli.output import deliver
+from pdesolver.cli.output import deliver, titled
 from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_trades, selected
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.io.reports import Report, Row
@@ -36,7 +36,7 @@ def _flows(trade: Instrument, model: Model, spread: float, as_of: datetime.date 
 
 
 def _tables(outcomes: list[Outcome[CashFlows]]) -> str:
-    return "\n".join(f"{printable(outcome.id)}\n{outcome.answer or 'failed'}\n" for outcome in outcomes)
+    return "\n".join(titled(outcome.id, outcome.answer or "failed") for outcome in outcomes)
 
 
 def _report(outcomes: list[Outcome[CashFlows]]) -> Report:

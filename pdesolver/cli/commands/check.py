@@ -1,13 +1,28 @@
 """`pdesolver check`."""
 
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from pdesolver.analysis.studies.cross_check import CrossCheck, cross_check
 from pdesolver.cli.fitting import calibrated
-from pdesolver.cli.messages import printable, say
-from pdesolver.cli.options import CalibrateOption, Format, FormatOption, JobArgument, OutputOption, TolOption
-from pdesolver.cli.output import deliver
-from pdesolver.cli.running import Outcome, exit_unless, load_job, run_trades
+from pdesolver.cli.messages import recorded, say
+from pdesolver.cli.options import (
+    CalibrateOption,
+    Format,
+    FormatOption,
+    JobArgument,
+    OutputOption,
+    TolOption,
+    TradesOption,
+)
+from pdesolver.cli.output import check_target, deliver, titled
+from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_trades, selected
+from pdesolver.errors import InputError
+from pdesolver.io import Job
 from pdesolver.io.reports import Report, Row
 
 
@@ -17,19 +32,41 @@ def check_command(
     form: FormatOption = Format.TABLE,
     output: OutputOption = None,
     calibrate: CalibrateOption = False,
+    trade: TradesOption = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the evidence, with its pictures, as one HTML page.")
+    ] = None,
 ) -> None:
     """Price every trade of a job by each method that applies, and say whether they agree."""
-    loaded = calibrated(load_job(job, output, form), calibrate)
-    outcomes = run_trades(loaded, partial(cross_check, tol=tol), tol=tol)
-    delivered = deliver(_report(outcomes), partial(_tables, outcomes), form, output)
-    disputed = [outcome.id for outcome in outcomes if outcome.answer is not None and not outcome.answer.agree]
-    for name in disputed:
-        say(f"error: trade {name!r}: the methods differ by more than their errors allow")
-    exit_unless([delivered, not disputed, *(outcome.good for outcome in outcomes)])
+    with recorded() as messages:
+        with exit_on_bad_input():
+            loaded = selected(load_job(job, output, form), trade)
+            write_page = _page_writer(report, loaded)
+        loaded, fit = calibrated(loaded, calibrate)
+        outcomes = run_trades(loaded, partial(cross_check, tol=tol), tol=tol)
+        delivered = deliver(_report(outcomes), partial(_tables, outcomes), form, output)
+        disputed = [outcome.id for outcome in outcomes if outcome.answer is not None and not outcome.answer.agree]
+        for name in disputed:
+            say(f"error: trade {name!r}: the methods differ by more than their errors allow")
+        reported = write_page is None or write_page(loaded, fit, tol, outcomes, messages)
+    exit_unless([delivered, reported, not disputed, *(outcome.good for outcome in outcomes)])
+
+
+def _page_writer(path: Path | None, job: Job) -> Callable[..., bool] | None:
+    """Refuses now what would otherwise fail after all the work."""
+    if path is None:
+        return None
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--report is {path}, but it is a web page; end it with .html.")
+    check_target(path, job.files, "--report")
+    from pdesolver.cli.evidence.inputs import files_read
+    from pdesolver.cli.evidence.page import write_page
+
+    return partial(write_page, path, files_read(job))
 
 
 def _tables(outcomes: list[Outcome[CrossCheck]]) -> str:
-    return "\n".join(f"{printable(outcome.id)}\n{outcome.answer or 'failed'}\n" for outcome in outcomes)
+    return "\n".join(titled(outcome.id, outcome.answer or "failed") for outcome in outcomes)
 
 
 def _report(outcomes: list[Outcome[CrossCheck]]) -> Report:

@@ -6,7 +6,7 @@ from pathlib import Path
 from pdesolver.analysis import convergence
 from pdesolver.cli.commands import study_options as study
 from pdesolver.cli.commands.study_reports import Studies, finished, report, tables
-from pdesolver.cli.messages import printable, say
+from pdesolver.cli.messages import say
 from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TradesOption
 from pdesolver.cli.output import deliver
 from pdesolver.cli.pictures import save_whole
@@ -14,6 +14,7 @@ from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job, run_
 from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.pricing.method import GridMethod
+from pdesolver.text import printable
 
 MAX_PLOTTED = 20  # trades, each a row of the picture
 

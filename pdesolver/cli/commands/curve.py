@@ -2,22 +2,21 @@
 
 import re
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pdesolver.cli.messages import printable, say, warnings_as_lines
-from pdesolver.cli.output import check_plot
+from pdesolver.cli.curve_points import curve_points
+from pdesolver.cli.messages import say, warnings_as_lines
+from pdesolver.cli.output import check_plot, shown
 from pdesolver.cli.pictures import save_picture
 from pdesolver.cli.running import exit_on_bad_input, exit_unless
 from pdesolver.errors import InputError
 from pdesolver.io import read_curve
 from pdesolver.market import Curve
 from pdesolver.market.conventions import CONVENTIONS
-from pdesolver.market.source import Source
-from pdesolver.tables import Table, Tabular
+from pdesolver.text import printable
 
 _ARGUMENT = re.compile(
     r"(?<![\w/'\"])(date|column|sheet|quote|units|compounding|convention|maturities)=(?:['\"](\w+)['\"]|(?=(\w))|)"
@@ -57,9 +56,8 @@ def curve_command(
             )
         except InputError as error:
             raise InputError(as_options(str(error))) from None
-    assert curve.source is not None
     say(str(curve.source))
-    sys.stdout.write(f"{Points(curve, curve.source)}\n")
+    sys.stdout.write(shown(curve_points(curve)))
     if plot:
         exit_unless([_draw(curve, printable(file.name), plot)])
 
@@ -73,29 +71,6 @@ def as_options(message: str) -> str:
     message = re.sub(r"\bday_first=False", "--month-first", message)
     message = re.sub(r"\bday_first(=True|=)?", "--day-first", message)
     return _ARGUMENT.sub(lambda match: f"--{match[1]}{' ' * bool(match[2] or match[3])}{match[2] or ''}", message)
-
-
-@dataclass(frozen=True, repr=False)
-class Points(Tabular):
-    """Each quote of the file, beside what the curve makes of it."""
-
-    curve: Curve
-    source: Source
-
-    def _table(self) -> Table:
-        curve, source = self.curve, self.source
-        kind = "swap" if source.convention else source.quote
-        heading, form = ("factor", ".8f") if kind == "discount" else (f"{kind} rate", ".4%")
-        header = ["years", f"{heading} read", "continuous zero rate", "discount factor"]
-        # A swap's point is at its last payment, some days after its tenor.
-        times = curve.times if source.convention else [time for time, _ in source.quotes]
-        rows = [
-            [f"{time:.4f}", format(quote, form), f"{curve.zero_rate(time):.4%}", f"{curve.discount(time):.8f}"]
-            for time, (_, quote) in zip(times, source.quotes, strict=True)
-        ]
-        if source.convention:
-            return Table(["tenor", *header], [[tenor, *row] for tenor, row in zip(source.tenors, rows, strict=True)])
-        return Table(header, rows)
 
 
 def _draw(curve: Curve, title: str, path: Path) -> bool:

@@ -1,7 +1,7 @@
 """What `pdesolver price` reports beside a value: a bond's clean price, and with --desk the rates that a desk checks."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 from pdesolver.analysis import implied_volatility, par_rate, yield_to_maturity, yield_to_worst
 from pdesolver.cli.messages import say, warnings_as_lines
@@ -13,17 +13,25 @@ from pdesolver.io.specs.catalogue import BONDS
 from pdesolver.market.times import valuation_date
 from pdesolver.models.model import fitted_curve
 from pdesolver.pricing import Result
+from pdesolver.pricing.result import BOND_HEADER, bond_cells_of
+from pdesolver.tables.cells import cell
 
-FORMATS = {"accrued": ".6f", "clean": ".6f", "oas": ".8f"} | dict.fromkeys(
-    ("par_rate", "normal_vol", "yield_to_maturity", "yield_to_worst"), ".8f"
-)
+RATES = ("oas", "par_rate", "normal_vol", "yield_to_maturity", "yield_to_worst")
+NAMES = (*BOND_HEADER, *RATES)
+RATE_FORMAT = ".6f"  # to 0.01 bp, which is what the default tolerance leaves of a rate on a year's duration
+
+
+def figure_cells(result: Result, found: Row) -> dict[str, str]:
+    """Those of `figures`, for a table."""
+    cells = {name: cell(cast(float | None, found[name]), RATE_FORMAT) for name in RATES if name in found}
+    return cells | dict(zip(BOND_HEADER, bond_cells_of(result), strict=True)) if "clean" in found else cells
 
 
 def figures(outcome: Outcome[Result], job: Job, desk: bool) -> Row:
     """The keys depend on the job alone, so that a failed trade does not change a report's columns."""
     found: Row = {}
     if isinstance(job.trades.get(outcome.id), BONDS):
-        found = {name: getattr(outcome.answer, name, None) for name in ("accrued", "clean")}
+        found = {name: getattr(outcome.answer, name, None) for name in BOND_HEADER}
         found |= {"oas": outcome.oas} if outcome.id in job.clean_prices else {}
     for name, figure in _desk_figures(outcome.id, job) if desk and outcome.id in job.trades else ():
         found[name] = None

@@ -4,16 +4,13 @@ from functools import partial
 from typing import Annotated
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Column, Table
 
-from pdesolver.analysis.risk.sensitivities import Risk, risk
+from pdesolver.analysis.risk.result import Risk
+from pdesolver.analysis.risk.sensitivities import risk
 from pdesolver.cli.commands.cluster import cluster
-from pdesolver.cli.commands.figures import FORMATS, figures
+from pdesolver.cli.commands.figures import NAMES, figure_cells, figures
 from pdesolver.cli.commands.risk_reports import risk_tables, with_risk
 from pdesolver.cli.fitting import calibrated
-from pdesolver.cli.messages import printable
 from pdesolver.cli.options import (
     CalibrateOption,
     Format,
@@ -24,14 +21,13 @@ from pdesolver.cli.options import (
     SeedOption,
     TolOption,
 )
-from pdesolver.cli.output import deliver
+from pdesolver.cli.output import deliver, shown
 from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_book, run_trades
 from pdesolver.errors import InputError
 from pdesolver.io.reports import Report, Row
 from pdesolver.pricing import MonteCarlo, Result
-
-# Rich crops cells to fit its width, and a cropped price is a wrong one. A narrow terminal wraps the lines instead.
-_UNLIMITED_WIDTH = 100_000
+from pdesolver.pricing.result import HEADER, cells_of
+from pdesolver.tables.layout import Table
 
 
 def price_command(
@@ -55,7 +51,7 @@ def price_command(
         chosen = _method(method, paths, seed, greeks)
         if workers is not None and scheduler is not None:
             raise InputError("A cluster has its own workers; give --scheduler or --workers, not both.")
-    loaded = calibrated(load_job(job, output, form), calibrate)
+    loaded, _ = calibrated(load_job(job, output, form), calibrate)
     with exit_on_bad_input(), cluster(scheduler) as executor:
         if greeks:
             risks = run_trades(loaded, partial(risk, method=chosen, tol=tol), method, tol, workers, executor)
@@ -63,11 +59,11 @@ def price_command(
         else:
             risks, outcomes = [], run_book(loaded, chosen, tol, workers, executor)
     beside = [figures(outcome, loaded, desk) for outcome in outcomes]
-    extra = [name for name in FORMATS if any(name in each for each in beside)]
+    extra = [name for name in NAMES if any(name in each for each in beside)]
     rows = [_row(outcome, method) | each for outcome, each in zip(outcomes, beside, strict=True)]
     report = Report(rows, rows, ("id", "value", "error", "method", *extra))
     report = with_risk(report, risks) if greeks else report
-    delivered = deliver(report, lambda: _text(_table(outcomes, beside, extra)) + risk_tables(risks), form, output)
+    delivered = deliver(report, lambda: shown(_table(outcomes, beside, extra)) + risk_tables(risks), form, output)
     exit_unless([delivered, *(outcome.good for outcome in outcomes)])
 
 
@@ -86,13 +82,6 @@ def _price_alone(outcome: Outcome[Risk]) -> Outcome[Result]:
     return Outcome(outcome.id, result, outcome.failure, outcome.accurate, outcome.oas)
 
 
-def _text(table: Table) -> str:
-    console = Console(width=_UNLIMITED_WIDTH, markup=False, emoji=False, highlight=False)
-    with console.capture() as capture:
-        console.print(table)
-    return capture.get()
-
-
 def _row(outcome: Outcome[Result], method: str) -> Row:
     result = outcome.answer
     if result is None:
@@ -101,16 +90,9 @@ def _row(outcome: Outcome[Result], method: str) -> Row:
 
 
 def _table(outcomes: list[Outcome[Result]], beside: list[Row], extra: list[str]) -> Table:
-    value, error, *rest = (Column(name, justify="right") for name in ("value", "error", "nodes", "steps", *extra))
-    table = Table("id", value, error, "method", *rest, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    rows = []
     for outcome, each in zip(outcomes, beside, strict=True):
-        cells = ["" if each.get(name) is None else format(each[name], FORMATS[name]) for name in extra]
-        table.add_row(printable(outcome.id), *_cells(outcome.answer), *cells)
-    return table
-
-
-def _cells(result: Result | None) -> list[str]:
-    if result is None:
-        return ["failed"]
-    error = f"{result.error:.1e}" if result.error else "0"
-    return [f"{result.value:.8f}", error, result.method, str(result.nodes or ""), str(result.steps or "")]
+        priced = cells_of(outcome.answer) if outcome.answer else ["failed", *[""] * (len(HEADER) - 1)]
+        cells = figure_cells(outcome.answer, each) if outcome.answer else {}
+        rows.append([outcome.id, *priced, *(cells.get(name, "") for name in extra)])
+    return Table(["id", *HEADER, *extra], rows, ruled=True)

@@ -2,8 +2,8 @@
 
 import math
 
-from pdesolver.analysis.risk.sensitivities import Risk
-from pdesolver.cli.messages import printable
+from pdesolver.analysis.risk.result import Risk
+from pdesolver.cli.output import titled
 from pdesolver.cli.running import Outcome
 from pdesolver.io.reports import Report, Row
 
@@ -24,7 +24,7 @@ def with_risk(report: Report, outcomes: list[Outcome[Risk]]) -> Report:
 
 
 def risk_tables(outcomes: list[Outcome[Risk]]) -> str:
-    return "".join(f"\n{printable(each.id)}\n{each.answer}\n" for each in outcomes if each.answer is not None)
+    return "".join("\n" + titled(each.id, each.answer) for each in outcomes if each.answer is not None)
 
 
 def _nested(risk: Risk | None) -> Row:

@@ -1,8 +1,6 @@
 """`pdesolver simulate`."""
 
-import datetime
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,8 +9,8 @@ import typer
 
 from pdesolver import checks
 from pdesolver.analysis.scenarios.simulation import Simulation, draw
-from pdesolver.cli.messages import printable, say_compiling, warnings_as_lines
-from pdesolver.cli.options import Format, FormatOption, JobArgument, SeedOption
+from pdesolver.cli.messages import say_compiling, warnings_as_lines
+from pdesolver.cli.options import Format, FormatOption, JobArgument, SeedOption, number_or_text
 from pdesolver.cli.output import written
 from pdesolver.cli.pictures import save_picture
 from pdesolver.cli.progress import progress
@@ -20,17 +18,22 @@ from pdesolver.cli.running import exit_on_bad_input, exit_unless, load_job
 from pdesolver.errors import InputError
 from pdesolver.io.files import write_whole
 from pdesolver.io.scenarios import as_csv, as_json
+from pdesolver.market.times import to_span, to_time
 from pdesolver.pricing import on_compile
+from pdesolver.text import printable
 
 
 def simulate_command(
     job: JobArgument,
-    times: Annotated[str | None, typer.Option(help="Years or dates, as 0,1,2.5, in place of even steps.")] = None,
-    horizon: Annotated[float | None, typer.Option(help="The last time, in years. By default 10.")] = None,
+    times: Annotated[
+        str | None, typer.Option(help="Years, tenors or dates, as 0,6M,2.5, in place of even steps.")
+    ] = None,
+    horizon: Annotated[str | None, typer.Option(metavar="YEARS", help="The last time. By default 10.")] = None,
     steps: Annotated[int | None, typer.Option(min=1, max=100_000, help="Even steps up to it. By default 40.")] = None,
     paths: Annotated[int, typer.Option(min=1, help="The number of paths.")] = 1000,
     maturities: Annotated[
-        str | None, typer.Option(help="Years, as 1,5,10. Each path then has those zero rates, and its state.")
+        str | None,
+        typer.Option(help="Years or tenors, as 3M,1,10. Each path then has those zero rates, and its state."),
     ] = None,
     seed: SeedOption = None,
     form: FormatOption = Format.TABLE,
@@ -49,29 +52,17 @@ def simulate_command(
     exit_unless([delivered, plot is None or _picture(result, printable(job.name), plot)])
 
 
-def _times(times: str | None, horizon: float | None, steps: int | None) -> Any:
+def _times(times: str | None, horizon: str | None, steps: int | None) -> Any:
     if times is None:
-        return np.linspace(0, checks.positive("--horizon", 10 if horizon is None else horizon), (steps or 40) + 1)
+        last = 10 if horizon is None else to_span("--horizon", number_or_text(horizon))
+        return np.linspace(0, checks.positive("--horizon", last), (steps or 40) + 1)
     if horizon is not None or steps is not None:
         raise InputError("--times replaces --horizon and --steps; give one or the other.")
-    return [_time(text.strip()) for text in times.split(",")]
-
-
-def _time(text: str) -> float | datetime.date:
-    with suppress(ValueError):
-        return float(text)
-    with suppress(ValueError):
-        return datetime.date.fromisoformat(text)
-    raise InputError(f"--times has {text!r}, which is no time; give years or dates, as 0,1,2.5,2030-06-15.")
+    return [to_time("--times", number_or_text(text)) for text in times.split(",")]
 
 
 def _years(maturities: str) -> list[float]:
-    try:
-        return [float(text) for text in maturities.split(",")]
-    except ValueError:
-        raise InputError(
-            f"--maturities is {maturities!r}; give the years that each bond has left, as 1,5,10."
-        ) from None
+    return [to_span("--maturities", number_or_text(text)) for text in maturities.split(",")]
 
 
 def _deliver(result: Simulation, form: Format, path: Path | None) -> bool:

@@ -1,33 +1,27 @@
 """What `pdesolver converge` writes."""
 
-from dataclasses import dataclass
-
 from pdesolver.analysis.studies.convergence import Convergence, ConvergenceRow
-from pdesolver.cli.messages import printable
+from pdesolver.cli.output import shown, titled
 from pdesolver.cli.running import Outcome
 from pdesolver.io.reports import Report, Row
-from pdesolver.tables import Table, Tabular, cell
+from pdesolver.tables.cells import cell
+from pdesolver.tables.layout import Table
 
 # By the trade's id, and then by the method's label.
 Studies = dict[str, dict[str, Outcome[Convergence]]]
 
 
-@dataclass(frozen=True, repr=False)
-class SideBySide(Tabular):
-    """One trade's errors, a column a method."""
-
-    studies: list[Convergence]
-
-    def _table(self) -> Table:
-        levels = zip(*(study.rows for study in self.studies), strict=True)
-        rows = [[f"error {number}", *(f"{row.error:.2e}" for row in level)] for number, level in enumerate(levels, 1)]
-        rows.append(["order", *(cell(study.order, ".2f") for study in self.studies)])
-        rows.append(["seconds", *(f"{study.rows[-1].seconds:.2e}" for study in self.studies)])
-        return Table(["", *(study.label for study in self.studies)], rows, "The seconds are those of the finest grid.")
-
-
 def tables(studies: Studies) -> str:
-    return "\n".join(f"{printable(name)}\n{_tables(group)}\n" for name, group in studies.items())
+    return "\n".join(titled(name, _tables(group)) for name, group in studies.items())
+
+
+def _side_by_side(studies: list[Convergence]) -> Table:
+    """One trade's errors, a column a method."""
+    levels = zip(*(study.rows for study in studies), strict=True)
+    rows = [[f"error {number}", *(f"{row.error:.2e}" for row in level)] for number, level in enumerate(levels, 1)]
+    rows.append(["order", *(cell(study.order, ".2f") for study in studies)])
+    rows.append(["seconds", *(f"{study.rows[-1].seconds:.2e}" for study in studies)])
+    return Table(["", *(study.label for study in studies)], rows, "The seconds are those of the finest grid.")
 
 
 def report(studies: Studies) -> Report:
@@ -50,7 +44,7 @@ def finished(group: dict[str, Outcome[Convergence]]) -> list[Convergence]:
 def _tables(group: dict[str, Outcome[Convergence]]) -> str:
     tables = [str(outcome.answer or f"{label}: failed") for label, outcome in group.items()]
     done = finished(group)
-    return "\n\n".join([*tables, str(SideBySide(done))] if len(done) > 1 else tables)
+    return "\n\n".join([*tables, shown(_side_by_side(done)).rstrip()] if len(done) > 1 else tables)
 
 
 def _record(label: str, outcome: Outcome[Convergence]) -> Row:

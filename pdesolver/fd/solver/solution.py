@@ -1,7 +1,7 @@
 """What `solve` returns."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,10 @@ from pdesolver import checks
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.fd.mesh import interpolate
-from pdesolver.tables import Table, Tabular, excerpt
+from pdesolver.frames import DataFrame, matrix_frame
+from pdesolver.tables import Tabular
+from pdesolver.tables.cells import excerpt
+from pdesolver.tables.layout import Table
 
 ROUNDING = 1e-12  # of the range: a point this far outside it is on its end
 
@@ -27,6 +30,10 @@ class Solution(Tabular):
     times: Array
     values: Array
 
+    @overload
+    def __call__(self, t: float, x: float) -> float: ...
+    @overload
+    def __call__(self, t: ArrayLike, x: ArrayLike) -> Array: ...
     def __call__(self, t: ArrayLike, x: ArrayLike) -> Any:
         when, where = checks.broadcast(t=_within("t", t, self.times), x=_within("x", x, self.x))
         rows = (self.times.searchsorted(when, "right") - 1).clip(0, len(self.times) - 2)
@@ -37,6 +44,10 @@ class Solution(Tabular):
             before, after = (interpolate(self.x, line, where[own]) for line in self.values[row : row + 2])
             result[own] = (1 - later[own]) * before + later[own] * after
         return checks.plain(result)
+
+    def to_frame(self) -> DataFrame:
+        """The values, with a row for each time and a column for each node."""
+        return matrix_frame(self.values, time=self.times, x=self.x)
 
     def _table(self) -> Table:
         note = f"Part of {len(self.times):,} times by {len(self.x):,} nodes."

@@ -13,7 +13,7 @@ from pdesolver.instruments.coupons import Coupon, Statement
 from pdesolver.instruments.scheduled import Scheduled
 from pdesolver.instruments.timeline import Timeline
 from pdesolver.market.schedule import Period
-from pdesolver.market.times import SAME_TIME, Time, date_at, spell, to_time, years
+from pdesolver.market.times import SAME_TIME, Time, date_at, spell, to_time, warn_of_a_tenor_after_a_date, years
 
 ANY_BOND = "a ZeroCouponBond, a FixedRateBond or a FloatingRateBond"
 
@@ -92,6 +92,7 @@ class CouponBond(Bond):
     face: terms.Amounts = 100
 
     def _check_coupon_terms(self, *per_period: object) -> None:
+        warn_of_a_tenor_after_a_date(self.start, "maturity", self.maturity)
         checks.settle_fields(
             self,
             frequency=checks.whole("frequency", self.frequency, 1, 366),

@@ -17,7 +17,7 @@ from pdesolver.instruments.exercise import American, Occasion, checked_exercise,
 from pdesolver.instruments.timeline import HOLDER, ISSUER, Flow, Right, Timeline, Window
 from pdesolver.mappings import FrozenMapping
 from pdesolver.market import Curve
-from pdesolver.market.times import SAME_TIME, spell, years
+from pdesolver.market.times import SAME_TIME, spell, to_span, years
 
 
 class Prices(FrozenMapping[Occasion, float]):
@@ -46,15 +46,17 @@ class CallableBond(Itemised):
 
     bond: Bond
     _: KW_ONLY
-    calls: Mapping[Occasion, float] | None = None
-    puts: Mapping[Occasion, float] | None = None
+    calls: Mapping[Any, float] | None = None
+    puts: Mapping[Any, float] | None = None
     notice: float = 0
 
     def __post_init__(self) -> None:
         checks.instance("bond", self.bond, Bond, ANY_BOND)
-        notice = checks.non_negative("notice", self.notice)
+        notice = checks.non_negative("notice", to_span("notice", self.notice))
         if notice > 2:
-            warn(f"notice is {notice:g} years; for {notice:g} days write {notice:g} / 365.", UnitWarning)
+            warn(
+                f"notice is {notice:g} years; for {notice:g} days write '{notice:g}D' or {notice:g} / 365.", UnitWarning
+            )
         checks.settle_fields(
             self, calls=self._prices("calls", self.calls), puts=self._prices("puts", self.puts), notice=notice
         )
@@ -62,7 +64,7 @@ class CallableBond(Itemised):
     def _prices(self, name: str, given: Any) -> Prices | None:
         if given is None:
             return None
-        checks.instance(name, given, Mapping, "a mapping from a time to a price, such as {3: 102, 4: 101}")
+        given = checks.mapping(name, given, "a mapping from a time to a price, such as {3: 102, 4: 101}")
         prices: dict[Any, float] = {}
         for occasion, price in given.items():
             if checks.is_list(occasion):
@@ -70,6 +72,8 @@ class CallableBond(Itemised):
                     f"{name} has the key {occasion!r}; give one time, or American(start, end) for a window."
                 )
             key = checked_exercise(f"a time in {name}", occasion, "the bond's maturity", self.bond.maturity)
+            if key in prices:
+                raise InputError(f"{name} has the time {occasion} twice; give each time one price.")
             prices[key] = checks.positive(f"{name}[{occasion}]", price)
         if prices and max(prices.values()) <= 2:
             warn(f"{name} has prices of {max(prices.values()):g} or less; they are per 100 of face.", UnitWarning)

@@ -8,7 +8,7 @@ from pdesolver.instruments import terms
 from pdesolver.instruments.scheduled import Scheduled
 from pdesolver.market import Curve
 from pdesolver.market.schedule import Period, Rules
-from pdesolver.market.times import Time, to_time
+from pdesolver.market.times import Time, to_time, warn_of_a_tenor_after_a_date
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Floating(Scheduled):
     fixing: terms.Amounts | None = None
 
     def __post_init__(self) -> None:
+        warn_of_a_tenor_after_a_date(self.start, "end", self.end)
         checks.settle_fields(
             self,
             start=to_time("start", self.start),

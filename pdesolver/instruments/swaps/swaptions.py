@@ -67,7 +67,7 @@ class Swaption(Itemised):
     def __post_init__(self) -> None:
         swap, exercise = self.swap, self.exercise
         checks.instance("swap", swap, Swap, "a Swap")
-        if isinstance(exercise, str):
+        if isinstance(exercise, str) and not any(map(str.isdigit, exercise)):
             checks.choice("exercise", exercise, ("european", "bermudan"))
         else:
             exercise = checked_exercise("exercise", exercise, "the swap's end", swap.end)

@@ -8,10 +8,10 @@ from decimal import Decimal
 from pdesolver.errors import InputError
 from pdesolver.io.books.layout import TYPE_NAMES, squeezed
 from pdesolver.io.table import Dates, Numbers, is_date, is_number, tenor
-from pdesolver.io.table.tenors import as_tenor
-from pdesolver.io.table.text import plain
 from pdesolver.io.toml import parse_toml
 from pdesolver.market.calendars import CALENDARS
+from pdesolver.market.tenors import as_tenor
+from pdesolver.text import plain
 
 LISTS = ("exercise", "face", "notional", "dates", "fee")
 TIMES = ("start", "end", "maturity", "exercise", "calls", "puts", "dates", "fixed_until", "calendar")

@@ -11,7 +11,7 @@ from pdesolver.io.specs.catalogue import INSTRUMENTS
 from pdesolver.io.specs.keys import suggestion
 from pdesolver.io.specs.trades import OWN_KEYS, trade_keys
 from pdesolver.io.table import Row, Sheet, is_date, is_number, place, read_sheet
-from pdesolver.io.table.text import plain
+from pdesolver.text import plain
 
 KEYS = list(dict.fromkeys([*OWN_KEYS, *(key for cls in INSTRUMENTS.values() for key in trade_keys(cls))]))
 _UNIT = re.compile(r"(.*?)[ _]*[(\[]?(?:in |en )?(%|(?<![a-z])bps?)[)\]]?")

@@ -2,8 +2,9 @@
 
 import datetime
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from pdesolver import checks
@@ -66,14 +67,19 @@ def read_job(path: FilePath, *, on_error: str = "raise", needs_trades: bool = Tr
     """
     checks.choice("on_error", on_error, ("raise", "keep"))
     with located(path):
-        document = parse_toml(read_text(path, MAX_BYTES))
-        # First, since a later format may have keys that this one lacks.
-        _check_format(document.get("format", 1))
-        refuse_unknown(document, ("format", "as_of", "curve", "model", "trade", "book", "calibration", "quote"))
+        document = read_document(path)
         job = _job(document, Path(path), needs_trades)
         if job.faults and on_error == "raise":
             raise InputError(next(iter(job.faults.values())))
         return job
+
+
+def read_document(path: FilePath) -> Table:
+    document = parse_toml(read_text(path, MAX_BYTES))
+    # First, since a later format may have keys that this one lacks.
+    _check_format(document.get("format", 1))
+    refuse_unknown(document, ("format", "as_of", "curve", "model", "trade", "book", "calibration", "quote"))
+    return document
 
 
 def _check_format(number: object) -> None:
@@ -84,16 +90,16 @@ def _check_format(number: object) -> None:
 
 
 def _job(document: Table, path: Path, needs_trades: bool) -> Job:
-    as_of = to_date("as_of", document["as_of"]) if "as_of" in document else None
-    curve = _curve(document, path.parent, as_of)
-    model, found = _model(document, curve), Entries(path.parent, curve.as_of if curve else as_of, curve)
+    as_of, curve = stated_date(document), job_curve(document, path.parent)
+    model, found = job_model(document, curve, path.parent), Entries(path.parent, curve.as_of if curve else as_of, curve)
     if "trade" in document or (needs_trades and "book" not in document):
         found.add_tables(document.get("trade"))
     books = [open_book(document["book"], path.parent)] if "book" in document else []
     for book in books:
         found.add_book(book)
     targets = read_targets(document, found)
-    read = curve, *found.curves.values(), targets.volatilities if targets else None
+    discounts = [inner for each in found.curves.values() for inner in _curves_of(each)]
+    read = curve, *_curves_of(model), *found.curves.values(), *discounts, targets.volatilities if targets else None
     sources = [each.source for each in read if each and each.source]
     notes = tuple(dict.fromkeys([*map(str, sources), *map(str, books)]))
     files = (
@@ -107,31 +113,52 @@ def _job(document: Table, path: Path, needs_trades: bool) -> Job:
     )
 
 
-def _curve(document: Table, folder: Path, as_of: datetime.date | None) -> Curve | None:
+def stated_date(document: Table) -> datetime.date | None:
+    return to_date("as_of", document["as_of"]) if "as_of" in document else None
+
+
+def job_curve(document: Table, folder: Path) -> Curve | None:
+    as_of = stated_date(document)
     with located("[curve]"):
         return build_curve(as_table(document["curve"]), folder, as_of) if "curve" in document else None
 
 
-def _model(document: Table, curve: Curve | None) -> Model:
+def job_model(document: Table, curve: Curve | None, folder: Path) -> Model:
     if "model" not in document:
         raise InputError("there is no model; add a [model] table")
+    own_curve = partial(build_curve, folder=folder, as_of=stated_date(document))
     with located("[model]"):
-        model = _build_model(as_table(document["model"]), curve)
+        model = _build_model(as_table(document["model"]), curve, own_curve)
     if curve is not None and "curve" not in arguments(type(model)):
         warn(f"[curve] is not used: {type_name(type(model))} makes its own curve from its parameters", UserWarning)
     return model
 
 
-def _build_model(table: Table, curve: Curve | None, depth: int = 1) -> Model:
+def _build_model(table: Table, curve: Curve | None, own_curve: Callable[[Table], Curve], depth: int = 1) -> Model:
+    """A model within another may have a curve of its own."""
     if depth > MAX_MODELS:
         raise InputError(f"models nest beyond the limit of {MAX_MODELS}; use fewer")
     cls: type[Model] = named_class(table, MODELS)
     keys, supplied = without(table, "type"), dict[str, object]()
     if "curve" in arguments(cls):
-        if curve is None:
+        if depth > 1 and "curve" in keys:
+            with located("curve"):
+                keys, supplied["curve"] = without(keys, "curve"), own_curve(as_table(keys["curve"]))
+        elif curve is None:
             raise InputError(f"{type_name(cls)} is fitted to a curve; add a [curve] table")
-        supplied["curve"] = curve
+        else:
+            supplied["curve"] = curve
     if "model" in arguments(cls) and "model" in keys:
         with located("model"):
-            keys, supplied["model"] = without(keys, "model"), _build_model(as_table(keys["model"]), curve, depth + 1)
+            inner = _build_model(as_table(keys["model"]), curve, own_curve, depth + 1)
+        keys, supplied["model"] = without(keys, "model"), inner
     return build(cls, keys, **supplied)
+
+
+def _curves_of(thing: Model | Curve) -> Iterator[Curve]:
+    """Those within it, at any depth."""
+    for value in (thing.recipe.arguments if isinstance(thing, Curve) else vars(thing)).values():
+        if isinstance(value, Curve):
+            yield value
+        if isinstance(value, Curve | Model):
+            yield from _curves_of(value)

@@ -9,7 +9,7 @@ from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD, Column, Found, corner_of, is_maturity
 from pdesolver.io.market.reading import Reading, cell, choose_date, is_day, is_metadata, metadata, notes, present
 from pdesolver.io.table import Row, is_date, is_missing, is_number
-from pdesolver.io.table.tenors import labelled_tenor
+from pdesolver.market.tenors import labelled_tenor
 
 
 def heading_across(reading: Reading) -> int | None:

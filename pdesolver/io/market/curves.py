@@ -17,12 +17,12 @@ from pdesolver.io.market.keys import first_maturity
 from pdesolver.io.market.meanings import LENGTHS, Given, Meaning
 from pdesolver.io.market.reading import Cell, Reading, choose_column, choose_date
 from pdesolver.io.table import is_date
-from pdesolver.io.table.tenors import as_tenor
-from pdesolver.io.table.text import FilePath
+from pdesolver.io.table.sheets import FileOrFrame, name_of
 from pdesolver.market import Curve
 from pdesolver.market.bootstrap import COMPOUNDINGS, PERIODS
 from pdesolver.market.conventions import CONVENTIONS
 from pdesolver.market.source import Source
+from pdesolver.market.tenors import as_tenor
 from pdesolver.market.times import date_at, to_date
 
 OPTIONS = {
@@ -34,7 +34,7 @@ OPTIONS = {
 
 
 def read_curve(
-    path: FilePath,
+    path: FileOrFrame,
     *,
     date: datetime.date | str | None = None,
     column: str | None = None,
@@ -83,7 +83,7 @@ def read_curve(
         None if date is None else to_date("date", date), column, quote, units, compounding, convention, maturities
     )
     _check_arguments(given, discount)
-    with located(path):
+    with located(name_of(path)):
         reading = Reading(path, sheet, day_first)
         if reading.publisher.not_a_curve:
             raise InputError(reading.publisher.not_a_curve)
@@ -92,7 +92,7 @@ def read_curve(
         for layout in _layouts(reading):
             try:
                 with held_warnings() as warned:
-                    survivors.append((_curve(str(path), reading, layout(given.date), given, discount), warned))
+                    survivors.append((_curve(name_of(path), reading, layout(given.date), given, discount), warned))
             except InputError as error:
                 faults.append(error)
         if not survivors:
@@ -157,7 +157,7 @@ def _curve(path: str, reading: Reading, found: Found, given: Given, discount: Cu
         tuple(_tenor(maturity, time) for time, _, maturity in read.points) if given.convention else (),
     )
     curve = _build(source, all(is_date(maturity.text) for maturity in read.maturities), discount)
-    if odd := sense.odd_forward(curve.times, curve.discount(curve.times).clip(1e-300)):
+    if odd := sense.odd_forward(curve.times, curve.discount(curve.times).clip(1e-300).tolist()):
         warn(
             f"As read, the curve's forward rate from {odd[0]:.4g} to {odd[1]:.4g} years is {odd[2]:.1%}; check the "
             "values there, and quote= and units=.",

@@ -27,8 +27,8 @@ from pdesolver.io.market.reading import (
     width_of,
 )
 from pdesolver.io.table import Row, is_date, is_missing, is_number, tenor
-from pdesolver.io.table.tenors import labelled_tenor
-from pdesolver.io.table.text import plain
+from pdesolver.market.tenors import labelled_tenor
+from pdesolver.text import plain
 
 QUOTED_WITHIN = 31  # days; dates that are further apart are no one curve's days of quoting
 NOT_AN_END = r"start|issue\w*|effective|fixing|debut|emission|beginn|valeur|trade|quote\w*"

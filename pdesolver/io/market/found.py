@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pdesolver.io.market.reading import Cell, Reading
 from pdesolver.io.table import Row, is_number
-from pdesolver.io.table.tenors import labelled_tenor
+from pdesolver.market.tenors import labelled_tenor
 
 HEAD = 60  # a heading stands within this many rows of the top
 

@@ -7,7 +7,7 @@ from pdesolver.io.market import words
 from pdesolver.io.market.found import HEAD, is_maturity
 from pdesolver.io.market.reading import Reading
 from pdesolver.io.table import is_date, is_number, tenor
-from pdesolver.io.table.tenors import labelled_tenor
+from pdesolver.market.tenors import labelled_tenor
 
 VALUES = rf"{words.RATE}|{words.PRICE}|discount|factors?|dfs?"
 

@@ -21,8 +21,8 @@ from pdesolver.io.market.reading import Cell, Reading
 from pdesolver.io.market.units import SCALES, decimals, factor_units, rate_units
 from pdesolver.io.table import is_date, is_missing, is_number
 from pdesolver.io.table.dates import is_serial
-from pdesolver.io.table.tenors import OVERNIGHT, UNITS, labelled_tenor
 from pdesolver.market.bootstrap import COMPOUNDINGS, PERIODS
+from pdesolver.market.tenors import OVERNIGHT, UNITS, labelled_tenor
 
 LENGTHS = ("years", "months", "days")
 

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from pdesolver.io.table import Sheet
-from pdesolver.io.table.text import plain
+from pdesolver.text import plain
 
 
 class Publisher(NamedTuple):

@@ -13,7 +13,8 @@ from pdesolver.io.market import words
 from pdesolver.io.market.publishers import publisher_of
 from pdesolver.io.table import Dates, Numbers, Row, is_date, is_missing, is_number, place, read_sheet
 from pdesolver.io.table.dates import is_month, is_serial
-from pdesolver.io.table.text import FilePath, plain
+from pdesolver.io.table.sheets import FileOrFrame
+from pdesolver.text import plain
 
 T = TypeVar("T")
 
@@ -44,7 +45,7 @@ def cell(row: Row, column: int) -> Cell:
 
 
 class Reading:
-    def __init__(self, path: FilePath, sheet: str | None, day_first: bool | None = None) -> None:
+    def __init__(self, path: FileOrFrame, sheet: str | None, day_first: bool | None = None) -> None:
         self.day_first = None if day_first is None else checks.flag("day_first", day_first)
         self.sheet = read_sheet(path, sheet)
         self.rows, self.publisher = self.sheet.rows, publisher_of(self.sheet)

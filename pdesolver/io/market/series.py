@@ -25,10 +25,11 @@ from pdesolver.io.market.reading import (
 )
 from pdesolver.io.market.units import decimals, rate_units
 from pdesolver.io.table import Row, is_missing, is_number
-from pdesolver.io.table.tenors import labelled_tenor
-from pdesolver.io.table.text import FilePath, plain
+from pdesolver.io.table.sheets import FileOrFrame, name_of
 from pdesolver.market.series import Series
 from pdesolver.market.source import Source
+from pdesolver.market.tenors import labelled_tenor
+from pdesolver.text import plain
 
 UNDATED = 1 << 30  # in place of the column of dates
 _DATED = rf"{words.DATE}|{words.LENGTHS['months']}|period|periode"
@@ -38,7 +39,7 @@ _COUNTER = rf"{_DATED}|{words.LENGTHS['years']}|t|time|obs|index|id|n|no|nr|#"
 
 
 def read_series(
-    path: FilePath,
+    path: FileOrFrame,
     *,
     column: str | None = None,
     sheet: str | None = None,
@@ -58,7 +59,7 @@ def read_series(
     >>> float(read_series("examples/treasury.csv", column="3 Mo").rates[-1])
     0.0402
     """
-    with located(path):
+    with located(name_of(path)):
         reading = Reading(path, sheet, day_first)
         start, key = _first_date(reading.rows) or (_first_numbers(reading.rows), UNDATED)
         above = reading.rows[:start]
@@ -98,7 +99,9 @@ def read_series(
             dates, rates = tuple(history), list(history.values())
     values, last, name = np.array(rates), dates[-1] if dates else None, names[0] if heading else None
     values.flags.writeable = False
-    source = Source(str(path), len(values), units, last, None, None, reading.publisher.name, reading.sheet.name, name)
+    source = Source(
+        name_of(path), len(values), units, last, None, None, reading.publisher.name, reading.sheet.name, name
+    )
     return Series(dates, values, source)
 
 

@@ -16,7 +16,7 @@ from pdesolver.io.market.sense import plausible_lengths
 from pdesolver.io.market.shifts import stated_shift
 from pdesolver.io.market.units import decimals
 from pdesolver.io.table import Row, is_missing, is_number, tenor
-from pdesolver.io.table.text import FilePath
+from pdesolver.io.table.sheets import FileOrFrame, name_of
 from pdesolver.market.source import Source
 from pdesolver.market.volatilities import KINDS, VolatilityMatrix
 
@@ -38,7 +38,7 @@ Quote = tuple[Cell, Cell, Cell]  # the expiry, the tenor and the volatility
 
 
 def read_volatilities(
-    path: FilePath,
+    path: FileOrFrame,
     *,
     kind: str | None = None,
     units: str | None = None,
@@ -65,7 +65,7 @@ def read_volatilities(
     VolatilityMatrix
         `.kind`, `.at(expiry, tenor)` as a decimal, any `.shift` that the file states, and `.source`.
     """
-    with located(path):
+    with located(name_of(path)):
         reading = Reading(path, sheet)
         heading, headings, quotes = _quotes(reading, rows, column, kind)
         used = {heading.number, *(value.row for _, _, value in quotes)}
@@ -83,7 +83,7 @@ def read_volatilities(
         cells = [value for _, _, value in quotes]
         kind = _kind(kind, units, labels, cells, shift != 0)
         values, units = decimals(reading, cells, units, labels, partial(_units, kind))
-        source = Source(str(path), len(values), units, None, f"{kind} volatility", sheet=reading.sheet.name)
+        source = Source(name_of(path), len(values), units, None, f"{kind} volatility", sheet=reading.sheet.name)
         matrix = _matrix(reading, quotes, values, kind, source)
         return replace(matrix, shift=shift) if kind == "black" else matrix
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from pdesolver.io.table.text import plain
+from pdesolver.text import plain
 
 QUOTES = {
     "zero": r"zeros?|spot|zcb?|zero\w+|nullkupon\w*|kassa\w*|spotrates?",

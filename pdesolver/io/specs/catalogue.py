@@ -42,6 +42,17 @@ INSTRUMENTS = _by_name(
     instruments.ZeroCouponBond,
 )
 
+# The constructors of a curve, each with the key that tells it in a table. Of "times", par rates say quote = "par".
+CURVE_FORMS = {
+    "flat": "flat",
+    "from_zero_rates": "times",
+    "from_par_rates": "times",
+    "from_discount_factors": "factors",
+    "from_swap_rates": "tenors",
+    "nelson_siegel": "tau",
+    "svensson": "tau1",
+}
+
 # They are quoted by a clean price.
 BONDS = (instruments.CallableBond, instruments.FixedRateBond, instruments.FloatingRateBond, instruments.ZeroCouponBond)
 

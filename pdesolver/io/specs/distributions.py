@@ -5,6 +5,7 @@ from typing import Any
 from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.io.specs.keys import Table, refuse_missing, refuse_unknown, suggestion
+from pdesolver.models.processes.jump_sizes import JumpSizes, parameter_names
 
 _DISCRETE = ("values", "probabilities")
 _FORMS = '{ type = "norm", loc = 0, scale = 0.005 } or { values = [-0.0025, 0.0025], probabilities = [0.5, 0.5] }'
@@ -18,31 +19,23 @@ def read_distribution(table: object) -> Any:
     families, name = _families(), str(table["type"])
     if name not in families:
         raise InputError(f"unknown type {name!r}; {suggestion(name, families)}")
-    refuse_unknown(table, ["type", *_parameters(families[name])])
+    refuse_unknown(table, ["type", *parameter_names(families[name])])
     # SciPy's scale is 1 by default, which as a jump is 100%.
-    refuse_missing(table, [key for key in _parameters(families[name]) if key != "loc"])
+    refuse_missing(table, [key for key in parameter_names(families[name]) if key != "loc"])
     return families[name](**{key: checks.number(key, value) for key, value in table.items() if key != "type"})
 
 
 def distribution_table(size: Any) -> Table:
     """The table that reads back to a frozen distribution."""
-    family = size.dist
-    given = dict(zip(_parameters(family), size.args, strict=False)) | size.kwds
-    if hasattr(family, "xk"):
-        return {"values": (family.xk + given.get("loc", 0)).tolist(), "probabilities": family.pk.tolist()}
-    if not any(family.name == name and type(family) is type(known) for name, known in _families().items()):
+    if (table := JumpSizes(size).arguments) is None:
         raise InputError("size is a distribution of your own, which a job file cannot hold; keep it in Python")
-    return {"type": family.name} | {key: float(value) for key, value in ({"scale": 1} | given).items()}
+    return table
 
 
 def _families() -> dict[str, Any]:
     from scipy import stats
 
     return {name: family for name, family in vars(stats).items() if isinstance(family, stats.rv_continuous)}
-
-
-def _parameters(family: Any) -> list[str]:
-    return [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
 
 
 def _discrete(table: Table) -> Any:

@@ -123,6 +123,4 @@ def _key_time(key: str, price: object) -> Time:
         raise InputError(f'the price at {key} is a table; put a time with a decimal point in quotes, as "2.5" = 101')
     with suppress(ValueError):
         return float(key)
-    with suppress(ValueError):
-        return datetime.date.fromisoformat(key)
-    raise InputError(f"the key {key!r} is no time; give years, a date such as 2030-06-15, or a list of {_ENTRY}")
+    return to_time("a key", key)

@@ -3,8 +3,8 @@
 from pdesolver.io.table.dates import Dates, is_date
 from pdesolver.io.table.numbers import Numbers, is_missing, is_number
 from pdesolver.io.table.sheets import Row, Sheet, place, read_sheet
-from pdesolver.io.table.tenors import tenor
 from pdesolver.io.table.text import read_text
+from pdesolver.market.tenors import tenor
 
 __all__ = [
     "Dates",

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from pdesolver.errors import InputError
-from pdesolver.io.table.text import plain
+from pdesolver.text import plain
 
 _MONTHS = {
     name: number

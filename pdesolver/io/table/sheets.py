@@ -1,4 +1,4 @@
-"""From a CSV, TSV or xlsx file to rows of text."""
+"""From a CSV, TSV or xlsx file, or a pandas frame, to rows of text."""
 
 import csv
 import datetime
@@ -8,13 +8,21 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
 from pdesolver.errors import InputError
+from pdesolver.frames import is_frame, is_series
+from pdesolver.io.files import FilePath
 from pdesolver.io.table.dates import EPOCH, is_date
+from pdesolver.io.table.frames import frame_lines
 from pdesolver.io.table.numbers import is_number
-from pdesolver.io.table.tenors import tenor
-from pdesolver.io.table.text import FilePath, decode, read_bytes
+from pdesolver.io.table.text import decode, read_bytes
+from pdesolver.market.tenors import tenor
+
+if TYPE_CHECKING:
+    import pandas
+
+FileOrFrame: TypeAlias = "FilePath | pandas.DataFrame | pandas.Series[Any]"
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 1_100_000, 16_384, 20_000_000
 DELIMITERS = ("\t", ";", ",", "|")
@@ -52,11 +60,24 @@ def place(row: int, column: int) -> str:
     return f"row {row}, column {column + 1} ({letters})"
 
 
+def name_of(path: FileOrFrame) -> str:
+    """What messages call it."""
+    return f"the {type(path).__name__}" if _is_pandas(path) else str(path)
+
+
+def _is_pandas(path: FileOrFrame) -> bool:
+    return is_frame(path) or is_series(path)
+
+
 def read_sheet(
-    path: FilePath, sheet: str | int | None = None, is_heading: Callable[[list[str]], bool] = lambda cells: False
+    path: FileOrFrame, sheet: str | int | None = None, is_heading: Callable[[list[str]], bool] = lambda cells: False
 ) -> Sheet:
     """The table in a file, whose kind is told from its content. A delimiter that gives a known heading is the one."""
-    data = read_bytes(path)
+    if _is_pandas(path):
+        if sheet is not None:
+            raise InputError(f"sheet is {sheet!r}, but a frame has no sheets; leave it out")
+        return Sheet(_rows(enumerate(frame_lines(path), start=1)))
+    data = read_bytes(cast(FilePath, path))
     if data.startswith(b"PK\x03\x04"):
         from pdesolver.io.table.workbooks import read_workbook
 

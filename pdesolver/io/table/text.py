@@ -4,13 +4,10 @@ import codecs
 import os
 import re
 import stat
-import unicodedata
-from functools import lru_cache
 
 from pdesolver.errors import InputError
+from pdesolver.io.files import FilePath
 from pdesolver.io.toml import BACKSLASH
-
-FilePath = str | os.PathLike[str]
 
 MAX_BYTES = 200_000_000
 MARKS = {
@@ -87,10 +84,3 @@ def _from_code_page(data: bytes) -> str:
     if match is None:
         raise InputError("the file is in no text encoding that can be told; save it as UTF-8 CSV or as xlsx")
     return str(match)
-
-
-@lru_cache(maxsize=4096)
-def plain(text: str) -> str:
-    """Lower case, with no accents and single spaces: the form in which words are compared."""
-    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return " ".join("".join(letters).casefold().split())

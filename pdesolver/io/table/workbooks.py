@@ -15,8 +15,8 @@ from openpyxl.utils import range_boundaries
 
 from pdesolver.errors import InputError
 from pdesolver.io.table.numbers import Exact, Labelled, is_number
-from pdesolver.io.table.tenors import tenor
-from pdesolver.io.table.text import plain
+from pdesolver.market.tenors import tenor
+from pdesolver.text import plain
 
 MAX_UNPACKED = 150_000_000
 MAX_PACKING = 100  # real workbooks unpack to ten or twenty times their size

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,11 @@ from pdesolver.models.processes.densities import Density
 
 BODY, TAIL = 8, 36  # normal scores: all but 1e-15 of the probability, and all that a float can hold
 LARGEST = 1e3  # a rate this high takes every value to zero at once, so a larger jump counts as this
+
+
+def parameter_names(family: Any) -> list[str]:
+    """Those of one of SciPy's families of distributions, in order."""
+    return [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
 
 
 class JumpSizes:
@@ -37,6 +43,30 @@ class JumpSizes:
         self._law = None if self.discrete else self._continuous()
         self.error = self._law.error if self._law else 0.0
         checks.decimal("a typical size", float(np.abs(size.ppf([0.1, 0.9])).max()), 0.25)
+
+    @cached_property
+    def arguments(self) -> dict[str, Any] | None:
+        """What builds it again: a few sizes, or one of SciPy's families by its `type`. None for any other law."""
+        from scipy import stats
+
+        family: Any = self.size.dist
+        given = dict(zip(parameter_names(family), self.size.args, strict=False)) | self.size.kwds
+        if self.discrete:
+            return {"values": (*(family.xk + given.get("loc", 0)).tolist(),), "probabilities": (*family.pk.tolist(),)}
+        kind = family.name
+        if type(family) is not type(getattr(stats, kind, None)):
+            return None
+        given = {"loc": 0, "scale": 1} | given
+        return {"type": kind} | {name: float(given[name]) for name in parameter_names(self.size.dist)}
+
+    def _identity(self) -> object:
+        return self.size if self.arguments is None else (*self.arguments.values(),)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, JumpSizes) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
 
     def __str__(self) -> str:
         parameters = [*map(str, self.size.args), *(f"{key}={value}" for key, value in self.size.kwds.items())]

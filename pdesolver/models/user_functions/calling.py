@@ -30,7 +30,7 @@ def checked_parameters(given: Any, functions: Mapping[str, Callable[..., Any]], 
     """The parameters, each of which one of the functions must name. `start` is the model's own name for today."""
     if given is None:
         return Parameters({})
-    checks.instance("parameters", given, Mapping, "a dict of names and numbers, such as {'sigma': 0.01}")
+    given = checks.mapping("parameters", given, "a dict of names and numbers, such as {'sigma': 0.01}")
     values, named = {}, {name for function in functions.values() for name in _named(function, given)}
     for name, value in given.items():
         if name in (start, "curve", "model", "parameters"):

@@ -7,7 +7,7 @@ def test_every_method_that_applies_is_shown():
     assert {"pde", "tree", "closed-form"} <= set(check.results)
     assert check.agree
     assert "1.7855" in str(check)
-    assert "<td>tree</td>" in check._repr_html_()
+    assert ">tree</td>" in check._repr_html_()
 
 
 def test_a_wrong_method_is_caught(monkeypatch, hull_white):

@@ -83,7 +83,7 @@ def test_a_forward_curve_takes_the_jobs_date(read, keys, discount):
         (BOND + ", calls = [{ time = 3, end = 4, price = 100 }]", "give either 'time', or"),
         (BOND + ', calls = { 3 = 101, "3.0" = 100 }', "stands twice"),
         (BOND + ", calls = { 2.5 = 101 }", "in quotes"),
-        (BOND + ", calls = { soon = 101 }", "'soon' is no time"),
+        (BOND + ", calls = { soon = 101 }", "a key is the text 'soon'"),
         (BOND + ", calls = { nan = 101 }", "a time in calls"),
         (BOND + ", sprad = 0.01", "did you mean 'spread'?"),
         (BOND + ', spread = "1%"', "spread must be a number"),

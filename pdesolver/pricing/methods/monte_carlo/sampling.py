@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from pdesolver.checks import Array
+from pdesolver.checks import Array, Seed
 from pdesolver.features import known
 from pdesolver.functions import RateFunction, evaluate
 from pdesolver.instruments.timeline import CompoundedOption, Payment, Payoff, Right, Timeline
@@ -88,7 +88,7 @@ class Sampler:
         self.walks = Walks(problem.model, np.array(times), problem.pde, running)
         self.fine, self.coarse = self.walks.fine(), self.walks.coarse()
 
-    def estimate(self, paths: int, seed: int | None) -> tuple[float, float]:
+    def estimate(self, paths: int, seed: Seed) -> tuple[float, float]:
         """The mean, and four standard errors plus the bias, which the first batches measure."""
         generator, values, biases = np.random.default_rng(seed), _Average(), _Average()
         tails = 0.0

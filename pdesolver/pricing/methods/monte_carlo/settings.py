@@ -1,9 +1,10 @@
 """Monte Carlo's settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from pdesolver import checks
+from pdesolver.checks import Seed
 from pdesolver.pricing.method import Method
 from pdesolver.pricing.problem import Problem
 from pdesolver.pricing.result import Result, result_for
@@ -19,18 +20,23 @@ class MonteCarlo(Method):
     ----------
     paths : int
         They are drawn in mirrored pairs, a batch at a time, so memory does not grow with their number.
-    seed : int, optional
-        The same seed gives the same price.
+    seed : int or numpy.random.Generator, optional
+        The same number gives the same price. A generator is drawn from, and moves on with each price or book.
     """
 
     name: ClassVar[str] = "monte-carlo"
     takes_tolerance: ClassVar[bool] = False
 
     paths: int = 20_000
-    seed: int | None = None
+    seed: Seed = None
 
     def __post_init__(self) -> None:
         checks.settle_fields(self, paths=checks.whole("paths", self.paths, 100, 1e9), seed=checks.seed(self.seed))
+
+    def for_a_book(self) -> "MonteCarlo":
+        if self.seed is None or isinstance(self.seed, int):
+            return self
+        return replace(self, seed=int(self.seed.integers(2**63)))
 
     def refusal(self, problem: Problem) -> str | None:
         term = problem.cashflows.beyond_europeans

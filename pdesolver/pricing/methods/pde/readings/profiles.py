@@ -25,7 +25,10 @@ OVERSHOOT = 0.5826
 
 
 def profile(problem: Problem) -> Array:
-    """One row for each decision: its time, its side, the boundary as a short rate, and its probability."""
+    """One row for each decision: its time, its side, the boundary as a short rate, a direction, and its probability.
+
+    The direction is positive if exercise pays above the boundary. With no boundary, it is if exercise pays at all.
+    """
     family: GridFamily
     if isinstance(problem.dynamics.process, TwoFactors):
         program = Program([problem.cashflows.contract])
@@ -80,11 +83,11 @@ def profile(problem: Problem) -> Array:
             else:
                 boundary = _boundary(grid, layer, region, weights)
             share = np.minimum(share, left)
-            rows.append((grid.steps.times[layer], side, boundary, reached[side] + weights @ share))
+            rows.append((grid.steps.times[layer], side, *boundary, reached[side] + weights @ share))
             left -= share
         weights = weights * left
     table = np.array(rows)
-    table[:, 3] = table[:, 3].clip(0, 1)
+    table[:, -1] = table[:, -1].clip(0, 1)
     return table
 
 
@@ -116,22 +119,41 @@ def _widened(grid: TwoFactorGrid, step: int, region: Region) -> Region:
     return region._replace(starts=region.starts - starts, ends=region.ends + ends)
 
 
-def _boundary(grid: Grid, layer: int, region: Region, weights: Array) -> float:
-    edges, nodes = np.append(region.starts, region.ends), np.arange(len(weights))
-    edges = edges[np.abs(edges) < BEYOND]
+def _edges(region: Region) -> tuple[Array, Array]:
+    """Those on the mesh, each with 1 if the region starts there and -1 if it ends."""
+    edges, signs = np.append(region.starts, region.ends), np.repeat([1.0, -1.0], len(region.starts))
+    return edges[np.abs(edges) < BEYOND], signs[np.abs(edges) < BEYOND]
+
+
+def _boundary(grid: Grid, layer: int, region: Region, weights: Array) -> tuple[float, float]:
+    (edges, signs), nodes = _edges(region), np.arange(len(weights))
     if not len(edges):
-        return np.nan
-    centre = np.abs(weights) @ nodes / max(np.abs(weights).sum(), 1e-300)
-    return float(np.interp(edges[np.abs(edges - centre).argmin()], nodes, layer_rates(grid, layer)))
+        return np.nan, len(region.starts)
+    centre, rates = np.abs(weights) @ nodes / max(np.abs(weights).sum(), 1e-300), layer_rates(grid, layer)
+    likeliest = np.abs(edges - centre).argmin()
+    below, at, above = np.interp(edges[likeliest] + np.array([-1, 0, 1]), nodes, rates)
+    return float(at), signs[likeliest] * (1 if above >= below else -1)
 
 
-def _mean_boundary(grid: Grid, layer: int, region: Region, weights: Array) -> float:
+def _mean_boundary(grid: Grid, layer: int, region: Region, weights: Array) -> tuple[float, float]:
     """With two factors the edge is a curve. This is the short rate's mean along it, by how likely each point is."""
-    edges, nodes, size = np.append(region.starts, region.ends), np.arange(grid.width), grid.width // grid.lines
-    edges = edges[(np.abs(edges) < BEYOND) & (edges % size > 1) & (edges % size < size - 2)]  # not where two lines meet
+    (edges, signs), nodes, size = _edges(region), np.arange(grid.width), grid.width // grid.lines
+    inner = (edges % size > 1) & (edges % size < size - 2)  # not where two lines meet
+    edges, signs, rates = edges[inner], signs[inner], layer_rates(grid, layer)
     # Where no path comes near the edge, as none does today, each line counts by all of its paths.
     lines = np.abs(weights).reshape(grid.lines, -1).sum(axis=1)[(edges // size).astype(np.int64)]
     likelihoods = np.interp(edges, nodes, np.abs(weights)) + 1e-9 * lines
     if not likelihoods.sum() > 0:
-        return np.nan
-    return float(np.average(np.interp(edges, nodes, layer_rates(grid, layer)), weights=likelihoods))
+        return np.nan, float(region.shares(grid.width).mean() > 0.5)
+    return float(np.average(np.interp(edges, nodes, rates), weights=likelihoods)), _direction(
+        region, grid, rates, weights, signs @ likelihoods
+    )
+
+
+def _direction(region: Region, grid: Grid, rates: Array, weights: Array, along_the_axis: float) -> float:
+    """With two factors, whether the paths in the region have the higher short rates."""
+    inside = np.abs(weights) * region.shares(grid.width)
+    outside = np.abs(weights) - inside
+    if min(inside.sum(), outside.sum()) > 1e-12:
+        return float(np.average(rates, weights=inside) - np.average(rates, weights=outside))
+    return along_the_axis * float(rates[1] - rates[0])

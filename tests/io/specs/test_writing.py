@@ -4,7 +4,7 @@ from scipy import stats
 import pdesolver as ps
 from pdesolver.io import read_job
 from pdesolver.io.specs.catalogue import MODELS
-from pdesolver.io.specs.model_tables import model_table
+from pdesolver.io.specs.writing import model_table
 from pdesolver.models.generalized import SoftFloor
 
 CURVE, STEPS = ps.Curve.flat(0.03), ps.Piecewise([1 / 3], [0.1 / 7, 0.1 / 9])

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from pdesolver.io.table.text import plain
+from pdesolver.text import plain
 
 OVERNIGHT = 1 / 365
 UNITS = {

@@ -1,0 +1,1 @@
+"""The page of `pdesolver check --report`: gathering the evidence for each price, and writing it up."""
