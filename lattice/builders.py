@@ -29,12 +29,15 @@ def hull_white(
     times : array
         The layers' times in years, increasing from 0, evenly or not.
     a, sigma : float, array with a value for each step, or function of time
+        The speed of reversion a year, and the normal volatility (0.01 is 100 bp a year).
     textbook : bool
         Hull's construction, which is first order in the step. The default is second order.
 
     Examples
     --------
-    >>> tree = hull_white(lambda t: np.exp(-0.04 * t), [0, 1, 2], a=0.1, sigma=0.01, textbook=True)
+    >>> import numpy as np
+    >>> import lattice
+    >>> tree = lattice.hull_white(lambda t: np.exp(-0.04 * t), [0, 1, 2], a=0.1, sigma=0.01, textbook=True)
     >>> tree.state_prices(1).round(4)
     array([0.1601, 0.6405, 0.1601])
     """
@@ -46,7 +49,15 @@ def black_karasinski(
 ) -> TrinomialTree:
     """The tree for d ln(r + shift) = (theta(t) - a ln(r + shift)) dt + sigma dW that reprices `discount`.
 
-    The other arguments are those of `hull_white`.
+    `sigma` is lognormal (0.25 is 25% a year), and `shift` a decimal. The rest is as for `hull_white`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lattice
+    >>> tree = lattice.black_karasinski(lambda t: np.exp(-0.04 * t), [0, 1, 2], a=0.1, sigma=0.25, textbook=True)
+    >>> tree.rates(1).round(4)
+    array([0.0252, 0.0388, 0.0599])
     """
     return _fitted(discount, _times(times), a, sigma, textbook, float(_per_step("shift", shift, np.arange(2.0))[0]))
 
@@ -60,8 +71,10 @@ def generalized_hull_white(
 
     Examples
     --------
-    >>> tree = generalized_hull_white(lambda t: np.exp(-0.01 * t), [0, 1, 2], 0.1, 0.01, lambda z: np.maximum(z, 0))
-    >>> tree.rates(1).round(4)
+    >>> import numpy as np
+    >>> import lattice
+    >>> discount, shadow = lambda t: np.exp(-0.01 * t), lambda z: np.maximum(z, 0)
+    >>> lattice.generalized_hull_white(discount, [0, 1, 2], 0.1, 0.01, shadow).rates(1).round(4)
     array([0.    , 0.0088, 0.0252])
     """
     if not callable(rate):
@@ -70,7 +83,18 @@ def generalized_hull_white(
 
 
 def cox_ingersoll_ross(r0: float, times: ArrayLike, a: Parameter, b: Parameter, sigma: Parameter) -> TrinomialTree:
-    """The tree for dr = a (b - r) dt + sigma sqrt(r) dW, whether or not the Feller condition holds."""
+    """The tree for dr = a (b - r) dt + sigma sqrt(r) dW, whether or not the Feller condition holds.
+
+    Rates are decimals and times years. `a`, `b` and `sigma` take the forms that they do in `hull_white`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lattice
+    >>> tree = lattice.cox_ingersoll_ross(0.03, np.linspace(0, 5, 101), a=0.3, b=0.05, sigma=0.1)
+    >>> round(float(tree.state_prices(100).sum()), 4)  # the 5-year bond
+    0.8225
+    """
     layers = _times(times)
     speeds, levels = _per_step("a", a, layers), _per_step("b", b, layers)
     if not 0 <= r0 < np.inf or (speeds * levels < 0).any():

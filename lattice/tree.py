@@ -26,6 +26,14 @@ class TrinomialTree:
 
     A step is discounted half at the rate of the node that it leaves, and half at the rate of the node that it reaches.
     On a textbook tree the rate of the node that it leaves holds throughout.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lattice
+    >>> tree = lattice.hull_white(lambda t: np.exp(-0.04 * t), [0, 1, 2], a=0.1, sigma=0.01)
+    >>> tree.roll_back([100, 100, 100], 0).round(4)  # 100 exp(-0.04)
+    array([96.0789])
     """
 
     def __init__(

@@ -1,4 +1,14 @@
-"""Short-rate pricing by Crank–Nicolson and trinomial trees, to a stated tolerance. Start with `price`."""
+"""Short-rate pricing by Crank–Nicolson and trinomial trees, to a stated tolerance. Start with `price`.
+
+Rates and volatilities are decimals. Times are years from the valuation date, tenors such as "6M", or dates.
+
+Examples
+--------
+>>> import pdesolver as ps
+>>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)
+>>> round(ps.price(ps.Swaption(ps.Swap(1, 10, 0.04), "bermudan"), model).value, 3)
+2.173
+"""
 
 from typing import TYPE_CHECKING
 

@@ -12,15 +12,45 @@ _held: ContextVar[list[Warned] | None] = ContextVar("held", default=None)
 
 
 class InputError(ValueError):
-    """Input that cannot be priced. The message names the argument, its value and the remedy."""
+    """Input that cannot be priced. The message names the argument, its value and the remedy.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> try:
+    ...     ps.Vasicek(r0=0.03, a=0.3, b=0.05, sigma=-0.01)
+    ... except ps.InputError as error:
+    ...     print(error)
+    sigma is -0.01, but cannot be negative; give zero or more.
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """A bounded amount of work did not reach the accuracy asked for. The result says what it did reach."""
+    """A bounded amount of work did not reach the accuracy asked for. The result says what it did reach.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import pdesolver as ps
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     result = ps.price(ps.ZeroCouponBond(1), ps.Vasicek(0.03, 0.3, 0.05, 0.01), tol=1e-15)
+    >>> caught[0].category is ps.AccuracyWarning, result.error > 1e-15 * 100
+    (True, True)
+    """
 
 
 class UnitWarning(UserWarning):
-    """Input that is legal, but looks as if it were in the wrong unit."""
+    """Input that is legal, but looks as if it were in the wrong unit.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import pdesolver as ps
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     curve = ps.Curve.flat(4)
+    >>> print(caught[0].message)
+    rate is 4, which means 400%. Rates and volatilities are decimals: for 4% write 0.04.
+    """
 
 
 @contextmanager

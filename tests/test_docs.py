@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 import re
 import shutil
+import tempfile
 from pathlib import Path
 
 import matplotlib
@@ -58,7 +59,27 @@ def test_page(page):
 
 
 @pytest.mark.parametrize("docstring", docstrings(), ids=lambda docstring: docstring.name)
-def test_docstring(docstring):
-    report = []
+def test_docstring(docstring, tmp_path, monkeypatch):
+    """As a user would paste it: with none of its module's names, and none of the project's files."""
+    monkeypatch.chdir(tempfile.mkdtemp(dir=tmp_path))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    docstring.globs, report = {}, []
     result = doctest.DocTestRunner(verbose=False).run(docstring, out=report.append)
     assert result.failed == 0, "".join(report)
+
+
+@pytest.mark.parametrize("package", [pdesolver, pdesolver.plot, pdesolver.fd, pdesolver.io, pdesolver.pricing, lattice])
+def test_every_public_name_has_an_example_with_a_result(package):
+    parser = doctest.DocTestParser()
+    examples = {name: parser.get_examples(getattr(package, name).__doc__) for name in package.__all__}
+    assert [name for name, found in examples.items() if not any(example.want for example in found)] == []
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("*/*.md"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text("utf-8"))):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]

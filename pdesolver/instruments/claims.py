@@ -29,8 +29,12 @@ class Claim(Instrument):
 
     Examples
     --------
-    >>> digital = Claim(5, lambda t, r: r > 0.04)
-    >>> range_accrual = Claim(5, lambda t, r: 1, running=lambda t, r: 0.06 * ((0.02 < r) & (r < 0.05)))
+    >>> import pdesolver as ps
+    >>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)
+    >>> digital = ps.Claim(5, lambda t, r: r > 0.04)
+    >>> range_accrual = ps.Claim(5, lambda t, r: 1, running=lambda t, r: 0.06 * ((0.02 < r) & (r < 0.05)))
+    >>> [round(ps.price(claim, model).value, 3) for claim in (digital, range_accrual)]
+    [0.264, 1.057]
     """
 
     maturity: Time

@@ -106,7 +106,8 @@ class Itemised(Instrument):
     """A contract whose flows can be listed one by one."""
 
     @abstractmethod
-    def statement(self, as_of: datetime.date | None) -> Statement: ...
+    def statement(self, as_of: datetime.date | None) -> Statement:
+        """Its coupons and repayments that are still to come. `cash_flows` reads this."""
 
 
 def known_rates(

@@ -17,9 +17,12 @@ from pdesolver.market.times import SAME_TIME, Time, date_at, to_time, to_times, 
 class American:
     """A right that may be used at any moment from `start` to `end`, both included.
 
+    Each is years from the valuation date, a tenor or a date.
+
     Examples
     --------
-    >>> American(0, 1.5)
+    >>> import pdesolver as ps
+    >>> ps.American(0, "18M")
     American(start=0.0, end=1.5)
     """
 

@@ -208,7 +208,18 @@ class Optionlet(NamedTuple):
 
 
 class Instrument(ABC):
-    """A contract. It knows no model. A subclass is a frozen dataclass, and needs only `timeline`."""
+    """The type of every contract, for annotations and `isinstance`. It knows no model.
+
+    For a payoff of your own use `Claim`. Subclasses are the package's own work: each is a frozen dataclass, and needs
+    only `timeline`.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> book: list[ps.Instrument] = [ps.ZeroCouponBond(5), ps.Cap(1, 5, 0.04)]
+    >>> isinstance(book[1], ps.Instrument)
+    True
+    """
 
     @abstractmethod
     def timeline(self, as_of: datetime.date | None) -> Timeline:

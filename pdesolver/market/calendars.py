@@ -35,7 +35,12 @@ class Calendar:
 
     Examples
     --------
-    >>> calendar = Calendar([datetime.date(2026, 12, 24), datetime.date(2026, 12, 31)], base="TARGET")
+    >>> import pdesolver as ps
+    >>> calendar = ps.Calendar(["2026-12-24"], base="TARGET")
+    >>> bond = ps.ZeroCouponBond("2026-12-24", calendar=calendar)
+    >>> flows = ps.cash_flows(bond, ps.Curve.flat(0.03, as_of="2026-06-01"))
+    >>> print(flows.rows[0].paid)
+    2026-12-28
     """
 
     holidays: Collection[datetime.date]

@@ -78,6 +78,7 @@ class Curve:
 
     @property
     def interpolation(self) -> str:
+        """How it runs between its points."""
         return self._interpolation
 
     @property
@@ -87,7 +88,14 @@ class Curve:
 
     @classmethod
     def flat(cls, rate: float, compounding: str = "continuous", *, as_of: AsOf = None) -> "Curve":
-        """One zero rate for every maturity."""
+        """One zero rate for every maturity, as a decimal. `compounding` is as in `from_zero_rates`.
+
+        Examples
+        --------
+        >>> import pdesolver as ps
+        >>> round(ps.Curve.flat(0.04, "annual").discount(1), 6)  # 1 / 1.04
+        0.961538
+        """
         rate = checks.rate("rate", rate)
         recipe = Recipe("flat", {"rate": rate, "compounding": compounding})
         if compounding == "simple":
@@ -107,10 +115,16 @@ class Curve:
         *,
         as_of: AsOf = None,
     ) -> "Curve":
-        """A curve through zero rates.
+        """A curve through zero rates, as decimals.
 
         `compounding` is "continuous", "annual", "semiannual", "quarterly" or "simple". `interpolation` is
         "log-linear" in the discount factor, "linear-zero" or "monotone-cubic".
+
+        Examples
+        --------
+        >>> import pdesolver as ps
+        >>> round(ps.Curve.from_zero_rates(["6M", "2Y"], [0.03, 0.04]).forward_rate(1), 6)
+        0.043333
         """
         date, values, given = valuation_date(as_of), _rates(rates), to_times("times", times)
         points = _points(given, values, "rates", date)
@@ -135,7 +149,14 @@ class Curve:
     def from_discount_factors(
         cls, times: Times, factors: ArrayLike, interpolation: str = "log-linear", *, as_of: AsOf = None
     ) -> "Curve":
-        """A curve through discount factors. A first point at time 0 must be 1."""
+        """A curve through discount factors. A first point at time 0 must be 1.
+
+        Examples
+        --------
+        >>> import pdesolver as ps
+        >>> round(ps.Curve.from_discount_factors([1, 2], [0.96, 0.92]).zero_rate(1, "annual"), 6)
+        0.041667
+        """
         date = valuation_date(as_of)
         given, maturities = checks.number_list("factors", factors), to_times("times", times)
         points, values = np.array([_points(maturities, given, "factors", date), given])
@@ -152,10 +173,16 @@ class Curve:
 
     @classmethod
     def from_par_rates(cls, times: Times, rates: ArrayLike, frequency: int = 2, *, as_of: AsOf = None) -> "Curve":
-        """The log-linear curve on which each bond is worth exactly par.
+        """The log-linear curve on which each bond is worth exactly par. The rates are its coupons, as decimals.
 
         Coupons roll back from each maturity, so a short period comes first, at simple interest. A bond whose
         maturity is a date pays on that day of the month, and accrues by ACT/ACT.
+
+        Examples
+        --------
+        >>> import pdesolver as ps
+        >>> round(ps.Curve.from_par_rates([1, 2], [0.04, 0.04], frequency=1).discount(2), 6)  # 1 / 1.04^2
+        0.924556
         """
         date, maturities = valuation_date(as_of), to_times("times", times)
         if _points(maturities, values := _rates(rates), "rates", date)[0] <= SAME_TIME:
@@ -189,9 +216,10 @@ class Curve:
 
         Examples
         --------
-        >>> curve = Curve.from_swap_rates(["1Y", "5Y"], [0.0359, 0.0328], "USD-SOFR", as_of="2025-09-15")
-        >>> round(curve.discount(1), 6)
-        0.96488
+        >>> import pdesolver as ps
+        >>> curve = ps.Curve.from_swap_rates(["1Y", "5Y"], [0.0359, 0.0328], "USD-SOFR", as_of="2025-09-15")
+        >>> round(ps.par_rate(ps.Swap.standard("USD-SOFR", curve.as_of, "5Y", 0), curve), 10)
+        0.0328
         """
         discount = getattr(discount, "curve", discount)  # a model stands for its own
         if discount is not None:
@@ -214,7 +242,14 @@ class Curve:
 
     @classmethod
     def nelson_siegel(cls, beta0: float, beta1: float, beta2: float, tau: Span, *, as_of: AsOf = None) -> "Curve":
-        """The curve whose forward rate is beta0 + (beta1 + beta2 t/tau) exp(-t/tau). Betas are decimals."""
+        """The curve whose forward rate is beta0 + (beta1 + beta2 t/tau) exp(-t/tau). Betas are decimals, tau years.
+
+        Examples
+        --------
+        >>> import pdesolver as ps
+        >>> round(ps.Curve.nelson_siegel(0.04, -0.01, 0.01, tau=2).forward_rate(0), 6)
+        0.03
+        """
         tau = checks.positive("tau", to_span("tau", tau))
         curve = cls.svensson(beta0, beta1, beta2, 0.0, tau, tau, as_of=as_of)
         betas = {name: curve.recipe.arguments[name] for name in ("beta0", "beta1", "beta2")}
@@ -224,7 +259,14 @@ class Curve:
     def svensson(
         cls, beta0: float, beta1: float, beta2: float, beta3: float, tau1: Span, tau2: Span, *, as_of: AsOf = None
     ) -> "Curve":
-        """Nelson and Siegel's curve with a second hump, beta3 (t/tau2) exp(-t/tau2), in the forward rate."""
+        """Nelson and Siegel's curve with a second hump, beta3 (t/tau2) exp(-t/tau2), in the forward rate.
+
+        Examples
+        --------
+        >>> import pdesolver as ps
+        >>> round(ps.Curve.svensson(0.04, -0.01, 0.01, 0.005, tau1=2, tau2=10).forward_rate(10), 6)
+        0.042109
+        """
         betas = [checks.number(f"beta{index}", beta) for index, beta in enumerate((beta0, beta1, beta2, beta3))]
         taus = [checks.positive(name, to_span(name, tau)) for name, tau in (("tau1", tau1), ("tau2", tau2))]
         shape = Svensson(*betas, *taus)

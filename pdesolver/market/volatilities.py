@@ -28,7 +28,8 @@ class VolatilityMatrix(Tabular):
 
     Examples
     --------
-    >>> VolatilityMatrix([1, 5], [1, 10], [[0.011, 0.010], [0.009, 0.008]], "normal").at(3, 10)
+    >>> import pdesolver as ps
+    >>> ps.VolatilityMatrix(["1Y", "5Y"], ["1Y", "10Y"], [[0.011, 0.010], [0.009, 0.008]], "normal").at(3, 10)
     0.009
     """
 

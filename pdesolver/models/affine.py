@@ -20,15 +20,18 @@ class Affine(Model):
     Parameters
     ----------
     r0 : float
-        Today's short rate.
+        Today's short rate, as a decimal: 0.03 is 3%.
     drift : (c0, c1)
     variance : (v0, v1)
-        Each is a number, a Piecewise or a function of time. Where v1 is not zero the variance vanishes at
-        r = -v0 / v1, and the drift must keep the rate on the right side of that.
+        Both are a year. Each entry is a number, a Piecewise or a function of time. Where v1 is not zero the
+        variance vanishes at r = -v0 / v1, and the drift must keep the rate on the right side of that.
 
     Examples
     --------
-    >>> model = Affine(r0=0.01, drift=(0.008, -0.25), variance=(0.00005, 0.004))
+    >>> import pdesolver as ps
+    >>> model = ps.Affine(r0=0.01, drift=(0.008, -0.25), variance=(0.00005, 0.004))
+    >>> round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    90.83
     """
 
     r0: float

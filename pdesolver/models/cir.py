@@ -42,13 +42,17 @@ class CIR(Model):
     Parameters
     ----------
     r0 : float
-        Today's short rate, zero or more.
+        Today's short rate, as a decimal, zero or more.
     a, b, sigma : float, Piecewise or function of time
-        The speed of reversion a year, the level reverted to, and the volatility. a b cannot be negative.
+        The speed of reversion a year, the level reverted to, and the volatility of the root: at a rate of 4%, 0.1
+        is 200 bp a year. a b cannot be negative.
 
     Examples
     --------
-    >>> model = CIR(r0=0.05, a=0.5, b=0.08, sigma=0.1)
+    >>> import pdesolver as ps
+    >>> model = ps.CIR(r0=0.05, a=0.5, b=0.08, sigma=0.1)
+    >>> model.feller, round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    (True, 71.04)
     """
 
     parameter_limits: ClassVar = POSITIVE
@@ -140,10 +144,18 @@ class CKLS(Model):
     Parameters
     ----------
     r0 : float
-        Today's short rate.
+        Today's short rate, as a decimal: 0.03 is 3%.
     a, b, sigma : float, Piecewise or function of time
+        The speed of reversion a year, the level reverted to, and the scale of the volatility.
     beta : float
         The power of the rate in the volatility, zero or more.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> model = ps.CKLS(r0=0.03, a=0.3, b=0.05, sigma=0.2, beta=0.8)
+    >>> round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    82.15
     """
 
     parameter_limits: ClassVar = POSITIVE

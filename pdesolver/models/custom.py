@@ -76,7 +76,7 @@ class ShortRateModel(_Own):
         t is a number of years and r an array of rates. Either may return a single number. A function written
         for scalars works too, more slowly.
     r0 : float
-        Today's short rate.
+        Today's short rate, as a decimal: 0.03 is 3%.
     lower, upper : float, optional
         Bounds on the rate. The functions are called only within them, and may be infinite on them. A rate that
         reaches a bound is reflected if its volatility there is not zero, and otherwise leaves as the drift takes it,
@@ -87,7 +87,10 @@ class ShortRateModel(_Own):
 
     Examples
     --------
-    >>> model = ShortRateModel(lambda t, r: 2 * r * (0.06 - r), lambda t, r: 1.2 * r**1.5, r0=0.04, lower=0)
+    >>> import pdesolver as ps
+    >>> model = ps.ShortRateModel(lambda t, r: 2 * r * (0.06 - r), lambda t, r: 1.2 * r**1.5, r0=0.04, lower=0)
+    >>> round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    80.85
     """
 
     start_name: ClassVar[str] = "r0"
@@ -124,7 +127,10 @@ class StateModel(_Own):
 
     Examples
     --------
-    >>> model = StateModel(lambda t, x: 0.3 * (0.19 - x), lambda t, x: 0.05, x0=0.17, rate=lambda t, x: x**2)
+    >>> import pdesolver as ps
+    >>> model = ps.StateModel(lambda t, x: 0.3 * (0.19 - x), lambda t, x: 0.05, x0=0.17, rate=lambda t, x: x**2)
+    >>> round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    84.11
     """
 
     start_name: ClassVar[str] = "x0"

@@ -29,13 +29,16 @@ class G2(Model):
     a, b : float
         Each factor's speed of reversion a year, which may be zero or negative.
     sigma, eta : float, Piecewise or function of time
-        Each factor's normal volatility.
+        Each factor's normal volatility (0.01 is 100 bp a year).
     rho : float
         The correlation of dW and dZ, from -1 to 1.
 
     Examples
     --------
-    >>> model = G2(Curve.flat(0.03), a=0.5, sigma=0.01, b=0.05, eta=0.008, rho=-0.7)
+    >>> import pdesolver as ps
+    >>> model = ps.G2(ps.Curve.flat(0.03), a=0.5, sigma=0.01, b=0.05, eta=0.008, rho=-0.7)
+    >>> round(ps.price(ps.Swaption(ps.Swap(1, 5, 0.03)), model).value, 2)
+    0.87
     """
 
     parameter_limits: ClassVar = {"sigma": (0.0, math.inf), "eta": (0.0, math.inf), "rho": (-1.0, 1.0)}

@@ -71,13 +71,16 @@ class Vasicek(_Gaussian):
     Parameters
     ----------
     r0 : float
-        Today's short rate.
+        Today's short rate, as a decimal: 0.03 is 3%.
     a, b, sigma : float, Piecewise or function of time
         The speed of reversion a year, the level reverted to, and the normal volatility (0.01 is 100 bp a year).
 
     Examples
     --------
-    >>> model = Vasicek(r0=0.03, a=0.3, b=0.05, sigma=0.01)
+    >>> import pdesolver as ps
+    >>> model = ps.Vasicek(r0=0.03, a=0.3, b=0.05, sigma=0.01)
+    >>> round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    82.08
     """
 
     r0: float
@@ -128,7 +131,10 @@ class HullWhite(_Gaussian):
 
     Examples
     --------
-    >>> model = HullWhite(Curve.flat(0.03), a=0.05, sigma=0.01)
+    >>> import pdesolver as ps
+    >>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)
+    >>> round(ps.price(ps.Swaption(ps.Swap(1, 5, 0.03)), model).value, 2)
+    1.4
     """
 
     swept_parameters: ClassVar = "a", "sigma"

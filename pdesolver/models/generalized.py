@@ -34,9 +34,13 @@ class GeneralizedHullWhite(Model):
 
     Examples
     --------
-    A shadow rate, with a floor at zero:
+    A shadow rate never falls below zero, so a floor there is worth nothing:
 
-    >>> model = GeneralizedHullWhite(Curve.flat(0.01), a=0.1, sigma=0.008, rate=lambda z: np.maximum(z, 0))
+    >>> import numpy as np
+    >>> import pdesolver as ps
+    >>> model = ps.GeneralizedHullWhite(ps.Curve.flat(0.01), a=0.1, sigma=0.008, rate=lambda z: np.maximum(z, 0))
+    >>> round(ps.price(ps.Floor(1, 3, 0.0), model).value, 3)
+    0.0
     """
 
     any_units: ClassVar = True

@@ -22,7 +22,7 @@ MAX_JUMPS = 1000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class WithJumps(Model):
-    """A Vasicek or CIR rate that also jumps, at the times of a Poisson process. The jumps are not compensated.
+    """dr is that of a Vasicek or CIR model, plus size dN for a Poisson process N. The jumps are not compensated.
 
     Parameters
     ----------
@@ -35,7 +35,8 @@ class WithJumps(Model):
     Examples
     --------
     >>> from scipy import stats
-    >>> WithJumps(Vasicek(0.03, 0.3, 0.04, 0.008), intensity=2, size=stats.norm(0.001, 0.005))
+    >>> import pdesolver as ps
+    >>> ps.WithJumps(ps.Vasicek(0.03, 0.3, 0.04, 0.008), intensity=2, size=stats.norm(0.001, 0.005))
     WithJumps(model=Vasicek(r0=0.03, a=0.3, b=0.04, sigma=0.008), intensity=2.0, size=norm(0.001, 0.005))
     """
 

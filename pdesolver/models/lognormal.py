@@ -29,11 +29,14 @@ class BlackKarasinski(Model):
     a, sigma : float, Piecewise or function of time
         The speed of reversion a year, and the lognormal volatility (0.25 is 25% a year).
     shift : float
-        How far below zero the rate may go.
+        How far below zero the rate may go, as a decimal.
 
     Examples
     --------
-    >>> model = BlackKarasinski(Curve.flat(0.03), a=0.1, sigma=0.25)
+    >>> import pdesolver as ps
+    >>> model = ps.BlackKarasinski(ps.Curve.flat(0.03), a=0.1, sigma=0.25)
+    >>> round(ps.price(ps.Swaption(ps.Swap(1, 5, 0.03)), model).value, 2)
+    0.95
     """
 
     swept_parameters: ClassVar = "a", "sigma", "shift"
@@ -69,9 +72,16 @@ class ExponentialVasicek(Model):
     Parameters
     ----------
     r0 : float
-        Today's short rate, above zero.
+        Today's short rate, as a decimal, above zero.
     a, b, sigma : float, Piecewise or function of time
-        The speed of reversion a year, the rate reverted to (above zero), and the lognormal volatility.
+        The speed of reversion a year, the rate reverted to (above zero), and the lognormal volatility (0.2 is 20%).
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> model = ps.ExponentialVasicek(r0=0.03, a=0.3, b=0.05, sigma=0.2)
+    >>> round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    82.1
     """
 
     parameter_limits: ClassVar = dict.fromkeys(("r0", "b", "sigma"), (1e-12, math.inf))

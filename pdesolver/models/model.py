@@ -72,9 +72,18 @@ class Formulas(NamedTuple):
 
 
 class Model(ABC):
-    """A short-rate model. It knows no instrument and no grid.
+    """The type of every short-rate model, for annotations and `isinstance`. It knows no instrument and no grid.
 
-    A subclass is a frozen dataclass of its parameters. One that is fitted to a curve has it as the field `curve`.
+    For one of your own use `ShortRateModel`, `StateModel` or `GeneralizedHullWhite`. Subclasses are the package's own
+    work: each is a frozen dataclass of its parameters, and one that is fitted to a curve has it as the field `curve`.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> def five_year_rate(model: ps.Model) -> float:
+    ...     return float(ps.yield_curve(model, 5))
+    >>> round(five_year_rate(ps.Vasicek(0.03, 0.3, 0.05, 0.01)), 4)
+    0.0395
     """
 
     # The ranges within which a calibration may move parameters, and those that together scale the noise.

@@ -32,9 +32,13 @@ from pdesolver.market.times import (
 class Piecewise:
     """A parameter that steps: n break times and n + 1 values, each holding from its break on.
 
+    The times are years, tenors or dates, and the values are in the parameter's own units.
+
     Examples
     --------
-    >>> Piecewise([2, 5], [0.3, 0.25, 0.18])(2)
+    >>> import pdesolver as ps
+    >>> sigma = ps.Piecewise(["2Y", "5Y"], [0.3, 0.25, 0.18])
+    >>> sigma(2)
     0.25
     """
 

@@ -16,12 +16,16 @@ from pdesolver.models.model import Dynamics, Formulas, Model, fitted_curve
 class Shifted(Model):
     """r = x + phi(t), where x follows `model` and phi is fitted to `curve`.
 
+    `model` is any of one factor. Its own parameters keep their units, and phi is a rate.
+
     Examples
     --------
-    CIR++:
+    CIR++ reprices the curve, at 100 exp(-0.2):
 
-    >>> from pdesolver import CIR
-    >>> model = Shifted(CIR(r0=0.02, a=0.2, b=0.03, sigma=0.08), Curve.flat(0.04))
+    >>> import pdesolver as ps
+    >>> model = ps.Shifted(ps.CIR(r0=0.02, a=0.2, b=0.03, sigma=0.08), ps.Curve.flat(0.04))
+    >>> round(ps.price(ps.ZeroCouponBond(5), model).value, 2)
+    81.87
     """
 
     model: Model

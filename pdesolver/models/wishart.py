@@ -27,7 +27,7 @@ class Wishart(Model):
     Parameters
     ----------
     x0 : n by n matrix
-        Today's X, symmetric and positive semi-definite.
+        Today's X, in the units of a decimal rate, symmetric and positive semi-definite.
     alpha : float
         At least n - 1, which keeps X positive semi-definite.
     m, q : n by n matrices
@@ -37,7 +37,12 @@ class Wishart(Model):
 
     Examples
     --------
-    >>> model = Wishart([[0.02, 0], [0, 0.01]], 3, [[-0.3, 0], [0.1, -0.1]], [[0.04, 0], [0, 0.02]], [[1, 0], [0, 1]])
+    This is CIR(r0=0.03, a=0.3, b=0.05, sigma=0.1):
+
+    >>> import pdesolver as ps
+    >>> model = ps.Wishart(x0=[[0.03]], alpha=6, m=[[-0.15]], q=[[0.05]], weights=[[1]])
+    >>> round(ps.price(ps.ZeroCouponBond(5), model, "closed-form").value, 2)
+    82.25
     """
 
     x0: Matrix

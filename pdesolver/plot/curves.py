@@ -47,8 +47,7 @@ def yield_curves(
     Examples
     --------
     >>> import pdesolver as ps
-    >>> from pdesolver import plot
-    >>> ax = plot.yield_curves({"market": ps.Curve.flat(0.04), "model": ps.CIR(0.03, 0.3, 0.05, 0.08)})
+    >>> ax = ps.plot.yield_curves({"market": ps.Curve.flat(0.04), "model": ps.CIR(0.03, 0.3, 0.05, 0.08)})
     >>> [line.get_label() for line in ax.lines]
     ['market', 'model']
     """

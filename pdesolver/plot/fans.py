@@ -20,8 +20,7 @@ def fan(simulation: Simulation, ax: Axes | None = None) -> Axes:
     Examples
     --------
     >>> import pdesolver as ps
-    >>> from pdesolver import plot
-    >>> plot.fan(ps.simulate(ps.CIR(0.03, 0.3, 0.05, 0.08), [0, 1, 2], 1000, seed=1)).get_ylabel()
+    >>> ps.plot.fan(ps.simulate(ps.CIR(0.03, 0.3, 0.05, 0.08), [0, 1, 2], 1000, seed=1)).get_ylabel()
     'short rate'
     """
     checks.instance("simulation", simulation, Simulation, "a result of simulate(model, times, paths)")

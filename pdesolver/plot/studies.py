@@ -28,9 +28,8 @@ def convergence(studies: Studies, *, ax: Axes | None = None) -> Axes:
     Examples
     --------
     >>> import pdesolver as ps
-    >>> from pdesolver import plot
     >>> option, model = ps.Swaption(ps.Swap(2, 7, 0.04)), ps.Vasicek(0.03, 0.3, 0.05, 0.01)
-    >>> plot.convergence([ps.convergence(option, model, method) for method in ("pde", "tree")]).get_xlabel()
+    >>> ps.plot.convergence([ps.convergence(option, model, method) for method in ("pde", "tree")]).get_xlabel()
     'time steps'
     """
     named = _named(studies)

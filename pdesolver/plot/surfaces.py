@@ -55,8 +55,7 @@ def yield_surface(
     Examples
     --------
     >>> import pdesolver as ps
-    >>> from pdesolver import plot
-    >>> plot.yield_surface(ps.CIR(0.02, 0.3, 0.05, 0.08), [0, 1, 2], times=[0, 1], path=[0.02, 0.06]).get_zlabel()
+    >>> ps.plot.yield_surface(ps.CIR(0.02, 0.3, 0.05, 0.08), [0, 1, 2], times=[0, 1], path=[0.02, 0.06]).get_zlabel()
     'zero rate'
     """
     if isinstance(source, Model):
@@ -82,8 +81,7 @@ def value_surface(surface: ValueSurface | FactorSurface, *, ax: Axes | None = No
     Examples
     --------
     >>> import pdesolver as ps
-    >>> from pdesolver import plot
-    >>> plot.value_surface(ps.value_surface(ps.ZeroCouponBond(5), ps.CIR(0.03, 0.3, 0.05, 0.08))).get_ylabel()
+    >>> ps.plot.value_surface(ps.value_surface(ps.ZeroCouponBond(5), ps.CIR(0.03, 0.3, 0.05, 0.08))).get_ylabel()
     'short rate'
     """
     if isinstance(surface, FactorSurface):

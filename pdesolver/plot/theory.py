@@ -35,8 +35,7 @@ def rate_density(
     Examples
     --------
     >>> import pdesolver as ps
-    >>> from pdesolver import plot
-    >>> [line.get_label() for line in plot.rate_density(ps.CIR(0.03, 0.3, 0.05, 0.08), [1, 10]).lines]
+    >>> [line.get_label() for line in ps.plot.rate_density(ps.CIR(0.03, 0.3, 0.05, 0.08), [1, 10]).lines]
     ['1y', '10y']
     """
     years = years_array("times", checks.listed("times", times), dated(model, as_of)[0])
@@ -74,8 +73,7 @@ def fitted_level(
     Examples
     --------
     >>> import pdesolver as ps
-    >>> from pdesolver import plot
-    >>> plot.fitted_level(ps.HullWhite(ps.Curve.flat(0.03), a=0.1, sigma=0.01)).get_ylabel()
+    >>> ps.plot.fitted_level(ps.HullWhite(ps.Curve.flat(0.03), a=0.1, sigma=0.01)).get_ylabel()
     'fitted level'
     """
     named: list[tuple[str, Model]] = labelled("models", models, Model, "a model", lambda model: type(model).__name__)

@@ -43,8 +43,8 @@ def tree(tree: Branching, *, steps: int | None = None, ax: Axes | None = None) -
     Examples
     --------
     >>> import lattice
-    >>> from pdesolver import Curve, plot
-    >>> ax = plot.tree(lattice.hull_white(Curve.flat(0.04).discount, [0, 1], a=0.1, sigma=0.01, textbook=True))
+    >>> import pdesolver as ps
+    >>> ax = ps.plot.tree(lattice.hull_white(ps.Curve.flat(0.04).discount, [0, 1], a=0.1, sigma=0.01, textbook=True))
     >>> ax.texts[0].get_text()
     '4.000%'
     """

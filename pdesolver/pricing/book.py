@@ -68,6 +68,8 @@ def price_book(
 
     Parameters
     ----------
+    instruments : list, mapping or pandas Series
+        The results are a list in any case. It prints as a table, and its `.to_frame()` is indexed by the names.
     workers : int, optional
         Threads; by default one for each core.
     executor : concurrent.futures.Executor, optional
@@ -79,7 +81,8 @@ def price_book(
     --------
     >>> import pdesolver as ps
     >>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)
-    >>> [round(result.value, 4) for result in ps.price_book([ps.ZeroCouponBond(1), ps.ZeroCouponBond(2)], model)]
+    >>> book = ps.price_book({"1y": ps.ZeroCouponBond(1), "2y": ps.ZeroCouponBond(2)}, model)
+    >>> [round(result.value, 4) for result in book]
     [97.0446, 94.1765]
     """
     checks.choice("on_error", on_error, ("raise", "keep"))

@@ -65,6 +65,7 @@ class GridMethod(Method):
         return sized(self.build, program, dynamics)
 
     def family_for(self, problem: Problem) -> "GridFamily":
+        """The plain scheme's grids for a problem."""
         return self.family(problem.cashflows.program, problem.dynamics)
 
     def quickest_family(self, program: "Program", dynamics: Dynamics, tol: float) -> "Family":
@@ -82,6 +83,7 @@ class GridMethod(Method):
         return self.result(problem, refine(quickest, problem.dynamics, tol))
 
     def result(self, problem: Problem, refined: "Refined") -> Result:
+        """What a refinement of one contract comes to."""
         values, errors, _, nodes, steps, _ = refined
         return result_for(problem.timeline, self.name, float(values[0]), float(errors[0]), nodes, steps)
 

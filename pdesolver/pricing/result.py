@@ -17,7 +17,7 @@ HEADER, BOND_HEADER = ("value", "error", "method", "nodes", "steps"), ("accrued"
 
 @dataclass(frozen=True, repr=False, slots=True)
 class Result(Tabular):
-    """A price and its evidence.
+    """A price and its evidence. `float(result)` is its value, and it prints with the digits that its error supports.
 
     Attributes
     ----------
@@ -31,6 +31,14 @@ class Result(Tabular):
     accrued, clean : float
         A bond's accrued interest and clean price, per 100 of the face outstanding, on the day on which a purchase
         settles. For other contracts, zero and the value per 100 of notional.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> bond, model = ps.ZeroCouponBond(5), ps.CIR(r0=0.03, a=0.3, b=0.05, sigma=0.1)
+    >>> result = ps.price(bond, model)
+    >>> round(float(result), 3), result.error <= 1e-4, result.method
+    (82.249, True, 'pde')
     """
 
     value: float

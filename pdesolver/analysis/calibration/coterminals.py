@@ -31,6 +31,15 @@ def coterminals(
     With strike="atm" each is at the money, on the model's forward rates. With "deal" it has the swaption's own rates,
     margin and fee, and the matrix's volatility is taken to hold at that strike too. `shift` is that of a Black matrix
     that does not state its own. Just outside the matrix its edge is held flat, and the quote's `note` says so.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> model = ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)
+    >>> matrix = ps.VolatilityMatrix([1, 5], [1, 5], [[0.011, 0.010], [0.0097, 0.009]], "normal")
+    >>> quotes = ps.coterminals(model, ps.Swaption(ps.Swap(1, 4, 0.03), "bermudan"), matrix)
+    >>> [(quote.instrument.exercise, round(quote.normal_vol, 5)) for quote in quotes]
+    [(1.0, 0.0105), (2.0, 0.01044), (3.0, 0.01035)]
     """
     checks.instance("option", option, Swaption, "a Swaption")
     checks.instance("volatilities", volatilities, VolatilityMatrix, "a VolatilityMatrix, from read_volatilities")

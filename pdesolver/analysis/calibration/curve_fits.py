@@ -76,8 +76,9 @@ def fit_to_curve(family: Any, curve: Curve) -> CurveFit[Any]:
 
     Examples
     --------
-    >>> curve = Curve.nelson_siegel(0.04, -0.01, 0.01, 2.0)
-    >>> round(fit_to_curve("nelson-siegel", curve).parameters["tau"], 6)
+    >>> import pdesolver as ps
+    >>> curve = ps.Curve.nelson_siegel(0.04, -0.01, 0.01, 2.0)
+    >>> round(ps.fit_to_curve("nelson-siegel", curve).parameters["tau"], 6)
     2.0
     """
     checks.instance("curve", curve, Curve, "a Curve")

@@ -63,16 +63,18 @@ def estimate(family: type[Family], rates: Any, dt: Span | None = None) -> Estima
     Parameters
     ----------
     family : Vasicek or CIR
-    rates : array of decimals, or the result of `read_series`
-    dt : float
+    rates : array of decimals, a pandas Series, or the result of `read_series`
+        A Series with dates is sorted by them, and its empty ones are left out.
+    dt : float or tenor
         1 / 12 for monthly rates, and 1 / 252 for those of each business day. A history with dates needs none, and a gap
         in it has its true length.
 
     Examples
     --------
+    >>> import numpy as np
     >>> import pdesolver as ps
     >>> history = ps.simulate(ps.Vasicek(0.03, 0.5, 0.04, 0.01), np.arange(4000) / 12, 1, seed=1).rates[0]
-    >>> round(ps.estimate(ps.Vasicek, history, dt=1 / 12).model.b, 2)
+    >>> round(ps.estimate(ps.Vasicek, history, dt="1M").model.b, 2)
     0.04
     """
     if family is not Vasicek and family is not CIR:

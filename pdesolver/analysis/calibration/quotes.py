@@ -37,8 +37,10 @@ class Quote:
 
     Examples
     --------
-    >>> from pdesolver import Swap, Swaption
-    >>> quote = Quote(Swaption(Swap(5, 10, 0.04)), normal_vol=0.0091)
+    >>> import pdesolver as ps
+    >>> quote = ps.Quote(ps.Swaption(ps.Swap(5, 10, 0.04)), normal_vol=0.0091)
+    >>> ps.calibrate(ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01), [quote]).converged
+    True
     """
 
     instrument: Instrument

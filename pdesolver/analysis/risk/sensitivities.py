@@ -36,8 +36,9 @@ def risk(
 ) -> Risk:
     """The price with its rate and volatility risk. The arguments are those of `price`.
 
-    The model is fitted again to each shifted curve, with its other parameters held. A swap's `forward_curve` moves
-    with the model's curve.
+    `dv01`, `key_rates` and `par_rates` are what the value gains if rates fall by 1 bp, and `vega` and `sensitivities`
+    are d value / d parameter. The model is fitted again to each shifted curve, with its other parameters held. A swap's
+    `forward_curve` moves with the model's curve.
 
     Examples
     --------

@@ -15,7 +15,15 @@ OfTime = float | Callable[[Any], Any]
 
 @dataclass(frozen=True)
 class Dirichlet:
-    """V = `value` at an end of the mesh. It is a number or a function of time."""
+    """V = `value` at an end of the mesh. It is a number or a function of time.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> ends = {"lower": ps.fd.Dirichlet(0), "upper": ps.fd.Dirichlet(2)}
+    >>> round(ps.fd.solve([0, 0.25, 0.5, 0.75, 1], range(20), terminal=0, volatility=1, theta=1, **ends)(0, 0.5), 6)
+    1.0
+    """
 
     value: OfTime
 
@@ -25,7 +33,15 @@ class Dirichlet:
 
 @dataclass(frozen=True)
 class Neumann:
-    """V_x = `slope` at an end of the mesh, toward higher x at either end. It is a number or a function of time."""
+    """V_x = `slope` at an end of the mesh, toward higher x at either end. It is a number or a function of time.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> ends = {"lower": ps.fd.Dirichlet(0), "upper": ps.fd.Neumann(3)}
+    >>> round(ps.fd.solve([0, 0.25, 0.5, 0.75, 1], range(40), terminal=0, volatility=1, theta=1, **ends)(0, 0.5), 6)
+    1.5
+    """
 
     slope: OfTime
 

@@ -24,6 +24,13 @@ class Solution(Tabular):
 
     Arrays are broadcast. Between nodes it follows a parabola that does not overshoot a kink, and between times a
     straight line, so it keeps the scheme's second order.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> solution = ps.fd.solve([0, 0.5, 1, 1.5, 2], [0, 0.5, 1], terminal=lambda x: x, source=2)
+    >>> solution.values.shape, round(solution(0.25, 0.7), 6)  # x + 2 (1 - t)
+    ((3, 5), 2.2)
     """
 
     x: Array

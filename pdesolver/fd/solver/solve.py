@@ -62,7 +62,9 @@ def solve(
     --------
     A Black–Scholes put:
 
-    >>> put = solve(
+    >>> import numpy as np
+    >>> import pdesolver as ps
+    >>> put = ps.fd.solve(
     ...     np.linspace(0, 160, 801), np.linspace(0, 1, 201), lambda x: np.maximum(40 - x, 0),
     ...     drift=lambda t, x: 0.06 * x, volatility=lambda t, x: 0.2 * x, discount=0.06,
     ... )

@@ -66,7 +66,17 @@ class Bond(Scheduled):
 
 @dataclass(frozen=True)
 class ZeroCouponBond(Bond):
-    """Pays `face` at `maturity`, a number of years or a date. A date is rolled if there is a `calendar`."""
+    """Pays `face` at `maturity`, which is years, a tenor or a date. A date is rolled if there is a `calendar`.
+
+    Its value is face times P(maturity), in the units of the face.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> contract = ps.ZeroCouponBond("5Y")
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    86.07
+    """
 
     _: KW_ONLY
     face: float = 100
@@ -118,8 +128,9 @@ class FixedRateBond(CouponBond):
     Parameters
     ----------
     maturity : time
-        Years or a date.
+        Years, a tenor or a date.
     coupon : float, or a list with one for each period
+        A decimal: 0.0425 is 4.25%.
     frequency : int
         Coupons a year.
     start : time, optional
@@ -138,8 +149,11 @@ class FixedRateBond(CouponBond):
 
     Examples
     --------
-    >>> terms = {"frequency": 2, "day_count": "ACT/ACT", "calendar": "US-bond", "settlement_days": 1}
-    >>> bond = FixedRateBond(datetime.date(2035, 8, 15), 0.0425, **terms)
+    >>> import pdesolver as ps
+    >>> bond = ps.FixedRateBond("2035-08-15", 0.0425, frequency=2, day_count="ACT/ACT")
+    >>> model = ps.HullWhite(ps.Curve.flat(0.04, as_of="2025-09-26"), a=0.05, sigma=0.01)
+    >>> round(ps.price(bond, model).accrued, 4)  # 42 of 184 days of 2.125
+    0.4851
     """
 
     coupon: terms.Amounts

@@ -35,13 +35,15 @@ class CallableBond(Itemised):
         From a time of payment, or an `American` window of them, to a clean price per 100 of the face then outstanding.
         A coupon due that day is paid either way. On a shared date the holder puts first, and the call caps the result,
         with a warning if the put is the higher. Those of a floating coupon must fall on its periods' dates.
-    notice : float
+    notice : float or tenor
         The choice is made this many years before the payment. One that had to be made before today was not made.
 
     Examples
     --------
-    >>> from pdesolver import FixedRateBond
-    >>> bond = CallableBond(FixedRateBond(10, 0.045), calls={3: 102, American(5, 10): 100}, notice=30 / 365)
+    >>> import pdesolver as ps
+    >>> contract = ps.CallableBond(ps.FixedRateBond(10, 0.045), calls={3: 102, 5: 100}, notice="30D")
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    104.38
     """
 
     bond: Bond

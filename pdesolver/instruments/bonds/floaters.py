@@ -25,6 +25,7 @@ class FloatingRateBond(CouponBond):
     ----------
     maturity : time
     margin, cap, floor : float, or a list with one for each floating period
+        Decimals: 0.002 is 20 bp. The cap and the floor hold the whole coupon.
     gearing : float
         A negative one makes an inverse floater.
     coupon : float, or a list with one for each fixed period
@@ -37,8 +38,10 @@ class FloatingRateBond(CouponBond):
 
     Examples
     --------
-    >>> collared = FloatingRateBond(7, 0.002, frequency=4, cap=0.05, floor=0.02)
-    >>> inverse = FloatingRateBond(10, 0.115, gearing=-2, floor=0)
+    >>> import pdesolver as ps
+    >>> contract = ps.FloatingRateBond(7, 0.002, frequency=4, cap=0.05, floor=0.02)
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    101.83
     """
 
     margin: terms.Amounts = 0

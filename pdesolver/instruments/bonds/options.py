@@ -13,7 +13,7 @@ from pdesolver.market import Curve
 
 @dataclass(frozen=True)
 class BondOption(Itemised):
-    """The right to buy or to sell a bond.
+    """The right to buy or to sell a bond. Its value is in the units of the bond's face.
 
     Parameters
     ----------
@@ -29,8 +29,10 @@ class BondOption(Itemised):
 
     Examples
     --------
-    >>> from pdesolver import FixedRateBond
-    >>> put = BondOption(FixedRateBond(10, 0.05, frequency=2), strike=98, exercise=[1, 2, 3], kind="put")
+    >>> import pdesolver as ps
+    >>> contract = ps.BondOption(ps.FixedRateBond(10, 0.03), strike=98, exercise=[1, 2, 3], kind="put")
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    2.86
     """
 
     bond: Bond

@@ -109,7 +109,7 @@ def _in_arrears(coupon: Coupon, fixing: float | None) -> CompoundedOption:
 
 @dataclass(frozen=True)
 class Cap(_Strip):
-    """Pays, at each period's end, any excess of the floating rate over `strike`.
+    """Pays notional x accrual x max(L - strike, 0) at each period's end, for the period's floating rate L.
 
     A period whose rate is set today counts. The other terms are those of `Swap`, but the default day count is
     "ACT/360".
@@ -117,6 +117,7 @@ class Cap(_Strip):
     Parameters
     ----------
     strike : float, or a list with one for each period
+        A decimal: 0.04 is 4%.
     fixing_lag : int
         The rate is set this many business days before its period starts.
     index : {"term", "overnight"}
@@ -125,7 +126,10 @@ class Cap(_Strip):
 
     Examples
     --------
-    >>> cap = Cap(0, 5, 0.04, frequency=4)
+    >>> import pdesolver as ps
+    >>> contract = ps.Cap(0, 5, 0.04, frequency=4)
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    0.91
     """
 
     _sign: ClassVar[int] = 1
@@ -133,6 +137,16 @@ class Cap(_Strip):
 
 @dataclass(frozen=True)
 class Floor(_Strip):
-    """Pays, at each period's end, any shortfall of the floating rate below `strike`. The terms are those of `Cap`."""
+    """Pays notional x accrual x max(strike - L, 0) at each period's end, for the period's floating rate L.
+
+    The strike is a decimal, and the other terms are those of `Cap`.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> contract = ps.Floor(0, 5, 0.02, frequency=4)
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    0.88
+    """
 
     _sign: ClassVar[int] = -1

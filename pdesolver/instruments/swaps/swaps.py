@@ -29,8 +29,9 @@ class Swap(Floating):
     Parameters
     ----------
     start, end : time
-        Years or dates.
+        Years, tenors or dates. Both count from the valuation date.
     rate : float, or a list with one for each fixed period
+        A decimal: 0.04 is 4%.
     frequency, float_frequency : int
         Periods a year. The floating leg's is by default the fixed leg's.
     payer : bool
@@ -55,7 +56,10 @@ class Swap(Floating):
 
     Examples
     --------
-    >>> amortising = Swap(2, 7, 0.038, notional=[100, 80, 60, 40, 20], float_frequency=4, margin=0.001)
+    >>> import pdesolver as ps
+    >>> contract = ps.Swap(2, 7, 0.028, notional=[100, 80, 60, 40, 20], float_frequency=4, margin=0.001)
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    0.91
     """
 
     rate: terms.Amounts
@@ -116,7 +120,8 @@ class Swap(Floating):
 
         Examples
         --------
-        >>> swap = Swap.standard("USD-SOFR", "2025-09-15", "9Y", 0.037, forward="1Y", notional=25e6)
+        >>> import pdesolver as ps
+        >>> swap = ps.Swap.standard("USD-SOFR", "2025-09-15", "9Y", 0.037, forward="1Y", notional=25e6)
         >>> print(swap.start, swap.end)
         2026-09-17 2035-09-17
         """

@@ -34,7 +34,7 @@ SETTLEMENTS = ("physical", "cash", "par-yield")
 
 @dataclass(frozen=True)
 class Swaption(Itemised):
-    """The right to enter a swap.
+    """The right to enter a swap. Its value is in the units of the swap's notional.
 
     Parameters
     ----------
@@ -54,7 +54,10 @@ class Swaption(Itemised):
 
     Examples
     --------
-    >>> option = Swaption(Swap(1, 10, 0.04), exercise="bermudan")
+    >>> import pdesolver as ps
+    >>> contract = ps.Swaption(ps.Swap(1, 10, 0.04), exercise="bermudan")
+    >>> round(ps.price(contract, ps.HullWhite(ps.Curve.flat(0.03), a=0.05, sigma=0.01)).value, 2)
+    2.17
     """
 
     swap: Swap

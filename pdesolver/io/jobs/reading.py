@@ -37,6 +37,13 @@ class Job:
     the words that locate it, and `faults` the reason why a row of the book is not among the `trades`.
     `notes` say what was read from other files, and `files` are all that were read, or that a bad row names.
     `calibration` is what the model is to be fitted to, if the job says.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> job = ps.io.Job(ps.CIR(0.03, 0.3, 0.05, 0.1), {"zero": ps.ZeroCouponBond(5)})
+    >>> round(ps.price_book(job.trades, job.model, as_of=job.as_of)[0].value, 2)
+    82.25
     """
 
     model: Model
@@ -61,9 +68,15 @@ def read_job(path: FilePath, *, on_error: str = "raise", needs_trades: bool = Tr
 
     Examples
     --------
-    >>> job = read_job("examples/bermudan.toml")
+    >>> import pathlib, tempfile
+    >>> import pdesolver as ps
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "job.toml")
+    >>> with path.open("w") as file:
+    ...     print('model = { type = "cir", r0 = 0.03, a = 0.3, b = 0.05, sigma = 0.1 }', file=file)
+    ...     print('trade = [{ id = "zero", type = "zero-coupon-bond", maturity = "5Y" }]', file=file)
+    >>> job = ps.io.read_job(path)
     >>> list(job.trades)
-    ['10nc1']
+    ['zero']
     """
     checks.choice("on_error", on_error, ("raise", "keep"))
     with located(path):

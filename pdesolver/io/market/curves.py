@@ -47,7 +47,7 @@ def read_curve(
     discount: Curve | None = None,
     maturities: str | None = None,
 ) -> Curve:
-    """Read a curve from a CSV, TSV or xlsx file, with its maturities down the rows or across the columns.
+    r"""Read a curve from a CSV, TSV or xlsx file or a pandas frame, with maturities down the rows or across.
 
     What the file or its publisher says is used. What it leaves in doubt is an error that names the argument to give.
 
@@ -75,9 +75,14 @@ def read_curve(
 
     Examples
     --------
-    >>> curve = read_curve("examples/treasury.csv", date="2025-09-26")
-    >>> round(curve.discount(10), 6), curve.source.quote
-    (0.656083, 'par')
+    >>> import pathlib, tempfile
+    >>> import pdesolver as ps
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "curve.csv")
+    >>> with path.open("w") as file:
+    ...     print("tenor,zero rate (%)", "1Y,3.1", "10Y,3.85", sep="\n", file=file)
+    >>> curve = ps.read_curve(path)
+    >>> round(curve.zero_rate("10Y"), 6), curve.source.units
+    (0.0385, 'percent')
     """
     given = Given(
         None if date is None else to_date("date", date), column, quote, units, compounding, convention, maturities

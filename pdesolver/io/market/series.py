@@ -46,7 +46,7 @@ def read_series(
     units: str | None = None,
     day_first: bool | None = None,
 ) -> Series:
-    """Read a rate's history from a CSV, TSV or xlsx file with a row for each date. The arguments are `read_curve`'s.
+    r"""Read a rate's history from a file or a frame with a row for each date. The arguments are `read_curve`'s.
 
     Returns
     -------
@@ -56,8 +56,13 @@ def read_series(
 
     Examples
     --------
-    >>> float(read_series("examples/treasury.csv", column="3 Mo").rates[-1])
-    0.0402
+    >>> import pathlib, tempfile
+    >>> import pdesolver as ps
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "history.csv")
+    >>> with path.open("w") as file:
+    ...     print("date,rate (%)", "2025-01-31,4.25", "2025-02-28,4.5", sep="\n", file=file)
+    >>> ps.read_series(path).rates
+    array([0.0425, 0.045 ])
     """
     with located(name_of(path)):
         reading = Reading(path, sheet, day_first)

@@ -46,7 +46,9 @@ def read_volatilities(
     rows: str | None = None,
     column: str | None = None,
 ) -> VolatilityMatrix:
-    """Read at-the-money swaption volatilities: a matrix, or a list with columns for expiry, tenor and volatility.
+    r"""Read at-the-money swaption volatilities: a matrix, or a list with columns for expiry, tenor and volatility.
+
+    It may be a CSV, TSV or xlsx file, or a pandas frame.
 
     Parameters
     ----------
@@ -64,6 +66,16 @@ def read_volatilities(
     -------
     VolatilityMatrix
         `.kind`, `.at(expiry, tenor)` as a decimal, any `.shift` that the file states, and `.source`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import pdesolver as ps
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "volatilities.csv")
+    >>> with path.open("w") as file:
+    ...     print("normal (bp),1Y,10Y", "1Y,110,100", "5Y,90,80", sep="\n", file=file)
+    >>> ps.read_volatilities(path).at("3Y", "10Y")
+    0.009
     """
     with located(name_of(path)):
         reading = Reading(path, sheet)

@@ -19,6 +19,13 @@ class ClosedForm(Method):
     """The model's formulas, for fixed cash flows, European options on them, and options on a compounded normal rate.
 
     `Result.error` is 0, or a bound on the error of any equation solved inside.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> bond, model = ps.ZeroCouponBond(5), ps.CIR(r0=0.03, a=0.3, b=0.05, sigma=0.1)
+    >>> round(ps.price(bond, model, ps.ClosedForm()).value, 6)
+    82.249484
     """
 
     name: ClassVar[str] = "closed-form"

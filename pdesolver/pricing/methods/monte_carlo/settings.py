@@ -22,6 +22,14 @@ class MonteCarlo(Method):
         They are drawn in mirrored pairs, a batch at a time, so memory does not grow with their number.
     seed : int or numpy.random.Generator, optional
         The same number gives the same price. A generator is drawn from, and moves on with each price or book.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> bond, model = ps.ZeroCouponBond(5), ps.CIR(r0=0.03, a=0.3, b=0.05, sigma=0.1)
+    >>> result = ps.price(bond, model, ps.MonteCarlo(paths=2000, seed=1))
+    >>> abs(result.value - ps.price(bond, model).value) < result.error
+    True
     """
 
     name: ClassVar[str] = "monte-carlo"

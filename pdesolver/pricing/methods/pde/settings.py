@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class CrankNicolson(GridMethod):
-    """The term-structure equation, by finite differences.
+    """The term-structure equation, V_t + drift V_r + volatility^2 V_rr / 2 - r V = 0, by finite differences.
 
     Parameters
     ----------
@@ -31,6 +31,14 @@ class CrankNicolson(GridMethod):
         Replace the first step after each kink by two implicit half-steps, which stops it ringing.
     smoothing : bool
         Correct for where each kink falls between nodes, which makes the convergence regular.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> bond, model = ps.ZeroCouponBond(5), ps.CIR(r0=0.03, a=0.3, b=0.05, sigma=0.1)
+    >>> result = ps.price(bond, model, ps.CrankNicolson(nodes=201, steps=100))
+    >>> round(result.value, 2), result.error
+    (82.25, None)
     """
 
     name: ClassVar[str] = "pde"

@@ -27,6 +27,13 @@ class Tree(GridMethod):
         one between each event and the next. By default the tree is refined to the tolerance.
     textbook : bool
         Hull's construction, with nothing smoothed.
+
+    Examples
+    --------
+    >>> import pdesolver as ps
+    >>> bond, model = ps.ZeroCouponBond(5), ps.CIR(r0=0.03, a=0.3, b=0.05, sigma=0.1)
+    >>> round(ps.price(bond, model, ps.Tree(steps=200)).value, 2)
+    82.25
     """
 
     name: ClassVar[str] = "tree"
