@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench install
+.PHONY: demo test lint gallery bench install
 # Two runs of pip must not write to one environment at once.
 .NOTPARALLEL:
 
@@ -25,6 +25,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+gallery: $(VENV)/installed
+	cd docs/images && for example in $$(grep -l savefig ../../examples/*.py); do \
+		MPLBACKEND=agg ../../$(BIN)/python $$example > /dev/null || exit 1; \
+	done
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pdesolver as ps
-from pdesolver import plot
 
 curve = ps.read_curve(Path(__file__).with_name("treasury.csv"), date="2025-09-26")
 model = ps.BlackKarasinski(curve, a=0.1, sigma=0.25)
@@ -18,4 +17,4 @@ for year, value in europeans.items():
     print(f"European, year {year}: {value:.4f}")
 print(f"Choosing the year later is worth {check.results['pde'].value - max(europeans.values()):.4f} more than the best")
 
-plot.value_surface(ps.value_surface(option, model)).figure.savefig("bermudan.png")
+ps.plot.value_surface(ps.value_surface(option, model)).figure.savefig("bermudan.png")

@@ -1,6 +1,5 @@
 """A callable bond's option-adjusted spread, and what its call costs the holder."""
 
-from datetime import date
 from pathlib import Path
 
 import pdesolver as ps
@@ -8,9 +7,9 @@ import pdesolver as ps
 curve = ps.read_curve(Path(__file__).with_name("treasury.csv"), date="2025-09-26")
 model = ps.HullWhite(curve, a=0.03, sigma=0.01)
 
-bond = ps.FixedRateBond(date(2035, 6, 15), 0.055, frequency=2, calendar="US")
-calls = {date(2028, 6, 15): 102, date(2029, 6, 15): 101, ps.American(date(2030, 6, 15), date(2035, 6, 15)): 100}
-callable_bond = ps.CallableBond(bond, calls=calls, notice=30 / 365)
+bond = ps.FixedRateBond("2035-06-15", 0.055, frequency=2, calendar="US")
+calls = {"2028-06-15": 102, "2029-06-15": 101, ps.American("2030-06-15", "2035-06-15"): 100}
+callable_bond = ps.CallableBond(bond, calls=calls, notice="30D")
 quote = 99.25
 
 spread = ps.oas(callable_bond, model, quote)

@@ -3,7 +3,6 @@
 import matplotlib.pyplot as plt
 
 import pdesolver as ps
-from pdesolver import plot
 
 model = ps.HullWhite(ps.Curve.flat(0.04), a=0.05, sigma=0.01)
 swaption = ps.Swaption(ps.Swap(1, 10, 0.04), exercise="bermudan")
@@ -16,5 +15,5 @@ profiles = {
 figure, panels = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
 for ax, (title, profile) in zip(panels, profiles.items(), strict=True):
     print(f"{title}\n{profile}\n")
-    plot.exercise_profile(profile, ax=ax).set_title(title)
+    ps.plot.exercise_profile(profile, ax=ax).set_title(title)
 figure.savefig("exercise_boundary.png")

@@ -4,7 +4,6 @@ import numpy as np
 
 import lattice
 import pdesolver as ps
-from pdesolver import plot
 
 curve = ps.Curve.from_zero_rates([0.5, 1, 1.5, 2, 2.5, 3], [0.03430, 0.03824, 0.04183, 0.04512, 0.04812, 0.05086])
 tree = lattice.hull_white(curve.discount, [0, 1, 2, 3], a=0.1, sigma=0.01, textbook=True)
@@ -21,4 +20,4 @@ for i in (2, 1, 0):
     values = tree.roll_back(values, i)
 print(f"\n3-year bond: {values[0]:.6f} on the tree, {curve.discount(3):.6f} on the curve")
 
-plot.tree(tree).figure.savefig("hull_tree.png")
+ps.plot.tree(tree).figure.savefig("hull_tree.png")

@@ -1,7 +1,6 @@
 """A model with no closed form costs a drift and a volatility."""
 
 import pdesolver as ps
-from pdesolver import plot
 
 model = ps.ShortRateModel(
     drift=lambda t, r: 0.4 * (0.05 - r),
@@ -21,5 +20,5 @@ print(f"\nBermudan swaption {result.value:.5f} +- {result.error:.1e}\n")
 study = ps.convergence(option, model, levels=5)
 print(study)
 
-ax = plot.yield_curves({"this model": model, "Vasicek, sigma = 2%": ps.Vasicek(0.03, 0.4, 0.05, 0.02)})
+ax = ps.plot.yield_curves({"this model": model, "Vasicek, sigma = 2%": ps.Vasicek(0.03, 0.4, 0.05, 0.02)})
 ax.figure.savefig("own_model.png")

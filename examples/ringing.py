@@ -4,7 +4,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import pdesolver as ps
-from pdesolver import plot
 
 model = ps.Vasicek(r0=0.04, a=0.1, b=0.04, sigma=0.01)
 bond = ps.ZeroCouponBond(5)
@@ -30,6 +29,6 @@ studies = {
 }
 for name, study in studies.items():
     print(f"{name}\n{study}\n")
-plot.convergence(studies, ax=right).set_title("The middle strike, as nodes and steps double")
+ps.plot.convergence(studies, ax=right).set_title("The middle strike, as nodes and steps double")
 
 figure.savefig("convergence.png", dpi=90)

@@ -15,6 +15,7 @@ print(f"The swap runs from {swap.start} to {swap.end}, and its par rate is {ps.p
 fit = ps.calibrate_to_coterminals(ps.HullWhite(curve, a=0.03, sigma=0.01), option, volatilities, strike="deal")
 risk = ps.risk(option, fit.model)
 print(risk.price)
+ps.plot.risk(risk).figure.savefig("sofr_hedge.png")
 
 # A quoted swap at par moves with its own quote alone, so each quote's risk is hedged by one swap.
 hedges = {}

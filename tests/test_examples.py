@@ -105,6 +105,29 @@ def test_ringing(run):
     assert undamped.rows[-1].error > 30 * damped.rows[-1].error
 
 
+def test_scenarios(run):
+    names, _ = run("scenarios", "scenarios.png")
+    assert names["scenarios"].martingale_test().passed
+    price = ps.price(names["quote"].instrument, names["model"], "closed-form").value
+    assert ps.implied_volatility(names["quote"].instrument, price, names["curve"]) == pytest.approx(0.008)
+
+
+def test_the_notebook(tmp_path, monkeypatch):
+    """In a real kernel, whose display shows the results as tables and the plots as pictures."""
+    monkeypatch.setenv("JUPYTER_PLATFORM_DIRS", "1")
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    shown = [kind for output in outputs for kind in output.get("data", {})]
+    assert (shown.count("image/png"), shown.count("text/html")) == (4, 7)
+
+
 def test_smoothing(run):
     rough, smooth = run("smoothing", "smoothing.png")[0]["worst"].values()
     assert smooth[-2] / smooth[-1] == pytest.approx(16, rel=0.3)
@@ -125,7 +148,7 @@ def test_two_factors(run):
 
 def test_sofr_hedge(run):
     """The hedged position does not move when the quotes do."""
-    names, _ = run("sofr_hedge")
+    names, _ = run("sofr_hedge", "sofr_hedge.png")
     curve, fitted = names["curve"], names["fit"].model
     tenors, rates = curve.source.tenors, np.array([rate for _, rate in curve.source.quotes])
     hedges = [
