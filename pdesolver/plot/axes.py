@@ -14,7 +14,7 @@ from pdesolver.errors import InputError
 
 T = TypeVar("T")
 
-MAX_TICKS = 6  # as many labels as fit across half a page
+MAX_TICKS = 7  # as many labels as fit across half a page
 
 
 def axes(ax: Axes | None, projection: str | None = None) -> Axes:
@@ -46,11 +46,20 @@ class RoundTicks(Locator):
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
         low, high = sorted(max(end - self.origin, 1e-300) for end in (vmin, vmax))
         decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-        for multiples in np.arange(1, 10, 0.1), np.arange(1, 10, 0.5), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,):
+        room = math.log10(high / low) / MAX_TICKS  # in decades
+        for multiples in (
+            np.arange(1, 10, 0.1),
+            np.arange(1, 10, 0.5),
+            range(1, 10),
+            (1, 2, 3, 5),
+            (1, 2, 5),
+            (1, 3),
+            (1,),
+        ):
             ticks = [tick for tick in np.outer(decades, multiples).ravel().tolist() if low <= tick <= high]
-            if len(ticks) <= MAX_TICKS:
+            if np.diff(np.log10(ticks)).min(initial=room) >= room:
                 break
-        return [self.origin + tick for tick in ticks[:: math.ceil(len(ticks) / MAX_TICKS) or 1]]
+        return [self.origin + tick for tick in ticks[:: math.ceil(room) or 1]]
 
 
 def legend(ax: Axes, **options: Any) -> None:

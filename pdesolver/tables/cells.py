@@ -53,7 +53,12 @@ def excerpt(
 
 
 def sample(count: int, most: int = 12) -> list[int]:
-    """Evenly spread indices, the first and last among them, for showing part of a long array."""
+    """Evenly spread indices, the first and last among them, for showing part of a long array.
+
+    The stride divides the whole if one nearby does, so that monthly times are shown at whole years.
+    """
     if count <= most:
         return list(range(count))
-    return [round(index * (count - 1) / (most - 1)) for index in range(most)]
+    least = math.ceil((count - 1) / (most - 1))
+    stride = next((each for each in range(least, 2 * least) if (count - 1) % each == 0), least)
+    return [*range(0, count - 1, stride), count - 1]

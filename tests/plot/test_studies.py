@@ -1,4 +1,6 @@
+import dataclasses
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -54,3 +56,14 @@ def test_bad_input():
     ]:
         with pytest.raises(ps.InputError, match=message):
             plot.convergence(studies)
+
+
+@pytest.mark.parametrize("spread", [1.1, 2.5, 9, 40, 700, 1e5])
+def test_the_labels_of_seconds_do_not_overprint(spread):
+    study = ps.convergence(ps.ZeroCouponBond(5), ps.CIR(0.03, 0.3, 0.05, 0.08), levels=2)
+    rows = study.rows[0]._replace(seconds=1.3e-4), study.rows[1]._replace(seconds=1.3e-4 * spread)
+    ax = plot.efficiency(dataclasses.replace(study, rows=rows), ax=pyplot.figure(figsize=(5.5, 4)).add_subplot())
+    ax.figure.canvas.draw()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels(which="both") if label.get_text()]
+    assert boxes
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))

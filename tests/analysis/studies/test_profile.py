@@ -97,3 +97,24 @@ def test_a_floaters_caplets_are_no_exercise():
     for price, probability in (200, 0), (50, 1):
         profile = ps.exercise_profile(ps.CallableBond(bond, calls={3: price}), model)
         assert (list(profile.times), list(profile.probabilities)) == ([3], [pytest.approx(probability, abs=1e-9)])
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        ps.BlackKarasinski(ps.Curve.flat(0.04), 0.1, 0.25),
+        ps.G2(ps.Curve.flat(0.04), 0.5, 0.01, 0.05, 0.008, -0.7),
+        ps.StateModel(lambda t, x: -0.1 * x, lambda t, x: 1, 0, lambda t, x: 0.04 - x / 100),
+    ],
+    ids=lambda model: type(model).__name__,
+)
+def test_the_side_on_which_exercise_pays(model):
+    bond = ps.FixedRateBond(4, 0.04)
+    sides = {
+        "above": [ps.Swaption(ps.Swap(1, 4, 0.04), "bermudan"), ps.CallableBond(bond, puts={2: 100})],
+        "below": [ps.Swaption(ps.Swap(1, 4, 0.04, payer=False)), ps.CallableBond(bond, calls={ps.American(1, 2): 100})],
+        "everywhere": [ps.BondOption(bond, 0, 2)],
+        "nowhere": [ps.BondOption(bond, 1000, 2)],
+    }
+    for region, contracts in sides.items():
+        assert [set(ps.exercise_profile(each, model).regions) for each in contracts] == [{region}] * len(contracts)
