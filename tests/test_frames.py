@@ -72,10 +72,26 @@ def test_labels_are_maturities_only_where_nothing_else_is():
         {"ccy": ["USD", "EUR", "EUR", "EUR"], "maturity": [1, 1, 2, 5], "zero (%)": [9, 3.11, 3.22, 3.55]}
     )
     filtered, labelled = rows[rows.ccy == "EUR"], pd.Series([3.11, 3.22, 3.55], [1, 2, 5], name="zero (%)")
-    for table in filtered, labelled, filtered.set_index(["ccy", "maturity"]):
+    with pytest.warns(UserWarning, match="labels 1, 2, 5 and so on have no name"):
+        assert_allclose(ps.read_curve(labelled).discount(5), expected.discount(5), rtol=1e-15)
+    with pytest.raises(ps.InputError):
+        ps.read_curve(filtered.drop(columns="maturity"))
+    for table in filtered, labelled.rename_axis("years"), filtered.set_index(["ccy", "maturity"]):
         assert_allclose(ps.read_curve(table).discount([1, 2, 5]), expected.discount([1, 2, 5]), rtol=1e-15)
     with pytest.raises(ps.InputError, match="the Series: no maturities"):
         ps.read_curve(labelled.reset_index(drop=True))
+
+
+def test_old_positions_do_not_undo_a_sort():
+    history = pd.Series([4.5, 4.25, None, 4.0], name="rate (%)").dropna()[::-1]
+    assert ps.read_series(history).rates.tolist() == [0.04, 0.0425, 0.045]
+
+
+def test_a_publishers_frame_may_have_been_divided_by_100():
+    frame = pd.DataFrame({"ecb_1y": [-0.81521], "ecb_10y": [-0.51234]}, pd.Index(["2020-03-09"], name="TIME_PERIOD"))
+    assert ps.read_curve(frame, quote="zero").zero_rate(10) == pytest.approx(-0.0051234)
+    with pytest.raises(ps.InputError, match="unit in doubt"):
+        ps.read_curve(frame / 100, quote="zero")
 
 
 def test_a_matrix_comes_back_from_its_frame():
@@ -97,6 +113,8 @@ def test_a_dated_series_needs_no_dt_and_may_run_backward():
     for given in series, series[::-1], series.to_period("M"), series.to_frame():
         assert ps.estimate(ps.Vasicek, given).model.a == pytest.approx(even.model.a, rel=1e-3)
     assert ps.estimate(ps.Vasicek, series.mask(series.index == "2005-01-01")).gaps == 1
+    with pytest.warns(UserWarning, match="text and not dates"):
+        ps.estimate(ps.Vasicek, series.set_axis(series.index.strftime("%m/%d/%Y")), "1M")
 
 
 def results():

@@ -9,6 +9,7 @@ import pytest
 import pdesolver as ps
 
 PROGRAM = """
+from datetime import timedelta
 from typing import assert_type
 
 import numpy as np
@@ -24,6 +25,11 @@ option = ps.Swaption(ps.Swap("2026-09-28", "2030-09-28", 0.04), "bermudan")
 calls = {3: 102.0}
 book: dict[str, ps.Instrument] = {"option": option, "bond": ps.CallableBond(ps.ZeroCouponBond("5Y"), calls=calls)}
 any_model: ps.Model = model
+bond = ps.FixedRateBond(timedelta(730), np.array([0.03, 0.04]), calendar=ps.Calendar(["2026-12-24"]))
+ps.CallableBond(bond, calls=pd.Series([100.0], [1]), notice="30D")
+ps.VolatilityMatrix(["1Y"], np.array([1.0]), [[0.01]], "normal")
+ps.Piecewise(np.array([1.0]), pd.Series([0.01, 0.02]))
+ps.simulate(model, range(3), 10, maturities=["3M", 1], seed=np.random.default_rng(1))
 
 assert_type(ps.__version__, str)
 assert_type(ps.price(option, model), ps.Result)

@@ -122,7 +122,7 @@ def known_rates(
     # One number would be taken for the running period's, which is then not the oldest.
     in_doubt = isinstance(fixing, float) and allowed > 1 and periods[0].end <= SAME_TIME
     if needed <= len(rates) <= allowed and not in_doubt:
-        return rates
+        return (*rates,)
     days = [when(time, period, as_of) for time, period in zip(set_at, periods, strict=True)]
     if not allowed:
         first = f"before {days[0]}" if days else "any more"

@@ -174,7 +174,7 @@ def _same(one: Time, other: Time) -> bool:
 def _as_date(start: Time | None, as_of: datetime.date) -> datetime.date | None:
     if start is None or isinstance(start, datetime.date):
         return start
-    start = float(start)
+    start = years(start, as_of)
     if abs(365 * start - round(365 * start)) > 1e-8:
         raise InputError(
             f"start is {spell(start)} years, which is no whole day, and the end is a date; give two dates."

@@ -1,14 +1,16 @@
 """Checks on the terms that several contracts share."""
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from pdesolver import checks
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, warn
 from pdesolver.market import Curve
-from pdesolver.market.times import SAME_TIME, Time, gap, spell
+from pdesolver.market.times import SAME_TIME, Time, gap, spell, years
 
-Amounts = float | Sequence[float]
+Amounts = float | Collection[float]
+DRIFT = 2  # days, besides leap days, by which a date can differ from the whole months that it is meant as
 
 
 def check_order(earlier_name: str, earlier: Time, later_name: str, later: Time, strict: bool = True) -> None:
@@ -19,6 +21,19 @@ def check_order(earlier_name: str, earlier: Time, later_name: str, later: Time, 
         raise InputError(
             f"{earlier_name} is {spell(earlier)} and {later_name} is {spell(later)}; "
             f"{earlier_name} must be {relation} {later_name}."
+        )
+
+
+def warn_if_just_past(name: str, given: object, starts: Iterable[float], as_of: datetime.date | None) -> None:
+    """On a contract in years, an anniversary falls a leap day or more after the period's start that it means."""
+    if not isinstance(given, datetime.date):
+        return
+    time = years(given, as_of)
+    if passed := [start for start in starts if SAME_TIME < time - start < (time / 4 + DRIFT) / 365]:
+        warn(
+            f"{name} is {given}, which is {time:.4f} years away, and so just after the start of the period at "
+            f"{spell(passed[-1])}; give that number, or give the contract's own times as dates.",
+            UserWarning,
         )
 
 
@@ -61,7 +76,7 @@ def per_period(name: str, value: Amounts, count: int, of: str = "periods") -> Se
         raise InputError(
             f"{name} has {len(value)} amounts, but there are {count} {of}; give one for each, or one number."
         )
-    return value
+    return value  # type: ignore[return-value]
 
 
 def ended(what: str, time: Time) -> InputError:

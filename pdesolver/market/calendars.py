@@ -1,7 +1,7 @@
 """Business days: rolling a date to one, and counting in them."""
 
 import datetime
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -46,6 +46,10 @@ class Calendar:
     holidays: Collection[datetime.date]
     _: KW_ONLY
     base: str = "weekends"
+
+    if TYPE_CHECKING:  # what may be given is wider than what is kept
+
+        def __init__(self, holidays: Iterable[datetime.date | str], *, base: str = "weekends") -> None: ...
 
     def __post_init__(self) -> None:
         days = {to_date("a day in holidays", day) for day in checks.listed("holidays", _keys(self.holidays))}

@@ -9,6 +9,8 @@ from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.market.calendars import business_days
 from pdesolver.market.schedule import add_months, is_month_end
+from pdesolver.market.tenors import as_tenor
+from pdesolver.market.tenors import tenor as tenor_years
 from pdesolver.market.times import LONGEST
 
 _TENOR = re.compile(r"(?:(\d{1,4})Y)?(?:(\d{1,5})M)?(?:(\d{1,5})W)?(?:(\d{1,6})D)?")
@@ -46,11 +48,14 @@ class Tenor(NamedTuple):
 def to_tenor(name: str, value: object) -> Tenor:
     """From text such as "18M", "1Y6M" or "2W", or from a number of years that is a whole number of months."""
     if isinstance(value, str):
-        if match := _TENOR.fullmatch(value.upper().replace(" ", "") or "?"):
+        text = value.upper().replace(" ", "") or "?"
+        if not _TENOR.fullmatch(text) and (length := tenor_years(value) or 0.0) >= 7 / 365:
+            text = as_tenor(length) or text  # other spellings, such as "10 Yr". A few days could be business days
+        if match := _TENOR.fullmatch(text):
             years, months, weeks, days = (int(part or 0) for part in match.groups())
             if years + months / 12 + (7 * weeks + days) / 365 <= LONGEST:
                 return Tenor(12 * years + months, 7 * weeks + days)
-    elif not isinstance(value, datetime.date):
+    elif not isinstance(value, datetime.date | datetime.timedelta):
         length = 12 * checks.number(name, value)
         if 0 <= length <= 12 * LONGEST and abs(length - round(length)) < 1e-6:
             return Tenor(round(length), 0)

@@ -1,6 +1,7 @@
 """A history of one rate."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from pdesolver import checks
 from pdesolver.checks import Array
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, warn
 from pdesolver.frames import DataFrame, frame_of, is_frame, is_series
 from pdesolver.market.source import Source
 from pdesolver.market.times import to_date
@@ -67,6 +68,12 @@ def dated_history(rates: Any) -> Series | None:
     try:
         days = [to_date("a label", label) for label in labels]
     except InputError:
+        if isinstance(labels[0], str) and re.search(r"\d[-/. ]\w+[-/. ,]+\d|\d{4}[-/]\d|\d[-/]\d{4}", labels[0]):
+            warn(
+                f"The labels of rates, such as {labels[0]!r}, are text and not dates, so the rates are taken as they "
+                "come, oldest first. To use their dates, give read_series(rates).",
+                UserWarning,
+            )
         return None
     pairs = sorted(zip(days, checks.number_list("rates", rates), strict=True))
     for (earlier, _), (later, _) in pairwise(pairs):

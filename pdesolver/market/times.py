@@ -13,12 +13,13 @@ from pdesolver.checks import Array
 from pdesolver.errors import InputError, warn
 from pdesolver.market.tenors import tenor
 
-# Years, or a date. A user may give either as text, which `to_time` reads, so none is left in what has been checked.
-Time = float | datetime.date | str
 Span = float | datetime.timedelta | str  # years, or a tenor
+# Years, or a date. `to_time` reads text and a timedelta as one of those, so neither is left in what has been checked.
+Time = Span | datetime.date
 
 SAME_TIME = 1e-11  # times closer than this are one time
 LONGEST = 1000.0  # years; anything later is a calendar year or a count of days, typed as a time
+_TIMEDELTAS = datetime.timedelta, np.timedelta64
 
 
 def to_date(name: str, value: object) -> datetime.date:
@@ -49,8 +50,10 @@ def to_span(name: str, value: object) -> float:
         if (length := tenor(value)) is None:
             raise InputError(f"{name} is the text {value!r}; give a number of years, or a tenor such as '6M'.")
         return length
-    if type(value) is not float and isinstance(value, datetime.timedelta | np.timedelta64):
-        return checks.number(name, np.timedelta64(value) / np.timedelta64(365, "D"))
+    if type(value) is not float and isinstance(value, _TIMEDELTAS):
+        span = np.timedelta64(value)
+        year = np.timedelta64(12, "M") if np.datetime_data(span.dtype)[0] in ("M", "Y") else np.timedelta64(365, "D")
+        return checks.number(name, span / year)
     return checks.number(name, value)
 
 
@@ -84,7 +87,10 @@ def to_times(name: str, values: object) -> list[Time]:
 
 def warn_of_a_tenor_after_a_date(start: object, end_name: str, end: object) -> None:
     """On a term sheet such a tenor is the contract's life, but like any other time it counts from today."""
-    if isinstance(end, str) and start is not None and tenor(end) and isinstance(to_time("start", start), datetime.date):
+    if type(end) is float or type(end) is int or start is None:
+        return
+    is_tenor = tenor(end) if isinstance(end, str) else isinstance(end, _TIMEDELTAS)
+    if is_tenor and isinstance(to_time("start", start), datetime.date):
         warn(
             f"{end_name} is {end!r}, which counts from the valuation date and not from start, {start}; "
             f"give {end_name} as a date.",
@@ -114,7 +120,9 @@ def years_array(name: str, times: Any, as_of: datetime.date | None) -> Array:
     """Times from today on, of any shape, as an array of years."""
     array = np.asarray(times)
     if array.dtype.kind not in "fiu":
-        items = array if array.dtype.kind in "Mm" else np.asarray(times, dtype=object)
+        # In a list, NumPy would give a whole number of years the unit of a timedelta beside it.
+        is_typed = array.dtype.kind == "M" or (array.dtype.kind == "m" and not isinstance(times, list | tuple))
+        items = array if is_typed else np.asarray(times, dtype=object)
         array = np.array([years(to_time(name, time), as_of) for time in items.flat]).reshape(array.shape)
     array = array.astype(float)
     wrong = array[~np.isfinite(array) | (array < -SAME_TIME)]
@@ -148,7 +156,7 @@ def gap(earlier: Time, later: Time) -> float | None:
     """Years from one time to the other, or None if only one is a date, so that it takes a valuation date to tell."""
     if isinstance(earlier, datetime.date):
         return (later - earlier).days / 365 if isinstance(later, datetime.date) else None
-    return None if isinstance(later, datetime.date) else later - earlier  # type: ignore[operator]
+    return None if isinstance(later, datetime.date) else later - earlier  # type: ignore[operator, return-value]
 
 
 def spell(time: Time) -> str:

@@ -1,9 +1,11 @@
 """At-the-money swaption volatilities, by expiry and tenor."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdesolver import checks
 from pdesolver.checks import Array
@@ -39,6 +41,18 @@ class VolatilityMatrix(Tabular):
     kind: str
     source: Source | None = None
     shift: float | None = 0.0
+
+    if TYPE_CHECKING:  # what may be given is wider than what is kept
+
+        def __init__(
+            self,
+            expiries: Iterable[Span],
+            tenors: Iterable[Span],
+            values: ArrayLike,
+            kind: str,
+            source: Source | None = None,
+            shift: float | None = 0.0,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         axes = {name: tuple(to_spans(name, getattr(self, name))) for name in ("expiries", "tenors")}

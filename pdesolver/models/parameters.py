@@ -2,10 +2,10 @@
 
 import datetime
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,6 +44,10 @@ class Piecewise:
 
     times: Sequence[Time]
     values: Sequence[float]
+
+    if TYPE_CHECKING:  # what may be given is wider than what is kept
+
+        def __init__(self, times: Iterable[Time], values: Iterable[float]) -> None: ...
 
     def __post_init__(self) -> None:
         times = tuple(to_time("times", time) for time in checks.listed("times", self.times))

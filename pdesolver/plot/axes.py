@@ -79,6 +79,7 @@ def labelled(
     for item in items:
         checks.instance(name, item, kind, f"{wanted}, or several")
     names = [str(key) for key, _ in named] if named else _distinct([label(item) for item in items])
+    names = [" " * name.startswith("_") + name for name in names]  # or Matplotlib leaves it out of the legend
     return list(zip(names, items, strict=True))
 
 

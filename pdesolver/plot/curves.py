@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
 
 from pdesolver.analysis import yield_curve
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
+from pdesolver.market.curve import Times
 from pdesolver.market.recipes import DISCOUNT_FACTOR
 from pdesolver.market.times import check_increasing, to_times, valuation_date, years, years_array
 from pdesolver.models.model import Model
@@ -26,7 +26,7 @@ CROWDED = 40  # more quotes than this are marked smaller
 
 def yield_curves(
     sources: Source | Iterable[Source] | Mapping[str, Source],
-    maturities: ArrayLike | None = None,
+    maturities: Times | None = None,
     *,
     as_of: AsOf = None,
     ax: Axes | None = None,

@@ -9,13 +9,13 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike
 
 from pdesolver import checks
 from pdesolver.analysis.studies.surface import FactorSurface, ValueSurface
 from pdesolver.checks import Array
 from pdesolver.errors import InputError
 from pdesolver.market import Curve
+from pdesolver.market.curve import Times
 from pdesolver.models.model import Model
 from pdesolver.plot.axes import axes, percent
 from pdesolver.plot.curves import axis_years, shared_date
@@ -28,9 +28,9 @@ ELEVATION = 28
 
 def yield_surface(
     source: Model | Iterable[Curve],
-    maturities: ArrayLike | None = None,
+    maturities: Times | None = None,
     *,
-    times: ArrayLike | None = None,
+    times: Times | None = None,
     path: RatePath = None,
     as_of: AsOf = None,
     ax: Axes | None = None,
@@ -59,6 +59,11 @@ def yield_surface(
     'zero rate'
     """
     if isinstance(source, Model):
+        if not source.dynamics().process.is_one_number:
+            raise InputError(
+                f"The short rate does not tell the yields of {type(source).__name__}, which has more than one factor; "
+                "use simulate(..., maturities=), which follows the state."
+            )
         tenors = axis_years("maturities", maturities, np.arange(11.0))
         x = axis_years("times", times, np.arange(11.0), shared_date([source], as_of))
         yields = future_yields(source, x, tenors, short_rates(source, x, path, as_of), as_of)

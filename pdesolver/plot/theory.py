@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
 
 from pdesolver import analysis, checks
 from pdesolver.errors import InputError
+from pdesolver.market.curve import Times
 from pdesolver.market.times import SAME_TIME, years_array
 from pdesolver.models.model import Model
 from pdesolver.plot.axes import axes, labelled, legend, percent
@@ -22,7 +22,7 @@ SHOWN_ATOM = 1e-3  # the least probability of a single rate that is written in t
 
 def rate_density(
     model: Model,
-    times: ArrayLike = (1, 2, 5, 10),
+    times: Times = (1, 2, 5, 10),
     *,
     measure: str = "risk-neutral",
     as_of: AsOf = None,
@@ -61,7 +61,7 @@ def rate_density(
 
 def fitted_level(
     models: Model | Iterable[Model] | Mapping[str, Model],
-    times: ArrayLike | None = None,
+    times: Times | None = None,
     *,
     as_of: AsOf = None,
     ax: Axes | None = None,

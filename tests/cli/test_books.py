@@ -101,3 +101,11 @@ def test_damage_gives_no_traceback(run, tmp_path, name):
         (tmp_path / name).write_bytes(data)
         statuses.add(run("price", tmp_path / "job.toml", *EXACT, "--format", "json").exit_code)
     assert {1, 2} <= statuses <= {0, 1, 2}
+
+
+def test_a_tenor_after_a_date_warns_in_a_book_as_in_a_table(run, job, tmp_path):
+    (tmp_path / "book.csv").write_text("id,type,start,end,rate\nrow,swap,2026-09-26,5Y,4%\n")
+    table = 'id = "table", type = "swap", start = 2026-09-26, end = "5Y", rate = 0.04'
+    said = run("price", job(table, top='as_of = 2025-09-26\nbook = { file = "book.csv" }')).stderr
+    assert "warning: trade 'table': end is '5Y'" in said
+    assert "warning: trade 'row', row 2: end is '5Y'" in said

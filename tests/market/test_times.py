@@ -75,6 +75,24 @@ def test_a_tenor_after_a_date_could_count_from_either():
         ps.FixedRateBond("10Y", 0.04, start="2024-01-15")
 
 
+def test_years_beside_a_timedelta_stay_years():
+    assert_array_equal(CURVE.discount([np.timedelta64(365, "D"), 10]), CURVE.discount([1, 10]))
+    assert_array_equal(CURVE.discount(np.array([6, 24], "m8[M]")), CURVE.discount([0.5, 2]))
+
+
+def test_a_standard_swap_takes_any_spelling_of_its_tenor():
+    assert ps.Swap.standard("USD-SOFR", DAY, "10 Yr", 0.04) == ps.Swap.standard("USD-SOFR", DAY, "10Y", 0.04)
+
+
+@pytest.mark.parametrize(
+    "contract",
+    [ps.Swaption(ps.Swap(1, 10, 0.04), "2030-09-26"), ps.FloatingRateBond(10, coupon=0.06, fixed_until="2030-09-26")],
+)
+def test_an_anniversary_that_misses_a_period_by_a_leap_day_warns(contract):
+    with pytest.warns(UserWarning, match="just after the start of the period at 5;"):
+        ps.price(contract, MODEL)
+
+
 def test_two_spellings_of_one_call_date_are_refused():
     with pytest.raises(ps.InputError, match="twice"):
         ps.CallableBond(BOND, calls={5: 100, "5Y": 101})

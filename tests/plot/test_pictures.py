@@ -36,6 +36,11 @@ def test_a_history_is_drawn_in_the_order_of_its_dates():
     assert (ax.collections[0].zmin, ax.collections[0].zmax) == pytest.approx((0.03, 0.05))
 
 
+def test_two_factors_have_no_yield_surface():
+    with pytest.raises(ps.InputError, match="use simulate"):
+        plot.yield_surface(ps.G2(ps.Curve.flat(0.03), 0.5, 0.01, 0.05, 0.008, -0.7))
+
+
 def test_value_surface():
     surface = ps.value_surface(ps.ZeroCouponBond(5), MODEL, rates=[0.05, 0.01, 0.03])
     ax = plot.value_surface(surface)

@@ -64,8 +64,9 @@ class MartingaleTest(Tabular):
             for row in sample(len(self.times))
         ]
         row, column = np.unravel_index(np.abs(scores).argmax(), scores.shape)
+        part = "Some of the mean" if len(rows) * len(columns) < scores.size else "Mean"
         note = (
-            f"Mean discounted bonds less today's, in standard errors. The largest of {scores.size:,} is "
+            f"{part} discounted bonds less today's, in standard errors. The largest of {scores.size:,} is "
             f"{scores[row, column]:+.2f}, for {self.maturities[column]:.4g} years left at {self.times[row]:.4g}: "
             + ("within chance." if self.passed else "BEYOND chance.")
         )

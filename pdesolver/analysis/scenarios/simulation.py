@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pdesolver import checks
 from pdesolver.analysis.scenarios.curves import bonds_on_paths
@@ -134,7 +133,7 @@ def simulate(
     times: Times,
     paths: int,
     *,
-    maturities: ArrayLike | None = None,
+    maturities: Times | None = None,
     seed: Seed = None,
     as_of: AsOf = None,
 ) -> Simulation:
@@ -165,7 +164,7 @@ def draw(
     model: Model,
     times: Times,
     paths: int,
-    maturities: ArrayLike | None,
+    maturities: Times | None,
     seed: Seed,
     as_of: AsOf,
     on_step: Callable[[float], None],
@@ -194,7 +193,7 @@ def draw(
     return Simulation(grid, rates, discounts, states, curves)
 
 
-def _years_left(maturities: ArrayLike) -> Array:
+def _years_left(maturities: Times) -> Array:
     left = np.array(to_spans("maturities", maturities if checks.is_list(maturities) else [maturities]))
     if not len(left) or left.min() < 0:
         raise InputError(f"maturities is {maturities!r:.60}; give the years that each bond has left, such as [1, 5].")

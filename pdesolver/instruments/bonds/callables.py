@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pdesolver import checks
 from pdesolver.errors import InputError, UnitWarning, warn
@@ -17,7 +17,12 @@ from pdesolver.instruments.exercise import American, Occasion, checked_exercise,
 from pdesolver.instruments.timeline import HOLDER, ISSUER, Flow, Right, Timeline, Window
 from pdesolver.mappings import FrozenMapping
 from pdesolver.market import Curve
-from pdesolver.market.times import SAME_TIME, spell, to_span, years
+from pdesolver.market.times import SAME_TIME, Span, spell, to_span, years
+
+if TYPE_CHECKING:
+    import pandas
+
+    Schedule = Mapping[Any, float] | pandas.Series[Any] | None
 
 
 class Prices(FrozenMapping[Occasion, float]):
@@ -48,9 +53,13 @@ class CallableBond(Itemised):
 
     bond: Bond
     _: KW_ONLY
-    calls: Mapping[Any, float] | None = None
-    puts: Mapping[Any, float] | None = None
+    calls: Mapping[Occasion, float] | None = None
+    puts: Mapping[Occasion, float] | None = None
     notice: float = 0
+
+    if TYPE_CHECKING:  # what may be given is wider than what is kept
+
+        def __init__(self, bond: Bond, *, calls: Schedule = None, puts: Schedule = None, notice: Span = 0) -> None: ...
 
     def __post_init__(self) -> None:
         checks.instance("bond", self.bond, Bond, ANY_BOND)

@@ -88,6 +88,8 @@ class FloatingRateBond(CouponBond):
         rules = self._rules(self.frequency)._replace(accrues_rolled=True)
         periods, fixed = self._schedule(self.start, self.maturity, rules, as_of), []
         if self.fixed_until is not None:
+            if not isinstance(self.maturity, datetime.date):
+                terms.warn_if_just_past("fixed_until", self.fixed_until, (each.start for each in periods), as_of)
             until = years(self.fixed_until, as_of) - SAME_TIME  # it may be given as rolled or as unadjusted
             fixed = [each for each in self._fixed_periods(as_of) if max(each.start, each.unadjusted_start) < until]
             periods = [each for each in periods if max(each.start, each.unadjusted_start) >= until]

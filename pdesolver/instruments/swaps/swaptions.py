@@ -2,7 +2,7 @@
 
 import datetime
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import compress, repeat
 from operator import attrgetter, sub
@@ -141,6 +141,9 @@ class Swaption(Itemised):
             periods = legs.fixed.periods + legs.floating.periods
             back = [(each.unadjusted_start, each.start) for each in periods if each.start < each.unadjusted_start]
             exercise = [moved(occasion, back, as_of) for occasion in exercise]
+        elif as_of:
+            for occasion in exercise:
+                terms.warn_if_just_past("exercise", occasion, (each.start for each in legs.fixed.periods), as_of)
         span = 0.0, max(last.end, years(self.swap.end, as_of))
         rights: list[Right] = []
         windows: list[Window] = []
@@ -208,7 +211,7 @@ class Swaption(Itemised):
         return [optionlet]
 
     def opposite(self) -> "Swaption":
-        fee = [-each for each in self.fee] if isinstance(self.fee, Sequence) else 0 - self.fee
+        fee = [-each for each in self.fee] if isinstance(self.fee, Collection) else 0 - self.fee
         return replace(self, swap=replace(self.swap, payer=not self.swap.payer), fee=fee)
 
     def europeans(self, as_of: datetime.date | None) -> list["Swaption"]:

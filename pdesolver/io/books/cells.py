@@ -62,7 +62,9 @@ class Cells:
         if unit:
             raise InputError(f"the heading gives {key} in {unit}, but it is no rate; take the unit out")
         readers: dict[str, Callable[[str], object]] = {
-            **dict.fromkeys(("start", "end", "maturity", "notice", "fixed_until"), self._time),
+            **dict.fromkeys(("start", "notice", "fixed_until"), self._time),
+            # A tenor stays text, so that the contract can warn of one that follows a date.
+            **dict.fromkeys(("end", "maturity"), lambda cell: str(cell) if tenor(cell) else self._time(cell)),
             **dict.fromkeys(("face", "notional", "fee"), lambda cell: self._one_or_list(cell, self._amount)),
             **dict.fromkeys(_COUNTS, self._bare),
             **dict.fromkeys(("frequency", "float_frequency"), self._frequency),

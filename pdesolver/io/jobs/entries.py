@@ -45,7 +45,7 @@ class Entries:
                 if name in self.places:
                     raise InputError(f"id={name!r} is taken by an earlier trade; give each its own")
             self.places[name] = f"trade {name!r}"
-            with located(self.places[name]):
+            with located(self.places[name]), located_warnings(self.places[name]):
                 self._add(name, table)
 
     def add_book(self, book: Book) -> None:

@@ -45,9 +45,11 @@ def cell(row: Row, column: int) -> Cell:
 
 
 class Reading:
-    def __init__(self, path: FileOrFrame, sheet: str | None, day_first: bool | None = None) -> None:
+    def __init__(
+        self, path: FileOrFrame, sheet: str | None, day_first: bool | None = None, is_history: bool = False
+    ) -> None:
         self.day_first = None if day_first is None else checks.flag("day_first", day_first)
-        self.sheet = read_sheet(path, sheet)
+        self.sheet = read_sheet(path, sheet, is_history=is_history)
         self.rows, self.publisher = self.sheet.rows, publisher_of(self.sheet)
         for row in self.rows if self.sheet.delimiter is None else ():
             row.cells[:] = [getattr(text, "shown", text) for text in row.cells]

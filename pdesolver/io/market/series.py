@@ -65,7 +65,7 @@ def read_series(
     array([0.0425, 0.045 ])
     """
     with located(name_of(path)):
-        reading = Reading(path, sheet, day_first)
+        reading = Reading(path, sheet, day_first, is_history=True)
         start, key = _first_date(reading.rows) or (_first_numbers(reading.rows), UNDATED)
         above = reading.rows[:start]
         heading, block = _headings(above, key)

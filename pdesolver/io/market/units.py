@@ -53,8 +53,10 @@ def rate_units(reading: Reading, values: list[float], context: Iterable[str] = (
             if (largest := max(largest, abs(reading.numbers.read(text)[0]))) > 0.5:
                 break
     finer = last_digit(values) < 1e-3
-    # A sheet in a publisher's layout may have been turned into the other unit.
-    if usual == "percent" and not (largest <= 0.25 and finer and reading.publisher.name != "ECB"):
+    # A sheet in a publisher's layout may have been turned into the other unit. The ECB's own have many places, so
+    # only a frame of them, which is divided at a stroke, is in doubt.
+    may_be_divided = finer and (reading.publisher.name != "ECB" or reading.sheet.is_frame)
+    if usual == "percent" and not (largest <= 0.25 and may_be_divided):
         return usual
     if usual != "percent" and largest <= 0.25:
         # Percentages are published to three places at most, and rates of over a tenth are rarer than those near zero.

@@ -1,5 +1,6 @@
 """A jump's size in a job file: one of SciPy's continuous distributions by name, or a few sizes with their chances."""
 
+from math import inf
 from typing import Any
 
 from pdesolver import checks
@@ -22,7 +23,11 @@ def read_distribution(table: object) -> Any:
     refuse_unknown(table, ["type", *parameter_names(families[name])])
     # SciPy's scale is 1 by default, which as a jump is 100%.
     refuse_missing(table, [key for key in parameter_names(families[name]) if key != "loc"])
-    return families[name](**{key: checks.number(key, value) for key, value in table.items() if key != "type"})
+    given = {key: value for key, value in table.items() if key != "type"}
+    # A shape may be infinite, as the far end of a truncated law is.
+    return families[name](
+        **{key: value if value in (inf, -inf) else checks.number(key, value) for key, value in given.items()}
+    )
 
 
 def distribution_table(size: Any) -> Table:

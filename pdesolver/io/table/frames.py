@@ -6,16 +6,17 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from pdesolver.errors import warn
 from pdesolver.frames import is_series
-from pdesolver.io.table.numbers import Exact
+from pdesolver.io.table.numbers import Exact, is_number
+from pdesolver.market.tenors import tenor
 
 _NAMELESS = re.compile(r"Unnamed: \d+(_level_\d+)?")  # what pandas calls a column that had no heading
 
 
-def frame_lines(table: Any) -> Iterator[list[str]]:
-    """Labels that only count from 0, as pandas gives where there were none, are no part of the table."""
+def frame_lines(table: Any, is_history: bool) -> Iterator[list[str]]:
     frame = table.to_frame() if is_series(table) else table
-    has_labels = not _counts(frame.index)
+    has_labels = _labels_count(frame, is_history)
     corner = [_text(name) for name in frame.index.names] if has_labels else []
     if not _counts(frame.columns):
         for level in range(frame.columns.nlevels):
@@ -28,7 +29,28 @@ def frame_lines(table: Any) -> Iterator[list[str]]:
         yield [*map(_text, (*labels, *values))]
 
 
+def _labels_count(frame: Any, is_history: bool) -> bool:
+    """Whole numbers with no name are mostly the rows' old positions, which a sort or a filter has left behind.
+
+    They are part of the table only where nothing else could be its maturities.
+    """
+    labels = frame.index
+    if labels.name is not None or labels.dtype.kind not in "iu":
+        return True
+    if is_history or _counts(labels):
+        return False
+    if frame.shape[1] > 1:
+        return not _counts(frame.columns) and all(is_number(name) or tenor(name) for name in map(_text, frame.columns))
+    warn(
+        f"The labels {', '.join(map(str, labels[:3]))} and so on have no name, and are taken as maturities. If they "
+        "are, say so with .rename_axis('years'); if they are left from a filter, give the maturities too.",
+        UserWarning,
+    )
+    return True
+
+
 def _counts(labels: Any) -> bool:
+    """Whether they only count from 0, as pandas has them do where there were none."""
     return labels.name is None and labels.dtype.kind in "iu" and labels.tolist() == list(range(len(labels)))
 
 

@@ -40,12 +40,13 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """The rows that hold anything. `delimiter` is None in a workbook, which counts days from its `epoch`."""
+    """The rows that hold anything. `delimiter` is None in a frame, and in a workbook, whose days count from `epoch`."""
 
     rows: list[Row]
     name: str | None = None
     delimiter: str | None = None
     epoch: datetime.date = EPOCH
+    is_frame: bool = False
 
     def cells(self) -> Iterator[str]:
         return (cell for row in self.rows for cell in row.cells)
@@ -70,13 +71,16 @@ def _is_pandas(path: FileOrFrame) -> bool:
 
 
 def read_sheet(
-    path: FileOrFrame, sheet: str | int | None = None, is_heading: Callable[[list[str]], bool] = lambda cells: False
+    path: FileOrFrame,
+    sheet: str | int | None = None,
+    is_heading: Callable[[list[str]], bool] = lambda cells: False,
+    is_history: bool = False,
 ) -> Sheet:
     """The table in a file, whose kind is told from its content. A delimiter that gives a known heading is the one."""
     if _is_pandas(path):
         if sheet is not None:
             raise InputError(f"sheet is {sheet!r}, but a frame has no sheets; leave it out")
-        return Sheet(_rows(enumerate(frame_lines(path), start=1)))
+        return Sheet(_rows(enumerate(frame_lines(path, is_history), start=1)), is_frame=True)
     data = read_bytes(cast(FilePath, path))
     if data.startswith(b"PK\x03\x04"):
         from pdesolver.io.table.workbooks import read_workbook

@@ -54,7 +54,8 @@ class JumpSizes:
         if self.discrete:
             return {"values": (*(family.xk + given.get("loc", 0)).tolist(),), "probabilities": (*family.pk.tolist(),)}
         kind = family.name
-        if type(family) is not type(getattr(stats, kind, None)):
+        known: Any = getattr(stats, kind, None)
+        if (type(family), family.a, family.b) != (type(known), getattr(known, "a", None), getattr(known, "b", None)):
             return None
         given = {"loc": 0, "scale": 1} | given
         return {"type": kind} | {name: float(given[name]) for name in parameter_names(self.size.dist)}

@@ -118,3 +118,14 @@ def test_the_side_on_which_exercise_pays(model):
     }
     for region, contracts in sides.items():
         assert [set(ps.exercise_profile(each, model).regions) for each in contracts] == [{region}] * len(contracts)
+
+
+def test_of_two_edges_under_two_factors_the_likelier_is_given():
+    """With equal speeds and no correlation, G2 is Hull–White with a sigma of 1%."""
+    curve = ps.Curve.flat(0.035)
+    one, two = ps.HullWhite(curve, 0.05, 0.01), ps.G2(curve, 0.05, 0.008, 0.05, 0.006, 0)
+    straddle = ps.Claim(3, lambda t, r: abs(r - 0.032), exercise=[2])
+    expected, found = (ps.exercise_profile(straddle, model) for model in (one, two))
+    assert (found.regions, found.boundary) == (expected.regions, pytest.approx(expected.boundary, abs=3e-4))
+    with pytest.warns(ps.AccuracyWarning, match="nearest node"):
+        ps.exercise_profile(ps.Claim(3, lambda t, r: (r > 0.03) & (r < 0.04), exercise=[2]), two)

@@ -47,6 +47,7 @@ def models():
         ps.GeneralizedHullWhite(curve, 0.05, 0.01, SoftFloor(0.005)),
         ps.Shifted(ps.WithJumps(cir, 2, stats.gamma(2, scale=0.004)), curve),
         ps.Shifted(ps.HullWhite(other, 0.05, 0.01), curve),
+        ps.WithJumps(cir, 2, stats.truncnorm(0, np.inf, scale=0.004)),
         ps.WithJumps(vasicek, 2, stats.norm(0.001, 0.005)),
         ps.WithJumps(vasicek, 2, stats.rv_discrete(values=([-0.0025, 0.0025], [0.4, 0.6]))()),
         ps.Wishart(SQUARE, 3, -np.array(SQUARE), SQUARE, np.eye(2)),

@@ -62,6 +62,7 @@ class Regions:
                     region = Region(np.empty(0), np.empty(0))
                 elif choice.payoff:
                     region = self._of_payoff(layer, values[CONTRACT])
+                    self.misplaced |= self.grid.lines > 1 and self.payoffs.barriers(layer) is not None
                 else:
                     # Where a put is taken it flattens a call's loss, and that corner would misplace an edge beside it.
                     smooth = np.where(gain > self.noise, gain, np.minimum(gain, self.payoffs.gain(choice, layer, held)))

@@ -22,6 +22,7 @@ WINDOW_STEPS = 400
 # Paths that are watched only on layers cross an edge as often as watched ones do one that is this many of a step's
 # deviations further away (Broadie, Glasserman and Kou, 1997).
 OVERSHOOT = 0.5826
+UNLIKELY = 1e-9  # a share of the paths that says nothing of where a region lies
 
 
 def profile(problem: Problem) -> Array:
@@ -145,15 +146,11 @@ def _mean_boundary(grid: Grid, layer: int, region: Region, weights: Array) -> tu
     likelihoods = np.interp(edges, nodes, np.abs(weights)) + 1e-9 * lines
     if not likelihoods.sum() > 0:
         return np.nan, float(region.shares(grid.width).mean() > 0.5)
-    return float(np.average(np.interp(edges, nodes, rates), weights=likelihoods)), _direction(
-        region, grid, rates, weights, signs @ likelihoods
-    )
-
-
-def _direction(region: Region, grid: Grid, rates: Array, weights: Array, along_the_axis: float) -> float:
-    """With two factors, whether the paths in the region have the higher short rates."""
+    # A region with two edges, as a band has, is told by the likelier. Its direction is then that of the first axis.
+    sign = 1.0 if signs @ likelihoods > 0 else -1.0
+    boundary = float(np.average(np.interp(edges, nodes, rates), weights=likelihoods * (signs == sign)))
     inside = np.abs(weights) * region.shares(grid.width)
     outside = np.abs(weights) - inside
-    if min(inside.sum(), outside.sum()) > 1e-12:
-        return float(np.average(rates, weights=inside) - np.average(rates, weights=outside))
-    return along_the_axis * float(rates[1] - rates[0])
+    if likelihoods @ (signs != sign) > UNLIKELY * likelihoods.sum() or min(inside.sum(), outside.sum()) < UNLIKELY:
+        return boundary, sign * float(rates[1] - rates[0])
+    return boundary, float(np.average(rates, weights=inside) - np.average(rates, weights=outside))
