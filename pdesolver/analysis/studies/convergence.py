@@ -77,8 +77,9 @@ class Convergence(Tabular):
             [f"{nodes}", f"{steps}", to_error(value, last_place), f"{error:.2e}", cell(order, ".2f"), f"{seconds:.1e}"]
             for nodes, steps, value, error, order, seconds in self.rows
         ]
+        fitted = "no order to fit" if self.order is None else f"order {cell(self.order, '.2f')}"
         note = (
-            f"{self.label}, refining {self.refine}: order {cell(self.order, '.2f')} "
+            f"{self.label}, refining {self.refine}: {fitted} "
             f"(in theory {self.expected_order:g}), against {to_error(self.reference, self.reference_error)}."
         )
         return Table(ConvergenceRow._fields, rows, note, (0, 1))

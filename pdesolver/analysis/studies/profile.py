@@ -15,6 +15,8 @@ from pdesolver.tables import Tabular
 from pdesolver.tables.cells import cell, sample
 from pdesolver.tables.layout import Table
 
+ALWAYS_SHOWN = 0.02  # a decision that is this likely has a row in the table
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ExerciseProfile(Tabular):
@@ -47,7 +49,9 @@ class ExerciseProfile(Tabular):
         return frame_of(columns | {"probability": self.probabilities}, time=self.times)
 
     def _table(self) -> Table:
-        totals, shown = self.probabilities.cumsum(), sample(len(self.times), 40)
+        # Of a window's many steps a sample will do, but it must not pass over a date that matters.
+        totals, likely = self.probabilities.cumsum(), np.flatnonzero(self.probabilities >= ALWAYS_SHOWN)
+        shown = sorted({*sample(len(self.times), 40), *likely.tolist()})
         rows = [
             [
                 f"{self.times[index]:.4g}",
