@@ -3,16 +3,12 @@
 import runpy
 from pathlib import Path
 
-import matplotlib
 import numpy as np
 import pytest
-from matplotlib import pyplot
 
 import pdesolver as ps
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-
-matplotlib.use("agg")
 
 
 @pytest.fixture
@@ -25,7 +21,6 @@ def run(tmp_path, monkeypatch, capsys):
 
     monkeypatch.chdir(tmp_path)
     yield run
-    pyplot.close("all")
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)

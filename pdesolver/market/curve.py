@@ -1,14 +1,14 @@
 """The discount curve."""
 
 import datetime
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from operator import mul
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pdesolver import checks
 from pdesolver.checks import Array
@@ -30,7 +30,7 @@ from pdesolver.market.times import (
     years_array,
 )
 
-Times = Time | Collection[Time] | NDArray[Any] | Sequence[Sequence[Time]]
+Times = Time | np.generic | Collection[Any]  # one time, or a list or an array of any shape
 AsOf = datetime.date | str | None
 
 

@@ -91,7 +91,8 @@ forward_curve = { file = "euribor.csv", convention = "EUR-EURIBOR-6M" }
     assert float(row["forward_par_risk_5Y"]) == pytest.approx(-0.047, abs=0.001)
 
 
-def test_the_job_and_the_program_find_one_price_and_one_hedge(run):
+def test_the_job_and_the_program_find_one_price_and_one_hedge(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # where the program writes its picture
     risk = runpy.run_path(str(EXAMPLES / "sofr_hedge.py"))["risk"]
     result = run("price", EXAMPLES / "sofr.toml", "--calibrate", "--risk", "--format", "json")
     (trade,) = json.loads(result.stdout)["trades"]

@@ -129,3 +129,9 @@ def test_of_two_edges_under_two_factors_the_likelier_is_given():
     assert (found.regions, found.boundary) == (expected.regions, pytest.approx(expected.boundary, abs=3e-4))
     with pytest.warns(ps.AccuracyWarning, match="nearest node"):
         ps.exercise_profile(ps.Claim(3, lambda t, r: (r > 0.03) & (r < 0.04), exercise=[2]), two)
+
+
+def test_the_table_of_a_window_keeps_the_dates_that_matter(hull_white):
+    calls = {1: 100, 2: 100, 2.5: 100, ps.American(3, 9): 100}
+    profile = ps.exercise_profile(ps.CallableBond(ps.FixedRateBond(10, 0.045), calls=calls), hull_white)
+    assert [line.split()[0] for line in str(profile).splitlines()[1:4]] == ["1", "2", "2.5"]
