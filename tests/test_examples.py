@@ -20,7 +20,7 @@ def run(tmp_path, monkeypatch, capsys):
         return names, capsys.readouterr().out
 
     monkeypatch.chdir(tmp_path)
-    yield run
+    return run
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pdesolver import checks
-from pdesolver.errors import InputError
+from pdesolver.errors import InputError, warn
 from pdesolver.io.files import FilePath, located, write_whole
 from pdesolver.io.jobs.reading import FORMAT, job_curve, job_model, read_document
 from pdesolver.io.specs.writing import curve_table, model_table
@@ -53,5 +53,7 @@ def load(path: FilePath) -> Curve | Model:
     """
     with located(path):
         document, folder = read_document(path), Path(path).parent
+        if document.keys() & {"calibration", "quote"}:
+            warn(f"{path} has a calibration, which load does not run; the model is as [model] states it.", UserWarning)
         curve = job_curve(document, folder)
         return curve if curve and "model" not in document else job_model(document, curve, folder)

@@ -122,6 +122,11 @@ def test_a_missing_folder_and_a_later_format_are_named(tmp_path):
         ps.load(tmp_path / "new.toml")
 
 
+def test_a_job_that_is_still_to_be_calibrated_says_so():
+    with pytest.warns(UserWarning, match="load does not run"):
+        assert ps.load(Path(__file__).parents[3] / "examples" / "sofr.toml").sigma == 0.01
+
+
 def test_a_model_as_format_1_saves_it():
     overnight = ps.Curve.from_swap_rates(["1Y", "5Y"], [0.02, 0.025], "EUR-ESTR", as_of=DAY)
     forward = ps.Curve.from_swap_rates(["1Y", "5Y"], [0.022, 0.027], "EUR-EURIBOR-6M", as_of=DAY, discount=overnight)
