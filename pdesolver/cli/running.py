@@ -17,7 +17,7 @@ from pdesolver import checks
 from pdesolver.analysis import oas
 from pdesolver.cli.messages import say, say_compiling, warnings_as_lines
 from pdesolver.cli.options import Format
-from pdesolver.cli.output import check_output, check_plot
+from pdesolver.cli.output import check_output, check_plot, titled
 from pdesolver.cli.progress import progress
 from pdesolver.errors import AccuracyWarning, InputError, Warned, held_warnings
 from pdesolver.instruments.timeline import Instrument
@@ -49,6 +49,10 @@ class Outcome(Generic[T]):
     @property
     def good(self) -> bool:
         return self.failure is None and self.accurate
+
+
+def titled_answers(outcomes: list[Outcome[T]]) -> str:
+    return "\n".join(titled(outcome.id, outcome.answer or "failed") for outcome in outcomes)
 
 
 @contextmanager

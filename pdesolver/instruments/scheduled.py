@@ -39,7 +39,11 @@ class Scheduled(Itemised):
         """The day count and the accrual, given or by default. A contract in years has neither."""
         if not any(isinstance(vars(self).get(name), datetime.date) for name in ("end", "maturity")):
             return {}
-        return {"day_count": self.day_count or self._usual_day_count, "accrual": self.accrual or self._usual_accrual}
+        day_count, accrual = self._counting()
+        return {"day_count": day_count, "accrual": accrual}
+
+    def _counting(self) -> tuple[str, str]:
+        return self.day_count or self._usual_day_count, self.accrual or self._usual_accrual
 
     def _check_schedule(self, start: Time | None, end: Time, frequency: int, end_name: str) -> None:
         if start is not None:
@@ -123,7 +127,8 @@ class Scheduled(Itemised):
 
     def _rules(self, frequency: int, payment_lag: int = 0) -> Rules:
         """Those of fixed coupons."""
-        day_count, rolled = self.day_count or self._usual_day_count, (self.accrual or self._usual_accrual) == "rolled"
+        day_count, accrual = self._counting()
+        rolled = accrual == "rolled"
         return Rules(frequency, self.stub, day_count, self.calendar, self.roll, self.end_of_month, rolled, payment_lag)
 
     def _schedule(

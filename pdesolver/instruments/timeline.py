@@ -163,6 +163,11 @@ class Timeline(NamedTuple):
     accruing: Callable[[Discount], float] | None = None
     settlement_discount: float = 1.0
 
+    @property
+    def has_rights(self) -> bool:
+        """Whether a choice, on a date or in a window, can end the contract."""
+        return bool(self.rights or self.windows)
+
     def choices(self) -> list[Right]:
         """Every right and option, and both ends of every window."""
         return [*self.options, *self.rights, *chain.from_iterable(self.windows)]

@@ -150,7 +150,7 @@ def _check_window(window: Window) -> None:
 
 
 def _check_compounded(timeline: Timeline) -> None:
-    if timeline.rights or timeline.windows:
+    if timeline.has_rights:
         raise InputError(
             "A right would end the options on a compounded rate, so it depends on the path; give one kind."
         )

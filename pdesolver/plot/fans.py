@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from pdesolver import checks
 from pdesolver.analysis.scenarios.simulation import Simulation
 from pdesolver.errors import InputError
-from pdesolver.plot.axes import axes, percent
+from pdesolver.plot.axes import axes, legend, percent
 
 BANDS = ((0.98, "#d6e6f4"), (0.9, "#abd0e6"), (0.5, "#6aaed6"))  # widest first, since each covers the one before
 SHOWN_PATHS = 3
@@ -36,5 +36,5 @@ def fan(simulation: Simulation, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="time (years)", ylabel="short rate", xlim=(times[0], times[-1]))
     ax.yaxis.set_major_formatter(percent())
     ax.grid(alpha=0.3)
-    ax.legend(fontsize="small", loc="upper left")
+    legend(ax, loc="upper left")
     return ax

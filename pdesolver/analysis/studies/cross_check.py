@@ -32,7 +32,7 @@ class CrossCheck(Tabular):
         return frame_of(columns, method=columns.pop("method"))
 
     def _table(self) -> Table:
-        best = min(self.results.values(), key=lambda result: result.error or 0.0)
+        best = most_accurate(self)
         rows = [
             [
                 name,
@@ -49,6 +49,10 @@ class CrossCheck(Tabular):
         )
         note = verdict if len(rows) > 1 else "Only one method applies, so nothing checks it."
         return Table(["method", "value", "error", "difference", "nodes", "steps"], rows, note)
+
+
+def most_accurate(check: CrossCheck) -> Result:
+    return min(check.results.values(), key=lambda result: result.error or 0.0)
 
 
 def cross_check(

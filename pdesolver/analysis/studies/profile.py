@@ -83,7 +83,7 @@ def exercise_profile(
     from pdesolver.pricing.methods.pde.readings.profiles import profile
 
     problem = pose(instrument, model, spread, as_of)
-    if not (problem.timeline.rights or problem.timeline.windows):
+    if not problem.timeline.has_rights:
         raise InputError(
             f"This {type(instrument).__name__} has no right left that would end it; give an option or a callable bond."
         )

@@ -7,8 +7,16 @@ from functools import partial
 from pdesolver.analysis.desk.cash_flows import CashFlow, CashFlows, cash_flows
 from pdesolver.cli.messages import say
 from pdesolver.cli.options import Format, FormatOption, JobArgument, OutputOption, TradesOption
-from pdesolver.cli.output import deliver, titled
-from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_trades, selected
+from pdesolver.cli.output import deliver
+from pdesolver.cli.running import (
+    Outcome,
+    exit_on_bad_input,
+    exit_unless,
+    load_job,
+    run_trades,
+    selected,
+    titled_answers,
+)
 from pdesolver.instruments.timeline import Instrument
 from pdesolver.io.reports import Report, Row
 from pdesolver.models.model import Model
@@ -27,16 +35,12 @@ def cashflows_command(
     for outcome in outcomes if output or form is Format.CSV else ():
         if outcome.answer and outcome.answer.left_out:
             say(f"note: {chosen.places[outcome.id]}: the flows leave out {outcome.answer.left_out}")
-    delivered = deliver(_report(outcomes), partial(_tables, outcomes), form, output)
+    delivered = deliver(_report(outcomes), partial(titled_answers, outcomes), form, output)
     exit_unless([delivered, *(outcome.good for outcome in outcomes)])
 
 
 def _flows(trade: Instrument, model: Model, spread: float, as_of: datetime.date | None) -> CashFlows:
     return cash_flows(trade, model, as_of=as_of)
-
-
-def _tables(outcomes: list[Outcome[CashFlows]]) -> str:
-    return "\n".join(titled(outcome.id, outcome.answer or "failed") for outcome in outcomes)
 
 
 def _report(outcomes: list[Outcome[CashFlows]]) -> Report:

@@ -19,8 +19,16 @@ from pdesolver.cli.options import (
     TolOption,
     TradesOption,
 )
-from pdesolver.cli.output import check_target, deliver, titled
-from pdesolver.cli.running import Outcome, exit_on_bad_input, exit_unless, load_job, run_trades, selected
+from pdesolver.cli.output import check_target, deliver
+from pdesolver.cli.running import (
+    Outcome,
+    exit_on_bad_input,
+    exit_unless,
+    load_job,
+    run_trades,
+    selected,
+    titled_answers,
+)
 from pdesolver.errors import InputError
 from pdesolver.io import Job
 from pdesolver.io.reports import Report, Row
@@ -44,7 +52,7 @@ def check_command(
             write_page = _page_writer(report, loaded)
         loaded, fit = calibrated(loaded, calibrate)
         outcomes = run_trades(loaded, partial(cross_check, tol=tol), tol=tol)
-        delivered = deliver(_report(outcomes), partial(_tables, outcomes), form, output)
+        delivered = deliver(_report(outcomes), partial(titled_answers, outcomes), form, output)
         disputed = [outcome.id for outcome in outcomes if outcome.answer is not None and not outcome.answer.agree]
         for name in disputed:
             say(f"error: trade {name!r}: the methods differ by more than their errors allow")
@@ -63,10 +71,6 @@ def _page_writer(path: Path | None, job: Job) -> Callable[..., bool] | None:
     from pdesolver.cli.evidence.page import write_page
 
     return partial(write_page, path, files_read(job))
-
-
-def _tables(outcomes: list[Outcome[CrossCheck]]) -> str:
-    return "\n".join(titled(outcome.id, outcome.answer or "failed") for outcome in outcomes)
 
 
 def _report(outcomes: list[Outcome[CrossCheck]]) -> Report:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pdesolver import plot
 from pdesolver.analysis.calibration.option_fits import Calibration
-from pdesolver.analysis.studies.cross_check import CrossCheck
+from pdesolver.analysis.studies.cross_check import CrossCheck, most_accurate
 from pdesolver.cli.evidence import inputs
 from pdesolver.cli.evidence.markup import bullets, document, element, escaped, picture
 from pdesolver.cli.evidence.studies import MAX_STUDIED, Studied, studied
@@ -16,6 +16,7 @@ from pdesolver.cli.output import written
 from pdesolver.cli.running import Outcome
 from pdesolver.io import Job
 from pdesolver.io.files import write_whole
+from pdesolver.market.times import valuation_date
 from pdesolver.models import Model
 from pdesolver.models.model import fitted_curve
 from pdesolver.pricing.result import bond_cells_of, cells_of
@@ -75,7 +76,7 @@ def _verdict(outcome: Outcome[CrossCheck]) -> str:
 
 def _summary(run: Run) -> Iterator[str]:
     curve, verdicts = fitted_curve(run.job.model), [*map(_verdict, run.outcomes)]
-    as_of = run.job.as_of or (curve.as_of if curve else None)
+    as_of = valuation_date(run.job.as_of, curve.as_of if curve else None)
     now = datetime.datetime.now(datetime.UTC)
     dated = f"Valued on {as_of}" if as_of else "Valued with no date"
     yield element("p", f"{dated}, to a tolerance of {run.tol:g} of notional. Run on {now:%Y-%m-%d at %H:%M} UTC.")
@@ -88,7 +89,7 @@ def _summary(run: Run) -> Iterator[str]:
     rows = []
     for outcome, verdict in zip(run.outcomes, verdicts, strict=True):
         results = outcome.answer.results if outcome.answer else {}
-        best = cells_of(min(results.values(), key=lambda result: result.error or 0.0))[:3] if results else ["", "", ""]
+        best = cells_of(most_accurate(outcome.answer))[:3] if outcome.answer else ["", "", ""]
         rows.append([outcome.id, *best, ", ".join(name for name in results if name != best[-1]), verdict])
     yield as_html(Table(["trade", "value", "error", "by", "checked by", "verdict"], rows, METHOD))
 

@@ -48,7 +48,7 @@ def _study(job: Job, outcome: Outcome[CrossCheck]) -> Studied:
     spread = job.spreads.get(outcome.id) or outcome.oas or 0.0
     problem = pose(trade, job.model, spread, job.as_of)
     is_costly = problem.dynamics.process.factors > 1 or problem.dynamics.jumps is not None
-    found = Studied(has_rights=bool(problem.timeline.rights or problem.timeline.windows))
+    found = Studied(has_rights=problem.timeline.has_rights)
     for method in (name for name in outcome.answer.results if isinstance(METHODS[name], GridMethod)):
         # A grid that is beyond the limits on size is refused before any solve.
         for levels in range(COSTLY_LEVELS if is_costly else LEVELS, FEWEST_LEVELS - 1, -1):

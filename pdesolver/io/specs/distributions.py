@@ -6,7 +6,7 @@ from typing import Any
 from pdesolver import checks
 from pdesolver.errors import InputError
 from pdesolver.io.specs.keys import Table, refuse_missing, refuse_unknown, suggestion
-from pdesolver.models.processes.jump_sizes import JumpSizes, parameter_names
+from pdesolver.models.processes.jump_sizes import arguments_of, parameter_names
 
 _DISCRETE = ("values", "probabilities")
 _FORMS = '{ type = "norm", loc = 0, scale = 0.005 } or { values = [-0.0025, 0.0025], probabilities = [0.5, 0.5] }'
@@ -32,7 +32,7 @@ def read_distribution(table: object) -> Any:
 
 def distribution_table(size: Any) -> Table:
     """The table that reads back to a frozen distribution."""
-    if (table := JumpSizes(size).arguments) is None:
+    if (table := arguments_of(size)) is None:
         raise InputError("size is a distribution of your own, which a job file cannot hold; keep it in Python")
     return table
 

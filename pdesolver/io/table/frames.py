@@ -16,9 +16,9 @@ _NAMELESS = re.compile(r"Unnamed: \d+(_level_\d+)?")  # what pandas calls a colu
 
 def frame_lines(table: Any, is_history: bool) -> Iterator[list[str]]:
     frame = table.to_frame() if is_series(table) else table
-    has_labels = _labels_count(frame, is_history)
+    has_labels = _has_labels(frame, is_history)
     corner = [_text(name) for name in frame.index.names] if has_labels else []
-    if not _counts(frame.columns):
+    if not _are_positions(frame.columns):
         for level in range(frame.columns.nlevels):
             is_last = level == frame.columns.nlevels - 1
             yield [*(name * is_last for name in corner), *map(_text, frame.columns.get_level_values(level))]
@@ -29,7 +29,7 @@ def frame_lines(table: Any, is_history: bool) -> Iterator[list[str]]:
         yield [*map(_text, (*labels, *values))]
 
 
-def _labels_count(frame: Any, is_history: bool) -> bool:
+def _has_labels(frame: Any, is_history: bool) -> bool:
     """Whole numbers with no name are mostly the rows' old positions, which a sort or a filter has left behind.
 
     They are part of the table only where nothing else could be its maturities.
@@ -37,10 +37,12 @@ def _labels_count(frame: Any, is_history: bool) -> bool:
     labels = frame.index
     if labels.name is not None or labels.dtype.kind not in "iu":
         return True
-    if is_history or _counts(labels):
+    if is_history or _are_positions(labels):
         return False
     if frame.shape[1] > 1:
-        return not _counts(frame.columns) and all(is_number(name) or tenor(name) for name in map(_text, frame.columns))
+        return not _are_positions(frame.columns) and all(
+            is_number(name) or tenor(name) for name in map(_text, frame.columns)
+        )
     warn(
         f"The labels {', '.join(map(str, labels[:3]))} and so on have no name, and are taken as maturities. If they "
         "are, say so with .rename_axis('years'); if they are left from a filter, give the maturities too.",
@@ -49,7 +51,7 @@ def _labels_count(frame: Any, is_history: bool) -> bool:
     return True
 
 
-def _counts(labels: Any) -> bool:
+def _are_positions(labels: Any) -> bool:
     """Whether they only count from 0, as pandas has them do where there were none."""
     return labels.name is None and labels.dtype.kind in "iu" and labels.tolist() == list(range(len(labels)))
 

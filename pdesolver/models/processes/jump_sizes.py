@@ -21,6 +21,21 @@ def parameter_names(family: Any) -> list[str]:
     return [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
 
 
+def arguments_of(size: Any) -> dict[str, Any] | None:
+    """What builds a frozen law again: a few sizes, or one of SciPy's families by its `type`. None for any other."""
+    from scipy import stats
+
+    family = size.dist
+    given = dict(zip(parameter_names(family), size.args, strict=False)) | size.kwds
+    if hasattr(family, "pmf"):
+        return {"values": (*(family.xk + given.get("loc", 0)).tolist(),), "probabilities": (*family.pk.tolist(),)}
+    known = getattr(stats, family.name, None)
+    if (type(family), family.a, family.b) != (type(known), getattr(known, "a", None), getattr(known, "b", None)):
+        return None
+    given = {"loc": 0, "scale": 1} | given
+    return {"type": family.name} | {name: float(given[name]) for name in parameter_names(family)}
+
+
 class JumpSizes:
     """A frozen SciPy distribution. `error` bounds what its points miss of the mean size."""
 
@@ -45,29 +60,15 @@ class JumpSizes:
         checks.decimal("a typical size", float(np.abs(size.ppf([0.1, 0.9])).max()), 0.25)
 
     @cached_property
-    def arguments(self) -> dict[str, Any] | None:
-        """What builds it again: a few sizes, or one of SciPy's families by its `type`. None for any other law."""
-        from scipy import stats
-
-        family: Any = self.size.dist
-        given = dict(zip(parameter_names(family), self.size.args, strict=False)) | self.size.kwds
-        if self.discrete:
-            return {"values": (*(family.xk + given.get("loc", 0)).tolist(),), "probabilities": (*family.pk.tolist(),)}
-        kind = family.name
-        known: Any = getattr(stats, kind, None)
-        if (type(family), family.a, family.b) != (type(known), getattr(known, "a", None), getattr(known, "b", None)):
-            return None
-        given = {"loc": 0, "scale": 1} | given
-        return {"type": kind} | {name: float(given[name]) for name in parameter_names(self.size.dist)}
-
     def _identity(self) -> object:
-        return self.size if self.arguments is None else (*self.arguments.values(),)
+        arguments = arguments_of(self.size)
+        return self.size if arguments is None else (*arguments.values(),)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, JumpSizes) and self._identity() == other._identity()
+        return isinstance(other, JumpSizes) and self._identity == other._identity
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self._identity)
 
     def __str__(self) -> str:
         parameters = [*map(str, self.size.args), *(f"{key}={value}" for key, value in self.size.kwds.items())]
